@@ -1,0 +1,146 @@
+"""Dynamic Local Search. Every step brings one vertex in: by an add, a swap or a perturbation."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu_kernels.cpu.jit import inline, kernel
+from cliquegpu_kernels.cpu.loops import each
+from cliquegpu_kernels.cpu.lowering import Words
+from cliquegpu_kernels.cpu.misses import SAFE_STEPS, exchange, planes_needed
+from cliquegpu_kernels.cpu.moves import (
+    dismiss,
+    drop_all,
+    enrol,
+    find_dual,
+    keep_if_best,
+    make_room,
+)
+from cliquegpu_kernels.cpu.penalties import keep_least_penalised, update_penalties
+from cliquegpu_kernels.cpu.selection import count_row, random_below, select
+from cliquegpu_kernels.cpu.simd import fetch_add, splat, stack_words, words_at
+from cliquegpu_kernels.cpu.views import (
+    GraphView,
+    Walker,
+    all_vertices,
+    contains,
+    include,
+    read,
+    strangers_of,
+    tile_of,
+    view_graph,
+    view_walker,
+    write,
+)
+from cliquegpu_kernels.layout import (
+    AVAILABLE,
+    MEMBERS,
+    MIN_MISS_PLANES,
+    MISSES,
+    NEAR,
+    SWAPPED_IN,
+    Batch,
+    PackedGraph,
+)
+
+_DUAL_UNKNOWN = -1
+
+
+class Share(NamedTuple):
+    """How threads divide a round: each claims the next group of walkers until none is left."""
+
+    claimed: NDArray[np.int64]  # one counter, shared by the threads and zero at the start
+    group: int
+    walkers: int
+
+
+@kernel
+def advance_dls(
+    packed: PackedGraph, batch: Batch, share: Share, steps: int, penalty_delay: int, goal: int
+) -> None:
+    """Advance the first `share.walkers` walkers by `steps` steps each."""
+    graph = view_graph(packed)
+    scratch = stack_words(batch.bits.shape[1])
+    while True:
+        first = fetch_add(words_at(share.claimed.ctypes.data), share.group)
+        group = min(share.group, share.walkers - first)
+        if group <= 0:
+            return
+        planes = batch.miss_planes
+        for done in range(0, steps, SAFE_STEPS):
+            enough, planes = min(planes + 1, batch.miss_planes), 0
+            for index in each(group):
+                planes = max(planes, planes_needed(view_walker(batch, first + index), enough))
+            # A step is one long chain of dependent loads. Taking each stage through the whole
+            # group lets the processor overlap the chains of different walkers.
+            for _ in each(min(SAFE_STEPS, steps - done)):
+                for index in each(group):
+                    walker = view_walker(batch, first + index)
+                    _choose(graph, walker, planes, penalty_delay, scratch)
+                for index in each(group):
+                    _enter(graph, view_walker(batch, first + index), goal)
+                for index in each(group):
+                    _recount(graph, view_walker(batch, first + index), planes)
+
+
+@inline
+def _choose(graph: GraphView, walker: Walker, planes: int, delay: int, scratch: Words) -> None:
+    """Pick the entering vertex: a candidate, else one of the level set, else by perturbation."""
+    counters = walker.counters
+    if counters.has_candidates:
+        counters.leaving = graph.vertices
+        for tile in each(walker.tiles):
+            write(walker, NEAR, tile, read(walker, NEAR, tile) & ~read(walker, MISSES, tile))
+    else:
+        counters.leaving = _DUAL_UNKNOWN
+    keep_least_penalised(walker, NEAR)
+    choices = count_row(walker, NEAR, scratch)
+    if choices and counters.has_candidates | counters.overlap:
+        counters.entering = select(walker, NEAR, scratch, random_below(walker, choices))
+    else:
+        counters.leaving = graph.vertices
+        _perturb(graph, walker, planes, delay)
+
+
+@inline
+def _perturb(graph: GraphView, walker: Walker, planes: int, delay: int) -> None:
+    if delay > 1:
+        update_penalties(walker, delay)
+        drop_all(walker, planes)  # the vertex that entered last enters again, alone
+    else:
+        # At delay 1 a penalty falls as soon as it rises, so none is stored.
+        walker.counters.entering = random_below(walker, graph.vertices)
+        make_room(graph, walker, planes, walker.counters.entering)
+    for tile in each(walker.tiles):
+        outside = tile_of(all_vertices(graph), tile) & ~read(walker, MEMBERS, tile)
+        write(walker, AVAILABLE, tile, outside)
+
+
+@inline
+def _enter(graph: GraphView, walker: Walker, goal: int) -> None:
+    counters = walker.counters
+    vertex = counters.entering
+    if counters.leaving == _DUAL_UNKNOWN:
+        dual = find_dual(graph, walker, vertex)
+        counters.leaving = dual
+        dismiss(graph, walker, dual)
+        counters.overlap -= not contains(walker, SWAPPED_IN, dual)
+        include(walker, SWAPPED_IN, vertex)
+    else:
+        counters.overlap = counters.members + 1
+        for tile in each(walker.tiles):
+            write(walker, SWAPPED_IN, tile, splat(0))
+    enrol(graph, walker, vertex)
+    counters.steps += 1
+    keep_if_best(walker, goal)
+
+
+@inline
+def _recount(graph: GraphView, walker: Walker, planes: int) -> None:
+    gained = strangers_of(graph, walker.counters.entering)
+    lost = strangers_of(graph, walker.counters.leaving)
+    if planes == MIN_MISS_PLANES:  # the usual case gets a copy of its own, with no inner loop
+        exchange(walker, MIN_MISS_PLANES, gained, lost)
+    else:
+        exchange(walker, planes, gained, lost)

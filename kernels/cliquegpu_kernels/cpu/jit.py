@@ -1,0 +1,62 @@
+"""How functions are compiled and cached."""
+
+import contextlib
+import functools
+import hashlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_njit: Any = numba.njit
+# Kernels allocate nothing, so reference counting (_nrt) would only cost time.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inline(function: Function) -> Function:
+    """Compile a helper into each kernel that calls it. Python cannot call it."""
+    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def expand(function: Function) -> Function:
+    """Like `inline`, but slower to compile. Only this can return a record inside a tuple."""
+    return cast(Function, _njit(inline="always", **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point that releases the GIL and, where possible, is cached on disk."""
+    # numba names cache files after the function, and notices edits to its own file only.
+    function.__qualname__ += f"_{_source_digest()}"
+    compiled = _njit(nogil=True, **_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):  # no folder is writable
+        compiled.enable_caching()
+    return cast(Function, compiled)
+
+
+@functools.cache
+def _source_digest() -> str:
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
+@contextlib.contextmanager
+def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once if the block has to compile, as opposed to loading from the cache."""
+
+    class Listener(event.Listener):
+        notified = False
+
+        def on_start(self, event: object) -> None:
+            if not self.notified:
+                self.notified = True
+                notify()
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

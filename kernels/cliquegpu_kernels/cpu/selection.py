@@ -1,0 +1,74 @@
+"""Random choices: of a number, and of a vertex from a set."""
+
+from cliquegpu_kernels.cpu.jit import inline
+from cliquegpu_kernels.cpu.loops import each
+from cliquegpu_kernels.cpu.lowering import Words
+from cliquegpu_kernels.cpu.simd import either, high_half, lowest_bit, popcount, scalar
+from cliquegpu_kernels.cpu.views import Walker, words_of
+from cliquegpu_kernels.layout import TILE_VERTICES
+
+# Knuth's MMIX generator. Only its upper half is used: the low bits have short periods.
+MULTIPLIER = 6364136223846793005
+INCREMENT = 1442695040888963407
+
+
+@inline
+def random_below(walker: Walker, bound: int) -> int:
+    state: int = walker.counters.random * MULTIPLIER + INCREMENT
+    walker.counters.random = state
+    return high_half(high_half(state) * bound)
+
+
+@inline
+def count_row(walker: Walker, row: int, before_tile: Words) -> int:
+    """Count a set, noting for `select` how many of its vertices come before each tile."""
+    total = 0
+    for tile in each(walker.tiles):
+        words = words_of(walker, row, tile)
+        before_tile[tile] = total
+        total += _pair(words, 0) + _pair(words, 2) + _pair(words, 4) + _pair(words, 6)
+    return total
+
+
+@inline
+def select(walker: Walker, row: int, before_tile: Words, rank: int) -> int:
+    """The vertex of a counted set that has `rank` others before it."""
+    tile = -1
+    for index in each(walker.tiles):
+        tile += before_tile[index] <= rank
+    rank -= before_tile[tile]
+    words = words_of(walker, row, tile)
+
+    # Halve the tile three times. Counting both halves up front keeps loads off the critical path.
+    pair = _pair(words, 0)
+    half = pair + _pair(words, 2)
+    upper = half <= rank
+    word = either(upper, 4, 0)
+    rank = either(upper, rank - half, rank)
+    pair = either(upper, _pair(words, 4), pair)
+    first = either(upper, popcount(words[4]), popcount(words[0]))
+    third = either(upper, popcount(words[6]), popcount(words[2]))
+
+    upper = pair <= rank
+    word = either(upper, word + 2, word)
+    rank = either(upper, rank - pair, rank)
+    first = either(upper, third, first)
+
+    upper = first <= rank
+    word += upper
+    rank = either(upper, rank - first, rank)
+    return tile * TILE_VERTICES + word * 64 + _select_bit(words[word], rank)
+
+
+@inline
+def _pair(words: Words, first: int) -> int:
+    return scalar(popcount(words[first]) + popcount(words[first + 1]))
+
+
+@inline
+def _select_bit(word: int, rank: int) -> int:
+    # The rank is nearly always 0, so this is as fast as x86's pdep, and portable.
+    while rank:
+        word &= word - 1
+        rank = scalar(rank - 1)
+    return lowest_bit(word)

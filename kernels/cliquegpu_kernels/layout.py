@@ -1,0 +1,68 @@
+"""The arrays that kernels work on. They mean the same on every back end.
+
+Vertex v of a set is bit v % 64 of word v // 64. Sets are padded with zeros to whole tiles of
+512 vertices: one cache line, and one turn of a vector loop.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+TILE_WORDS = 8
+TILE_VERTICES = 64 * TILE_WORDS
+
+# The rows of a walker, each a set of vertices.
+MEMBERS = 0  # the current clique
+AVAILABLE = 1  # has not been a member since the last perturbation
+NEAR = 2  # available and misses at most one member: the candidates and the level set
+SWAPPED_IN = 3  # entered on the current plateau
+BEST = 4  # the heaviest clique so far
+MISSES = 5  # the lowest bit plane of the miss counts; the penalty planes follow the highest
+
+MIN_MISS_PLANES = 5
+PENALTY_PLANES = 32
+
+_COUNTER_NAMES = [
+    "random",  # state of the random number generator
+    "steps",
+    "members",  # size of the current clique
+    "weight",
+    "has_candidates",
+    "overlap",  # members left of the clique that began the plateau
+    "entering",  # the vertex that the latest step added
+    "leaving",  # the member that it replaced, or the vertex count for none
+    "since_decay",  # perturbations since the penalties last fell
+    "penalty_planes",  # bit length of the highest penalty
+    "best_size",
+    "best_weight",
+    "best_step",
+]
+# Padded to whole cache lines, so that threads never share one.
+COUNTERS = np.dtype(
+    {"names": _COUNTER_NAMES, "formats": [np.int64] * len(_COUNTER_NAMES), "itemsize": 128}
+)
+
+
+class PackedGraph(NamedTuple):
+    """A graph of n vertices, stored as its complement because that is what moves count."""
+
+    strangers: NDArray[np.uint64]
+    """[n + 2, words]: the non-neighbours of each vertex, an empty row, and the row of all."""
+    weights: NDArray[np.int64]
+    """[n]: the weight of each vertex. Or [1]: the weight of all, which stays in the cache."""
+
+
+class Batch(NamedTuple):
+    """The whole state of a batch of walkers."""
+
+    bits: NDArray[np.uint64]
+    """[walker, tile, row, word]: rows interleave so that a tile's rows lie at fixed offsets."""
+    counters: NDArray[np.void]
+    """[walker], of dtype COUNTERS."""
+    miss_planes: int
+    """How many rows from MISSES on hold miss counts."""
+
+
+def tiles_for(vertices: int) -> int:
+    return -(-vertices // TILE_VERTICES)
