@@ -1,0 +1,88 @@
+"""Walkers on the CPU's cores."""
+
+import functools
+import logging
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from cliquegpu import bitmatrix
+from cliquegpu.backends.protocol import Leader
+from cliquegpu.backends.state import new_batch, pack_graph
+from cliquegpu.graph import Graph
+from cliquegpu.machine import usable_cores
+from cliquegpu_kernels.cpu.colouring import colouring_bound
+from cliquegpu_kernels.cpu.dls import Share, advance_dls
+from cliquegpu_kernels.cpu.jit import on_first_compile
+from cliquegpu_kernels.cpu.merge import merge_penalties
+from cliquegpu_kernels.layout import BEST, Batch, PackedGraph
+
+_log = logging.getLogger(__name__)
+
+_GROUP = 4  # walkers that one thread interleaves; more would crowd the first-level cache
+_MIN_DEFAULT_WALKERS = 64
+
+
+class CpuBackend:
+    device = "cpu"
+
+    def __init__(self, walkers: int | None, threads: int | None) -> None:
+        _compile_kernels()
+        threads = threads or usable_cores()
+        # Several groups for each thread let a fast core take work from a slow one.
+        self.walkers = walkers or max(_MIN_DEFAULT_WALKERS, 2 * _GROUP * threads)
+        self._threads = min(threads, self.walkers)
+        # Not prange: numba's default threading layers break under fork or concurrent callers.
+        self._pool = ThreadPoolExecutor(self._threads, "cliquegpu")
+
+    def load(self, graph: PackedGraph, batch: Batch) -> None:
+        self._graph = graph
+        self._batch = batch
+
+    def upper_bound(self) -> int:
+        return colouring_bound(self._graph)
+
+    def advance_dls(self, walkers: int, steps: int, goal: int, penalty_delay: int) -> None:
+        share = Share(np.zeros(1, np.int64), _group_size(walkers, self._threads), walkers)
+        work = functools.partial(
+            advance_dls, self._graph, self._batch, share, steps, penalty_delay, goal
+        )
+        helpers = [self._pool.submit(work) for _ in range(self._threads - 1)]
+        work()
+        for helper in helpers:
+            helper.result()
+
+    def merge_penalties(self) -> None:
+        merge_penalties(self._batch)
+
+    def leader(self) -> Leader:
+        counters = self._batch.counters
+        heaviest = np.flatnonzero(counters["best_weight"] == counters["best_weight"].max())
+        walker = int(heaviest[counters["best_step"][heaviest].argmin()])
+        size, weight, step = counters[["best_size", "best_weight", "best_step"]][walker].item()
+        return Leader(walker, size, weight, step)
+
+    def best_clique(self, walker: int) -> list[int]:
+        row = self._batch.bits[walker, :, BEST].flatten()
+        return np.flatnonzero(bitmatrix.unpack(row, 64 * len(row))).tolist()
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+
+def _group_size(walkers: int, threads: int) -> int:
+    """The size that leaves the busiest thread the fewest walkers; of those, the largest."""
+    if walkers >= 4 * _GROUP * threads:
+        return _GROUP
+    return min(range(_GROUP, 0, -1), key=lambda size: -(-walkers // (size * threads)) * size)
+
+
+@functools.cache
+def _compile_kernels() -> None:
+    """Call every kernel on nothing, so that no search's clock includes a compile."""
+    graph = pack_graph(Graph(bitmatrix.empty(0)), None, complement=False)
+    batch = new_batch(graph, 0, 0, penalties=False)
+    with on_first_compile(lambda: _log.info("compiling the kernels; later runs skip this")):
+        colouring_bound(graph)
+        advance_dls(graph, batch, Share(np.zeros(1, np.int64), 1, 0), 0, 1, 0)
+        merge_penalties(batch)

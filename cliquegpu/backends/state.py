@@ -1,0 +1,64 @@
+"""Builds the arrays that every back end starts from."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu import bitmatrix
+from cliquegpu.graph import Graph, adjacency_of
+from cliquegpu.machine import require_memory
+from cliquegpu_kernels import layout
+from cliquegpu_kernels.layout import TILE_WORDS, Batch, PackedGraph
+
+
+def pack_graph(graph: Graph, weights: NDArray[np.int64] | None, complement: bool) -> PackedGraph:
+    adjacency = adjacency_of(graph)
+    vertices, words = adjacency.shape
+    shape = (vertices + 2, max(layout.tiles_for(vertices), 1) * TILE_WORDS)
+    require_memory(8 * math.prod(shape), f"searching a graph of {vertices:,} vertices")
+    strangers = _aligned_zeros(shape)
+    everyone = bitmatrix.pack(np.arange(shape[1] * 64) < vertices).view(np.uint64)
+    strangers[-1] = everyone
+    if complement:
+        strangers[:vertices, :words] = adjacency
+    else:
+        np.bitwise_xor(adjacency, everyone[:words], out=strangers[:vertices, :words])
+        diagonal = np.arange(vertices, dtype=np.uint64)
+        strangers[diagonal, diagonal // 64] ^= np.uint64(1) << (diagonal % 64)
+    # A copy, because numba would compile again for a read-only array.
+    return PackedGraph(strangers, np.ones(1, np.int64) if weights is None else weights.copy())
+
+
+def new_batch(graph: PackedGraph, walkers: int, seed: int, *, penalties: bool) -> Batch:
+    """Walkers with empty cliques, so that the first step of each adds a random vertex."""
+    everyone = graph.strangers[-1].reshape(-1, TILE_WORDS)
+    most_misses = int(bitmatrix.degrees(graph.strangers[:-1]).max())
+    miss_planes = max(most_misses.bit_length(), layout.MIN_MISS_PLANES)
+    rows = layout.MISSES + miss_planes + (layout.PENALTY_PLANES if penalties else 0)
+    require_memory(
+        walkers * (rows * everyone.nbytes + layout.COUNTERS.itemsize),
+        f"{walkers:,} walkers on {len(graph.strangers) - 2:,} vertices",
+    )
+
+    bits = _aligned_zeros((walkers, len(everyone), rows, TILE_WORDS))
+    bits[:, :, layout.AVAILABLE] = everyone
+    bits[:, :, layout.NEAR] = everyone
+    counters = _aligned_zeros((walkers * layout.COUNTERS.itemsize // 8,)).view(layout.COUNTERS)
+    counters["random"] = _random_states(seed, walkers)
+    counters["has_candidates"] = 1
+    counters["best_weight"] = -1  # so that a clique of weight 0 is recorded too
+    return Batch(bits, counters, miss_planes)
+
+
+def _random_states(seed: int, walkers: int) -> NDArray[np.int64]:
+    # NumPy keeps a bit generator's raw stream the same in every version.
+    return np.random.PCG64(seed).random_raw(walkers).view(np.int64)
+
+
+def _aligned_zeros(shape: tuple[int, ...]) -> NDArray[np.uint64]:
+    """Words that start on a pair of cache lines, so that no tile straddles two."""
+    words = math.prod(shape)
+    spare = np.zeros(words + 16, np.uint64)
+    start = -spare.ctypes.data % 128 // 8
+    return spare[start : start + words].reshape(shape)

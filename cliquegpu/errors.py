@@ -1,0 +1,28 @@
+"""The errors that users can cause."""
+
+import numbers
+import operator
+
+INT64_MAX = 2**63 - 1
+
+
+class InputError(ValueError):
+    """A graph, weights or solution file is wrong. The message names the place and the cause."""
+
+
+class OptionError(ValueError):
+    """An option or an algorithm's parameter is unknown or out of range."""
+
+
+def check_integer(name: str, value: object, lowest: int, highest: int = INT64_MAX) -> int:
+    """Return `value` as a plain int, or raise OptionError."""
+    if isinstance(value, float) and value.is_integer():  # people write steps=1e6
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise OptionError(f"{name} must be a whole number, not {value!r}")
+    number = operator.index(value)
+    if number < lowest:
+        raise OptionError(f"{name} must be at least {lowest}, not {number}")
+    if number > highest:
+        raise OptionError(f"{name} must be at most {highest}, not {number}")
+    return number

@@ -1,0 +1,72 @@
+"""Writes that leave either the old file or the whole new one."""
+
+import contextlib
+import errno
+import gzip
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+
+def write_atomically(path: str | os.PathLike[str], pieces: Iterable[bytes]) -> None:
+    """Write the pieces, gzipped if the name ends in .gz."""
+    with _naming(path), _replacing(Path(path)) as file:
+        if os.fspath(path).lower().endswith(".gz"):
+            # No name and no time in the header, so that equal content gives equal files.
+            with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as zipped:
+                zipped.writelines(pieces)
+        else:
+            file.writelines(pieces)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Raise now the OSError that a write would raise after a long search."""
+    target = Path(path)
+    with _naming(path):
+        if target.is_dir():
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if not _is_special(target):
+            draft = _draft_for(target.resolve())
+            draft.touch(exist_ok=False)
+            draft.unlink()
+
+
+@contextlib.contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    if _is_special(target):
+        with target.open("wb") as file:
+            yield file
+        return
+    target = target.resolve()  # write through a link, not over it
+    draft = _draft_for(target)
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _is_special(target: Path) -> bool:
+    """A pipe or a device, which must be written to and not replaced."""
+    return target.exists() and not target.is_file()
+
+
+def _draft_for(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
+
+
+@contextlib.contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Make errors name the file that the user asked for, not its draft."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None

@@ -1,0 +1,79 @@
+"""Binary DIMACS: the length of a text preamble, the preamble, and the lower triangle.
+
+Row i, counted from 0, takes i // 8 + 1 bytes, and column 0 is the top bit of its first byte.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cliquegpu import bitmatrix
+from cliquegpu.errors import InputError
+from cliquegpu.formats.dimacs_lines import Body, encode_preamble, find_header
+from cliquegpu.formats.source import Source, split_lines
+from cliquegpu.graph import Graph, adjacency_of
+from cliquegpu.machine import require_memory
+
+
+def recognises(head: bytes) -> bool:
+    return re.match(rb" *\d{1,12} *\r?\n\s*([cp]|$)", head) is not None
+
+
+def read(source: Source) -> Graph:
+    body = _read_preamble(source)
+
+    def read_rows(rows: slice) -> bitmatrix.Flags:
+        stored = _stored_bytes(rows)
+        with source.unzipping(f"the row of vertex {rows.start + 1}"):
+            data = source.stream.read(size := int(stored.sum()))
+        if len(data) < size:
+            vertex = rows.start + 1 + np.nonzero(stored)[0][len(data)]
+            raise InputError(
+                f"{source.name}: the row of vertex {vertex}: the file is cut off, "
+                f"and line {body.header_line} promises {body.vertices} vertices"
+            )
+        packed = np.zeros(stored.shape, np.uint8)
+        packed[stored] = np.frombuffer(data, np.uint8)
+        return np.unpackbits(packed, axis=1, count=rows.stop).view(bool)
+
+    bitmatrix.add_lower_triangle(body.matrix, read_rows)
+    with source.unzipping("the last row"):
+        surplus = source.stream.read(3)
+    if surplus not in (b"", b"\n", b"\r\n"):
+        raise source.error(
+            body.header_line, f"promises {body.vertices} vertices, but data follows the last row"
+        )
+    graph = body.finish()
+    if body.promised_edges not in (graph.edge_count, 2 * graph.edge_count):
+        body.note_edge_count(graph.edge_count, "read it as it is")
+    return graph
+
+
+def _read_preamble(source: Source) -> Body:
+    with source.unzipping("line 1"):
+        length = int(source.stream.readline())
+        require_memory(length, f"{source.name}: line 1: a preamble of {length:,} bytes")
+        preamble = source.stream.read(length)
+    if len(preamble) < length:
+        line = 2 + preamble.count(b"\n")
+        raise source.error(line, f"the file is cut off within its preamble of {length} bytes")
+    lines = split_lines(2, preamble.rstrip(b"\0"))
+    body = find_header(source, lines)
+    for line, fields in lines:
+        if body.take(line, fields):
+            raise source.error(line, "a binary file cannot have 'e' lines")
+    return body
+
+
+def encode(graph: Graph, comments: Sequence[str]) -> Iterator[bytes]:
+    preamble = encode_preamble(graph, comments)
+    yield b"%d\n" % len(preamble) + preamble
+    for rows in bitmatrix.row_blocks(graph.vertex_count):
+        packed = np.packbits(bitmatrix.lower_triangle(adjacency_of(graph), rows), axis=1)
+        yield packed[_stored_bytes(rows)].tobytes()
+
+
+def _stored_bytes(rows: slice) -> bitmatrix.Flags:
+    """Which bytes of a block of packed rows are in the file."""
+    return np.arange(-(-rows.stop // 8)) <= np.arange(rows.start, rows.stop)[:, None] // 8

@@ -1,0 +1,109 @@
+"""The lines of a DIMACS graph, one at a time. The ASCII and the binary form share them."""
+
+import logging
+from collections.abc import Iterator, Sequence
+
+from cliquegpu import bitmatrix
+from cliquegpu.formats.source import Source, quote
+from cliquegpu.formats.weights import WeightTable
+from cliquegpu.graph import Graph
+
+_log = logging.getLogger(__name__)
+
+_HEADER = "p edge VERTICES EDGES"
+_MAX_TITLE_LINES = 5
+_IGNORED_KINDS = ("d", "v", "x")  # the geometry and parameters that generated the graph
+
+
+def find_header(source: Source, lines: Iterator[tuple[int, list[str]]]) -> "Body":
+    """Consume lines up to and including the problem line."""
+    titles: list[tuple[int, str]] = []
+    for line, fields in lines:
+        kind = fields[0].lower()
+        if kind == "p":
+            for number, title in titles:
+                _log.warning("%s: line %d: skipped %s as a title", source.name, number, title)
+            return Body(source, line, fields)
+        if kind in ("e", "n"):
+            raise source.error(line, f"an '{kind}' line comes before the line '{_HEADER}'")
+        if not _is_comment(kind):
+            titles.append((line, quote(" ".join(fields))))
+            if len(titles) > _MAX_TITLE_LINES:
+                break
+    if titles:
+        line, title = titles[0]
+        raise source.error(line, f"not a DIMACS graph: expected '{_HEADER}', found {title}")
+    raise source.error(1, f"the file is empty or cut off: it has no line '{_HEADER}'")
+
+
+class Body:
+    """A graph in the making, from its problem line on."""
+
+    def __init__(self, source: Source, line: int, fields: list[str]) -> None:
+        if len(fields) != 4:
+            raise source.error(line, f"expected '{_HEADER}', found {quote(' '.join(fields))}")
+        self.source = source
+        self.header_line = line
+        self.vertices = source.integer(line, fields[2], "the vertex count")
+        self.promised_edges = source.integer(line, fields[3], "the edge count")
+        try:
+            self.matrix = bitmatrix.empty(self.vertices)
+        except MemoryError as error:
+            raise MemoryError(str(source.error(line, str(error)))) from None
+        self._weights = WeightTable(source, self.vertices)
+        self._has_edge_values = False
+
+    def take(self, line: int, fields: list[str]) -> tuple[int, int] | None:
+        """Handle one line. Returns its edge, counted from 0, if it has one."""
+        source, kind = self.source, fields[0].lower()
+        if kind == "e" and (len(fields) == 3 or (len(fields) == 4 and _is_number(fields[3]))):
+            self._has_edge_values |= len(fields) == 4
+            one, other = (source.vertex(line, field, self.vertices) for field in fields[1:3])
+            return one - 1, other - 1
+        if kind == "n" and len(fields) == 3:
+            self._weights.add(line, source.vertex(line, fields[1], self.vertices), fields[2])
+        elif kind == "p":
+            raise source.error(line, f"a second 'p' line; the first is line {self.header_line}")
+        elif kind not in _IGNORED_KINDS and not _is_comment(kind):
+            forms = {"e": "'e VERTEX VERTEX'", "n": "'n VERTEX WEIGHT'"}
+            expected = forms.get(kind, "a line that starts with e, n or c")
+            hint = "; is the file cut off?" if kind in forms and len(fields) < 3 else ""
+            raise source.error(line, f"expected {expected}, found {quote(' '.join(fields))}{hint}")
+        return None
+
+    def finish(self) -> Graph:
+        name, weighted = self.source.name, len(self._weights.given)
+        graph = Graph(self.matrix, self._weights.to_array() if weighted else None)
+        if self._has_edge_values:
+            _log.warning("%s: ignored the values on its edges", name)
+        if 0 < weighted < self.vertices:
+            _log.warning(
+                "%s: %d vertices have no weight and count as 1", name, self.vertices - weighted
+            )
+        return graph
+
+    def note_edge_count(self, found: int, assumption: str) -> None:
+        _log.warning(
+            "%s: line %d promises %d edges and the file has %d; %s",
+            *(self.source.name, self.header_line, self.promised_edges, found, assumption),
+        )
+
+
+def encode_preamble(graph: Graph, comments: Sequence[str]) -> bytes:
+    lines = [f"c {comment}" for comment in comments]
+    lines.append(f"p edge {graph.vertex_count} {graph.edge_count}")
+    if graph.weights is not None:
+        lines += [f"n {vertex} {weight}" for vertex, weight in enumerate(graph.weights, 1)]
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _is_comment(kind: str) -> bool:
+    return kind[0] in "c#%"
+
+
+def _is_number(field: str) -> bool:
+    try:
+        float(field)
+    except ValueError:
+        return False
+    return True

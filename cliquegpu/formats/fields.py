@@ -1,0 +1,61 @@
+"""Splits text into fields and parses numbers, a whole chunk at a time."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SPACE, _LINE_FEED = b" \n"
+_ONES = np.uint64(0x0101_0101_0101_0101)
+# For a field of each length: which bytes of the word that ends with it are its own.
+_OWN_BYTES = np.array([2**64 - 2 ** (64 - 8 * length) for length in range(9)], np.uint64)
+# Neighbouring digits are joined, then pairs, then fours: their width, their scale, and a mask.
+_JOINS = [(8, 10, 0x00FF_00FF_00FF_00FF), (16, 100, 0xFFFF_0000_FFFF), (32, 10_000, 0xFFFF_FFFF)]
+
+
+class Fields:
+    """The fields of a chunk from `Source.chunks`. Line i has `counts[i]`, from `firsts[i]` on."""
+
+    def __init__(self, chunk: bytes) -> None:
+        self._chunk = chunk
+        self._text = text = np.frombuffer(chunk, np.uint8)
+        # Entry i is the eight bytes before byte i.
+        self._word_before = np.ndarray(len(chunk), "<u8", bytes(8) + chunk, strides=(1,))
+        blanks = np.flatnonzero((text == _SPACE) | (text == _LINE_FEED))
+        gaps = np.diff(blanks, prepend=-1) - 1
+        line_feeds = np.flatnonzero(text.take(blanks) == _LINE_FEED)
+        if gaps.all():  # the usual case: single blanks, so each ends a field
+            self._ends, self._lengths, after_line = blanks, gaps, line_feeds + 1
+        else:
+            kept = np.flatnonzero(gaps)
+            self._ends, self._lengths = blanks[kept], gaps[kept]
+            after_line = np.searchsorted(kept, line_feeds, side="right")
+        self.counts = np.diff(after_line, prepend=0)
+        self.firsts = after_line - self.counts
+
+    def of_line(self, line: int) -> list[str]:
+        first = self.firsts[line]
+        last = first + self.counts[line] - 1
+        start = self._ends[first] - self._lengths[first]
+        return self._chunk[start : self._ends[last]].decode().split()
+
+    def are_letter(self, fields: NDArray[np.intp], letter: bytes) -> NDArray[np.bool_]:
+        """Which fields are this lower-case letter, or its capital."""
+        last_bytes = self._text.take(self._ends.take(fields) - 1)
+        matches: NDArray[np.bool_] = (last_bytes | 0x20) == ord(letter)
+        matches &= self._lengths.take(fields) == 1
+        return matches
+
+    def as_integers(self, fields: NDArray[np.intp]) -> NDArray[np.int64]:
+        """The value of each field that is one to eight digits, and -1 for any other."""
+        lengths = self._lengths.take(fields)
+        digits = self._word_before[self._ends.take(fields)]
+        digits ^= _ONES * ord("0")
+        digits &= _OWN_BYTES.take(lengths, mode="clip")
+        # Adding 0x76 sets the top bit of a byte that is above 9.
+        invalid = ((digits | (digits + _ONES * 0x76)) & (_ONES * 0x80) != 0) | (lengths > 8)
+        for bits, scale, joined in _JOINS:
+            digits *= scale << bits | 1
+            digits >>= bits
+            digits &= joined
+        values: NDArray[np.int64] = digits.view(np.int64)
+        values[invalid] = -1
+        return values

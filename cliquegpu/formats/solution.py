@@ -1,0 +1,118 @@
+"""Solution files: DIMACS `.sol`, and the JSON object of a result."""
+
+import dataclasses
+import json
+import os
+from dataclasses import dataclass
+
+from cliquegpu.errors import InputError
+from cliquegpu.formats.atomic import write_atomically
+from cliquegpu.formats.source import Source, open_source, quote, split_lines
+from cliquegpu.result import Result
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class Solution:
+    """What a file claims. None stands for what it does not say."""
+
+    name: str
+    vertices: list[int]
+    first_vertex: int | None = None
+    weight: int | None = None
+    complement: bool = False
+
+
+def to_json(result: Result) -> str:
+    return json.dumps({"format_version": FORMAT_VERSION, **dataclasses.asdict(result)})
+
+
+def write_solution(result: Result, path: str | os.PathLike[str]) -> None:
+    if os.fspath(path).lower().endswith((".json", ".json.gz")):
+        lines = [to_json(result)]
+    else:
+        lines = [
+            f"c cliquegpu format_version {FORMAT_VERSION}",
+            f"c cliquegpu complement {int(result.complement)}",
+            f"c {result.algorithm}, seed {result.seed}, {result.walkers} walkers, "
+            f"{result.steps} steps, weight {result.weight}; vertices count from 1",
+            f"s cqu {result.size}",
+            *(f"v {vertex}" for vertex in result.clique),
+        ]
+    write_atomically(path, (f"{line}\n".encode() for line in lines))
+
+
+def read_solution(path: str | os.PathLike[str]) -> Solution:
+    with open_source(path) as source:
+        text = b"".join(chunk for _, chunk in source.chunks())
+    is_json = text.lstrip().startswith(b"{")
+    return _parse_json(source, text) if is_json else _parse_dimacs(source, text)
+
+
+def _parse_dimacs(source: Source, text: bytes) -> Solution:
+    solution = Solution(source.name, [])
+    claimed_size = None
+    line = 1
+    for line, fields in split_lines(1, text.lower()):
+        match fields:
+            case ["c", "cliquegpu", "format_version", version]:
+                _check_version(source, source.integer(line, version, "the format version"))
+                solution.first_vertex = 1
+            case ["c", "cliquegpu", "complement", flag]:
+                solution.complement = flag == "1"
+            case ["s", _, size] if claimed_size is None:
+                claimed_size = source.integer(line, size, "the size")
+            case ["v", *vertices] if vertices:
+                solution.vertices += [source.integer(line, v, "a vertex") for v in vertices]
+            case [kind, *_] if kind == "b" or kind[0] in "c#%":  # a bound, or a comment
+                pass
+            case _:
+                found = quote(" ".join(fields))
+                raise source.error(line, f"expected one 's cqu SIZE', or 'v VERTEX', found {found}")
+    if claimed_size is None:
+        raise source.error(line, "the file ends without a line 's cqu SIZE'")
+    _check_size(source, claimed_size, solution)
+    return solution
+
+
+def _parse_json(source: Source, text: bytes) -> Solution:
+    try:
+        record = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise source.error(error.lineno, f"not valid JSON: {error.msg}") from None
+    except (ValueError, RecursionError):
+        raise source.error(1, "the JSON nests too deeply or has too long a number") from None
+
+    for key, kind in {
+        "format_version": int,
+        "size": int,
+        "weight": int,
+        "complement": bool,
+    }.items():
+        if key in record and type(record[key]) is not kind:
+            raise InputError(f"{source.name}: '{key}' must be of type {kind.__name__}")
+    _check_version(source, record.get("format_version", FORMAT_VERSION))
+    clique = record.get("clique")
+    if not isinstance(clique, list) or any(type(vertex) is not int for vertex in clique):
+        raise InputError(f"{source.name}: 'clique' must be a list of vertex numbers")
+    solution = Solution(
+        source.name, clique, 1, record.get("weight"), record.get("complement", False)
+    )
+    _check_size(source, record.get("size", len(clique)), solution)
+    return solution
+
+
+def _check_version(source: Source, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{source.name}: has format version {version}, and this cliquegpu reads up to "
+            f"{FORMAT_VERSION}; upgrade it"
+        )
+
+
+def _check_size(source: Source, claimed: int, solution: Solution) -> None:
+    if claimed != len(solution.vertices):
+        raise InputError(
+            f"{source.name}: claims {claimed} vertices but lists {len(solution.vertices)}"
+        )

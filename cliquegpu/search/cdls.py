@@ -1,0 +1,28 @@
+"""Collaborative DLS by Castillo and Flores: walkers that pool their penalties."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from cliquegpu.backends.protocol import Backend
+from cliquegpu.errors import check_integer
+from cliquegpu.search.dls import Dls
+from cliquegpu.search.driver import Cooperation, Schedule
+from cliquegpu_kernels.layout import PackedGraph
+
+
+@dataclass
+class CollaborativeDls(Dls):
+    name: ClassVar[str] = "cdls"
+
+    penalty_delay: int = 2
+    """At 1 there would be no penalties to merge."""
+    merge_interval: int = 10_000
+    """Steps of each walker between two merges."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.merge_interval = check_integer("merge_interval", self.merge_interval, 1)
+
+    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+        advance = super().start(backend, graph, seed).advance
+        return Schedule(advance, Cooperation(self.merge_interval, backend.merge_penalties))

@@ -1,0 +1,27 @@
+"""Dynamic Local Search (DLS-MC) by Pullan and Hoos, as independent walkers."""
+
+import functools
+from dataclasses import dataclass
+from typing import ClassVar
+
+from cliquegpu.backends.protocol import Backend
+from cliquegpu.backends.state import new_batch
+from cliquegpu.errors import check_integer
+from cliquegpu.search.driver import Schedule
+from cliquegpu_kernels.layout import PackedGraph
+
+
+@dataclass
+class Dls:
+    name: ClassVar[str] = "dls"
+
+    penalty_delay: int = 1
+    """Perturbations between two decays of the penalties."""
+
+    def __post_init__(self) -> None:
+        self.penalty_delay = check_integer("penalty_delay", self.penalty_delay, 1)
+
+    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+        penalties = self.penalty_delay > 1
+        backend.load(graph, new_batch(graph, backend.walkers, seed, penalties=penalties))
+        return Schedule(functools.partial(backend.advance_dls, penalty_delay=self.penalty_delay))
