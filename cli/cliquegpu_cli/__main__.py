@@ -1,0 +1,3 @@
+from cliquegpu_cli.main import main
+
+main()

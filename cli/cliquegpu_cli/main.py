@@ -1,0 +1,45 @@
+"""Puts the commands together."""
+
+import gc
+from typing import Annotated
+
+import typer
+
+from cliquegpu_cli import generate, run, verify
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help loads faster, and errors stay lines that grep can find
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+app.command()(run.run)
+app.command()(verify.verify)
+app.add_typer(generate.app, name="generate")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"cliquegpu {version('cliquegpu')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Find maximum cliques, fast."""
+
+
+def main() -> None:
+    # Loading numba makes many objects and no garbage, and collecting them slows start and exit.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="cliquegpu")
+    finally:
+        gc.freeze()

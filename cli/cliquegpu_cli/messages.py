@@ -1,0 +1,64 @@
+"""Notices, errors and exit statuses. All of it goes to standard error."""
+
+import contextlib
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from typing import NoReturn
+
+import typer
+
+BAD_INPUT = 1
+BAD_USAGE = 2
+INTERRUPTED = 130
+
+
+def say(message: str) -> None:
+    print(f"cliquegpu: {message}", file=sys.stderr, flush=True)
+
+
+def fail(message: str, status: int) -> NoReturn:
+    say(f"error: {message}")
+    raise typer.Exit(status)
+
+
+class _NoticeHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextlib.contextmanager
+def reporting() -> Iterator[None]:
+    """Show the library's notices, and turn what users can cause into one line and a status."""
+    from cliquegpu import InputError, OptionError
+
+    logger, handler = logging.getLogger("cliquegpu"), _NoticeHandler()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+        sys.stdout.flush()
+    except OptionError as error:
+        fail(str(error), BAD_USAGE)
+    except (InputError, MemoryError) as error:
+        fail(str(error) or "out of memory", BAD_INPUT)
+    except BrokenPipeError:
+        raise  # as under `| head`; Typer ends quietly
+    except OSError as error:
+        if error.filename is None:
+            _discard_output()
+        fail(f"{error.filename or 'input or output'}: {error.strerror or error}", BAD_INPUT)
+    except KeyboardInterrupt:
+        say("interrupted")
+        raise typer.Exit(INTERRUPTED) from None
+    finally:
+        logger.removeHandler(handler)
+
+
+def _discard_output() -> None:
+    """If standard output is what failed, Python would try it again on exit, and complain."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
