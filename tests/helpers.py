@@ -1,0 +1,65 @@
+"""Graphs for tests, as plain boolean matrices, and answers by brute force."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cliquegpu
+from cliquegpu import bitmatrix
+from cliquegpu.graph import adjacency_of
+
+SHARED_GRAPHS = Path(__file__).parents[2] / "shared" / "graphs"
+needs_shared = pytest.mark.skipif(
+    not SHARED_GRAPHS.is_dir(), reason="the reference graphs in ../shared are absent"
+)
+
+
+def expected_rows(folder):
+    header, *rows = (SHARED_GRAPHS / folder / "expected.tsv").read_text().splitlines()
+    return [dict(zip(header.split("\t"), row.split("\t"), strict=False)) for row in rows]
+
+
+def benchmark_graph(name):
+    return cliquegpu.read(SHARED_GRAPHS / "benchmark" / f"{name}.clq.b")
+
+
+def random_matrix(vertices, density, seed):
+    lower = np.tril(np.random.default_rng(seed).random((vertices, vertices)) < density, -1)
+    return lower | lower.T
+
+
+def to_graph(matrix, weights=None):
+    bits = bitmatrix.empty(len(matrix))
+    bitmatrix.add_edges(bits, np.array(np.nonzero(matrix)))
+    return cliquegpu.Graph(bits, None if weights is None else np.array(weights, np.int64))
+
+
+def to_matrix(graph):
+    return bitmatrix.unpack(adjacency_of(graph), graph.vertex_count)
+
+
+def parse(content):
+    return cliquegpu.read(io.BytesIO(content.encode() if isinstance(content, str) else content))
+
+
+def is_clique(matrix, labels):
+    members = np.array(labels, int) - 1
+    return matrix[np.ix_(members, members)].sum() == len(members) * (len(members) - 1)
+
+
+def heaviest_clique_weight(matrix, weights=None):
+    """Visit every clique."""
+    weights = np.ones(len(matrix), int) if weights is None else weights
+
+    def extend(candidates):
+        return max(
+            (
+                int(weights[v]) + extend([u for u in candidates[i + 1 :] if matrix[v, u]])
+                for i, v in enumerate(candidates)
+            ),
+            default=0,
+        )
+
+    return extend(list(range(len(matrix))))
