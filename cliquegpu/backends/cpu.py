@@ -8,13 +8,14 @@ import numpy as np
 
 from cliquegpu import bitmatrix
 from cliquegpu.backends.protocol import Leader
-from cliquegpu.backends.state import new_batch, pack_graph
+from cliquegpu.backends.state import blank_batch, new_batch, pack_graph
 from cliquegpu.graph import Graph
 from cliquegpu.machine import usable_cores
 from cliquegpu_kernels.cpu.colouring import colouring_bound
-from cliquegpu_kernels.cpu.dls import Share, advance_dls
+from cliquegpu_kernels.cpu.dls import advance_dls
 from cliquegpu_kernels.cpu.jit import on_first_compile
 from cliquegpu_kernels.cpu.merge import merge_penalties
+from cliquegpu_kernels.cpu.sharing import Share
 from cliquegpu_kernels.layout import BEST, Batch, PackedGraph
 
 _log = logging.getLogger(__name__)
@@ -38,17 +39,23 @@ class CpuBackend:
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         self._graph = graph
         self._batch = batch
+        _, tiles, rows, _ = batch.bits.shape
+        self._desks = [
+            blank_batch(_GROUP, tiles, rows, batch.miss_planes) for _ in range(self._threads)
+        ]
 
     def upper_bound(self) -> int:
         return colouring_bound(self._graph)
 
     def advance_dls(self, walkers: int, steps: int, goal: int, penalty_delay: int) -> None:
-        share = Share(np.zeros(1, np.int64), _group_size(walkers, self._threads), walkers)
-        work = functools.partial(
-            advance_dls, self._graph, self._batch, share, steps, penalty_delay, goal
-        )
-        helpers = [self._pool.submit(work) for _ in range(self._threads - 1)]
-        work()
+        claimed, group = np.zeros(1, np.int64), _group_size(walkers, self._threads)
+
+        def work(desk: Batch) -> None:
+            share = Share(claimed, walkers, group, desk)
+            advance_dls(self._graph, self._batch, share, steps, penalty_delay, goal)
+
+        helpers = [self._pool.submit(work, desk) for desk in self._desks[1:]]
+        work(self._desks[0])
         for helper in helpers:
             helper.result()
 
@@ -84,5 +91,5 @@ def _compile_kernels() -> None:
     batch = new_batch(graph, 0, 0, penalties=False)
     with on_first_compile(lambda: _log.info("compiling the kernels; later runs skip this")):
         colouring_bound(graph)
-        advance_dls(graph, batch, Share(np.zeros(1, np.int64), 1, 0), 0, 1, 0)
+        advance_dls(graph, batch, Share(np.zeros(1, np.int64), 0, 1, batch), 0, 1, 0)
         merge_penalties(batch)

@@ -11,6 +11,8 @@ from cliquegpu.machine import require_memory
 from cliquegpu_kernels import layout
 from cliquegpu_kernels.layout import TILE_WORDS, Batch, PackedGraph
 
+_MARGIN_WORDS = 2048
+
 
 def pack_graph(graph: Graph, weights: NDArray[np.int64] | None, complement: bool) -> PackedGraph:
     adjacency = adjacency_of(graph)
@@ -41,13 +43,18 @@ def new_batch(graph: PackedGraph, walkers: int, seed: int, *, penalties: bool) -
         f"{walkers:,} walkers on {len(graph.strangers) - 2:,} vertices",
     )
 
-    bits = _aligned_zeros((walkers, len(everyone), rows, TILE_WORDS))
+    bits, counters, _ = batch = blank_batch(walkers, len(everyone), rows, miss_planes)
     bits[:, :, layout.AVAILABLE] = everyone
     bits[:, :, layout.NEAR] = everyone
-    counters = _aligned_zeros((walkers * layout.COUNTERS.itemsize // 8,)).view(layout.COUNTERS)
     counters["random"] = _random_states(seed, walkers)
     counters["has_candidates"] = 1
     counters["best_weight"] = -1  # so that a clique of weight 0 is recorded too
+    return batch
+
+
+def blank_batch(walkers: int, tiles: int, rows: int, miss_planes: int) -> Batch:
+    bits = _aligned_zeros((walkers, tiles, rows, TILE_WORDS))
+    counters = _aligned_zeros((walkers * layout.COUNTERS.itemsize // 8,)).view(layout.COUNTERS)
     return Batch(bits, counters, miss_planes)
 
 
@@ -57,8 +64,8 @@ def _random_states(seed: int, walkers: int) -> NDArray[np.int64]:
 
 
 def _aligned_zeros(shape: tuple[int, ...]) -> NDArray[np.uint64]:
-    """Words that start on a pair of cache lines, so that no tile straddles two."""
+    """Words that start on a cache line, with unused ones after them for prefetchers to run into."""
     words = math.prod(shape)
-    spare = np.zeros(words + 16, np.uint64)
-    start = -spare.ctypes.data % 128 // 8
+    spare = np.zeros(words + _MARGIN_WORDS, np.uint64)
+    start = -spare.ctypes.data % 64 // 8
     return spare[start : start + words].reshape(shape)

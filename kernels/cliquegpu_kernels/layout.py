@@ -38,7 +38,7 @@ _COUNTER_NAMES = [
     "best_weight",
     "best_step",
 ]
-# Padded to whole cache lines, so that threads never share one.
+# Padded to whole tiles, which leaves room for the counters of other algorithms.
 COUNTERS = np.dtype(
     {"names": _COUNTER_NAMES, "formats": [np.int64] * len(_COUNTER_NAMES), "itemsize": 128}
 )

@@ -1,10 +1,5 @@
 """Dynamic Local Search. Every step brings one vertex in: by an add, a swap or a perturbation."""
 
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.loops import each
 from cliquegpu_kernels.cpu.lowering import Words
@@ -19,7 +14,8 @@ from cliquegpu_kernels.cpu.moves import (
 )
 from cliquegpu_kernels.cpu.penalties import keep_least_penalised, update_penalties
 from cliquegpu_kernels.cpu.selection import count_row, random_below, select
-from cliquegpu_kernels.cpu.simd import fetch_add, splat, stack_words, words_at
+from cliquegpu_kernels.cpu.sharing import Share, borrow_group, return_group
+from cliquegpu_kernels.cpu.simd import splat, stack_words
 from cliquegpu_kernels.cpu.views import (
     GraphView,
     Walker,
@@ -47,14 +43,6 @@ from cliquegpu_kernels.layout import (
 _DUAL_UNKNOWN = -1
 
 
-class Share(NamedTuple):
-    """How threads divide a round: each claims the next group of walkers until none is left."""
-
-    claimed: NDArray[np.int64]  # one counter, shared by the threads and zero at the start
-    group: int
-    walkers: int
-
-
 @kernel
 def advance_dls(
     packed: PackedGraph, batch: Batch, share: Share, steps: int, penalty_delay: int, goal: int
@@ -63,25 +51,31 @@ def advance_dls(
     graph = view_graph(packed)
     scratch = stack_words(batch.bits.shape[1])
     while True:
-        first = fetch_add(words_at(share.claimed.ctypes.data), share.group)
-        group = min(share.group, share.walkers - first)
-        if group <= 0:
+        first, group = borrow_group(batch, share)
+        if not group:
             return
-        planes = batch.miss_planes
-        for done in range(0, steps, SAFE_STEPS):
-            enough, planes = min(planes + 1, batch.miss_planes), 0
+        _advance_group(graph, share.desk, group, steps, penalty_delay, goal, scratch)
+        return_group(batch, share, first, group)
+
+
+@inline
+def _advance_group(
+    graph: GraphView, desk: Batch, group: int, steps: int, delay: int, goal: int, scratch: Words
+) -> None:
+    planes = desk.miss_planes
+    for done in range(0, steps, SAFE_STEPS):
+        enough, planes = min(planes + 1, desk.miss_planes), 0
+        for index in each(group):
+            planes = max(planes, planes_needed(view_walker(desk, index), enough))
+        # A step is one long chain of dependent loads. Taking each stage through the whole
+        # group lets the processor overlap the chains of different walkers.
+        for _ in each(min(SAFE_STEPS, steps - done)):
             for index in each(group):
-                planes = max(planes, planes_needed(view_walker(batch, first + index), enough))
-            # A step is one long chain of dependent loads. Taking each stage through the whole
-            # group lets the processor overlap the chains of different walkers.
-            for _ in each(min(SAFE_STEPS, steps - done)):
-                for index in each(group):
-                    walker = view_walker(batch, first + index)
-                    _choose(graph, walker, planes, penalty_delay, scratch)
-                for index in each(group):
-                    _enter(graph, view_walker(batch, first + index), goal)
-                for index in each(group):
-                    _recount(graph, view_walker(batch, first + index), planes)
+                _choose(graph, view_walker(desk, index), planes, delay, scratch)
+            for index in each(group):
+                _enter(graph, view_walker(desk, index), goal)
+            for index in each(group):
+                _recount(graph, view_walker(desk, index), planes)
 
 
 @inline
