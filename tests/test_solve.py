@@ -24,7 +24,11 @@ FIVE_CYCLE = "p edge 5 5\ne 1 2\ne 2 3\ne 3 4\ne 4 5\ne 5 1\n"
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize(
     ("algorithm", "params"),
-    [("dls", {}), ("dls", {"penalty_delay": 4}), ("cdls", {"merge_interval": 30})],
+    [
+        ("dls", {}),
+        ("dls", {"penalty_delay": 4}),
+        ("cdls", {"penalty_delay": 2, "merge_interval": 30}),
+    ],
 )
 def test_small_graphs_match_brute_force(algorithm, params, weighted, complement):
     random = np.random.default_rng(7)

@@ -58,7 +58,7 @@ def describe(progress: Progress) -> str:
     parts = [f"{progress.search_seconds:.1f} s", f"best size {progress.size}"]
     if progress.weight != progress.size:
         parts.append(f"weight {progress.weight}")
-    parts.append(f"{progress.steps / progress.search_seconds / 1e6:.3g} million steps/s")
+    parts.append(f"{progress.steps / progress.search_seconds / 1e6:.2f} million steps/s")
     if progress.seconds_left is not None:
         parts.append(f"{progress.seconds_left:.1f} s left")
     return ", ".join(parts)

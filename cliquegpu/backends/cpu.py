@@ -10,10 +10,11 @@ from cliquegpu import bitmatrix
 from cliquegpu.backends.protocol import Leader
 from cliquegpu.backends.state import blank_batch, new_batch, pack_graph
 from cliquegpu.graph import Graph
+from cliquegpu.interrupt import insistent_interrupt
 from cliquegpu.machine import usable_cores
 from cliquegpu_kernels.cpu.colouring import colouring_bound
 from cliquegpu_kernels.cpu.dls import advance_dls
-from cliquegpu_kernels.cpu.jit import on_first_compile
+from cliquegpu_kernels.cpu.jit import has_disk_cache, on_first_compile
 from cliquegpu_kernels.cpu.merge import merge_penalties
 from cliquegpu_kernels.cpu.sharing import Share
 from cliquegpu_kernels.layout import BEST, Batch, PackedGraph
@@ -89,7 +90,14 @@ def _compile_kernels() -> None:
     """Call every kernel on nothing, so that no search's clock includes a compile."""
     graph = pack_graph(Graph(bitmatrix.empty(0)), None, complement=False)
     batch = new_batch(graph, 0, 0, penalties=False)
-    with on_first_compile(lambda: _log.info("compiling the kernels; later runs skip this")):
+    with insistent_interrupt(), on_first_compile(_announce_compile):
         colouring_bound(graph)
         advance_dls(graph, batch, Share(np.zeros(1, np.int64), 0, 1, batch), 0, 1, 0)
         merge_penalties(batch)
+
+
+def _announce_compile() -> None:
+    if has_disk_cache(advance_dls):
+        _log.info("compiling the kernels; later runs skip this")
+    else:
+        _log.warning("compiling the kernels; set NUMBA_CACHE_DIR to a writable folder to keep them")

@@ -1,5 +1,6 @@
 """Collaborative DLS by Castillo and Flores: walkers that pool their penalties."""
 
+import logging
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,13 +10,13 @@ from cliquegpu.search.dls import Dls
 from cliquegpu.search.driver import Cooperation, Schedule
 from cliquegpu_kernels.layout import PackedGraph
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass
 class CollaborativeDls(Dls):
     name: ClassVar[str] = "cdls"
 
-    penalty_delay: int = 2
-    """At 1 there would be no penalties to merge."""
     merge_interval: int = 10_000
     """Steps of each walker between two merges."""
 
@@ -24,5 +25,7 @@ class CollaborativeDls(Dls):
         self.merge_interval = check_integer("merge_interval", self.merge_interval, 1)
 
     def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+        if self.penalty_delay == 1:
+            _log.info("at penalty_delay=1 there are no penalties to merge, so cdls equals dls")
         advance = super().start(backend, graph, seed).advance
         return Schedule(advance, Cooperation(self.merge_interval, backend.merge_penalties))

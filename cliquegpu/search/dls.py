@@ -1,6 +1,7 @@
 """Dynamic Local Search (DLS-MC) by Pullan and Hoos, as independent walkers."""
 
 import functools
+import logging
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,6 +10,8 @@ from cliquegpu.backends.state import new_batch
 from cliquegpu.errors import check_integer
 from cliquegpu.search.driver import Schedule
 from cliquegpu_kernels.layout import PackedGraph
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -22,6 +25,8 @@ class Dls:
         self.penalty_delay = check_integer("penalty_delay", self.penalty_delay, 1)
 
     def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+        if len(graph.weights) > 1:
+            _log.info("%s keeps the heaviest clique it meets, but seeks large ones", self.name)
         penalties = self.penalty_delay > 1
         backend.load(graph, new_batch(graph, backend.walkers, seed, penalties=penalties))
         return Schedule(functools.partial(backend.advance_dls, penalty_delay=self.penalty_delay))

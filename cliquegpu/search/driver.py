@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from cliquegpu.backends.protocol import Backend
+from cliquegpu.interrupt import deferred_interrupt
 from cliquegpu.result import Progress
-from cliquegpu.search.interrupt import deferred_interrupt
 from cliquegpu.search.limits import Limits
 
 ROUND_SECONDS = 0.04

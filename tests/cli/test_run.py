@@ -82,7 +82,7 @@ def test_a_log_gets_improvements_and_a_heartbeat(capsys):
         steps = int(seconds * 2e6)
         log(Progress(size=size, weight=size, steps=steps, search_seconds=seconds, seconds_left=1))
     assert capsys.readouterr().err.splitlines() == [
-        f"cliquegpu: {seconds}.0 s, best size {size}, 2 million steps/s, 1.0 s left"
+        f"cliquegpu: {seconds}.0 s, best size {size}, 2.00 million steps/s, 1.0 s left"
         for seconds, size in [(1, 7), (3, 8), (9, 8)]
     ]
 
@@ -96,7 +96,6 @@ def test_ctrl_c_after_progress_prints_the_best_clique(tmp_path, terminal):
         stdout=subprocess.PIPE,
         stderr=writer,
         env={"TERM": "xterm", "PATH": os.environ["PATH"]},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # shells may ignore it
     ) as process:
         os.close(writer)
         shown = b""

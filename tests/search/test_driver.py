@@ -103,9 +103,8 @@ def test_ctrl_c_returns_the_best_clique_and_restores_the_handler():
         if progress.size >= 40:
             signal.raise_signal(signal.SIGINT)
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     result = solve(GRAPH, time_limit=60, progress=interrupt)
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert result.stop_reason == "interrupted"
     assert result.size >= 40
 

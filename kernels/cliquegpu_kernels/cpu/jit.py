@@ -37,6 +37,10 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def has_disk_cache(compiled: Any) -> bool:
+    return compiled.stats.cache_path is not None
+
+
 @functools.cache
 def _source_digest() -> str:
     sources = sorted(Path(__file__).parents[1].rglob("*.py"))
