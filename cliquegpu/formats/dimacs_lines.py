@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 
 from cliquegpu import bitmatrix
-from cliquegpu.formats.source import Source, quote
+from cliquegpu.formats.source import Source, is_comment, quote
 from cliquegpu.formats.weights import WeightTable
 from cliquegpu.graph import Graph
 
@@ -26,7 +26,7 @@ def find_header(source: Source, lines: Iterator[tuple[int, list[str]]]) -> "Body
             return Body(source, line, fields)
         if kind in ("e", "n"):
             raise source.error(line, f"an '{kind}' line comes before the line '{_HEADER}'")
-        if not _is_comment(kind):
+        if not is_comment(kind):
             titles.append((line, quote(" ".join(fields))))
             if len(titles) > _MAX_TITLE_LINES:
                 break
@@ -64,7 +64,7 @@ class Body:
             self._weights.add(line, source.vertex(line, fields[1], self.vertices), fields[2])
         elif kind == "p":
             raise source.error(line, f"a second 'p' line; the first is line {self.header_line}")
-        elif kind not in _IGNORED_KINDS and not _is_comment(kind):
+        elif kind not in _IGNORED_KINDS and not is_comment(kind):
             forms = {"e": "'e VERTEX VERTEX'", "n": "'n VERTEX WEIGHT'"}
             expected = forms.get(kind, "a line that starts with e, n or c")
             hint = "; is the file cut off?" if kind in forms and len(fields) < 3 else ""
@@ -95,10 +95,6 @@ def encode_preamble(graph: Graph, comments: Sequence[str]) -> bytes:
     if graph.weights is not None:
         lines += [f"n {vertex} {weight}" for vertex, weight in enumerate(graph.weights, 1)]
     return "".join(f"{line}\n" for line in lines).encode()
-
-
-def _is_comment(kind: str) -> bool:
-    return kind[0] in "c#%"
 
 
 def _is_number(field: str) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from cliquegpu.errors import InputError
 from cliquegpu.formats.atomic import write_atomically
-from cliquegpu.formats.source import Source, open_source, quote, split_lines
+from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines
 from cliquegpu.result import Result
 
 FORMAT_VERSION = 1
@@ -65,7 +65,7 @@ def _parse_dimacs(source: Source, text: bytes) -> Solution:
                 claimed_size = source.integer(line, size, "the size")
             case ["v", *vertices] if vertices:
                 solution.vertices += [source.integer(line, v, "a vertex") for v in vertices]
-            case [kind, *_] if kind == "b" or kind[0] in "c#%":  # a bound, or a comment
+            case [kind, *_] if kind == "b" or is_comment(kind):  # "b" gives a bound
                 pass
             case _:
                 found = quote(" ".join(fields))

@@ -107,6 +107,10 @@ def split_lines(first: int, text: bytes) -> Iterator[tuple[int, list[str]]]:
             yield number, fields
 
 
+def is_comment(first_field: str) -> bool:
+    return first_field[0] in "cC#%"
+
+
 def quote(text: str) -> str:
     """A short, printable form of something from a file."""
     return repr(text if len(text) <= 40 else text[:40] + "...")

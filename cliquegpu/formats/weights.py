@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.errors import INT64_MAX, InputError
-from cliquegpu.formats.source import Source, open_source
+from cliquegpu.formats.source import Source, is_comment, open_source
 
 
 class WeightTable:
@@ -41,7 +41,7 @@ def read_weights(path: str | os.PathLike[str], vertices: int) -> NDArray[np.int6
         table = WeightTable(source, vertices)
         columns = None
         for line, fields in source.lines():
-            if fields[0][0] in "cC#%":
+            if is_comment(fields[0]):
                 continue
             numbers = fields[1:] if fields[0].lower() == "n" else fields
             columns = columns or len(numbers)
