@@ -62,6 +62,7 @@ def solve(
     search = choose_algorithm(algorithm, params or {})
     limits = Limits.checked(time_limit, steps, target)
     seed = choose_seed(seed)
+    complement = bool(complement)
     vertex_weights = choose_weights(graph, weights)
     if progress is not None and not callable(progress):
         raise OptionError(f"progress must be a function, not {progress!r}")
@@ -85,7 +86,7 @@ def solve(
         upper_bound=upper_bound,
         vertices=graph.vertex_count,
         edges=graph.edge_count,
-        complement=bool(complement),
+        complement=complement,
         algorithm=search.name,
         device=backend.device,
         walkers=backend.walkers,

@@ -64,10 +64,11 @@ def test_optimal_is_claimed_only_with_a_proof():
     assert (result.size, result.upper_bound, result.optimal) == (2, 3, False)
 
 
-def test_a_wrong_clique_from_a_back_end_is_never_returned(monkeypatch):
+@pytest.mark.parametrize("complement", [False, None])
+def test_a_wrong_clique_from_a_back_end_is_never_returned(monkeypatch, complement):
     monkeypatch.setattr(CpuBackend, "best_clique", lambda self, walker: [0, 2])
     with pytest.raises(RuntimeError, match="failed its check"):
-        solve(parse(FIVE_CYCLE), steps=1000)
+        solve(parse(FIVE_CYCLE), steps=1000, complement=complement)
 
 
 def test_each_source_of_weights(tmp_path):
