@@ -16,8 +16,8 @@ def require_memory(needed: int, purpose: str) -> None:
     """Raise MemoryError, before anything is allocated, if `needed` bytes cannot be had."""
     if needed > _ALWAYS_FITS and needed > (available := available_memory()):
         raise MemoryError(
-            f"{purpose} would need {_in_units(needed)} of memory, "
-            f"and {_in_units(available)} is available"
+            f"{purpose} would need {in_units(needed)} of memory, "
+            f"and {in_units(available)} is available"
         )
 
 
@@ -47,7 +47,7 @@ def _cgroup_limits(name: str) -> Iterator[list[int]]:
             yield [int(field) for field in (_CGROUP_ROOT / group / name).read_text().split()]
 
 
-def _in_units(size: int) -> str:
+def in_units(size: int) -> str:
     units = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"]
     power = min((len(str(size)) - 1) // 3, len(units) - 1)
     return f"{size / 1000**power:,.1f} {units[power]}"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 
 from cliquegpu.backends import open_backend
+from cliquegpu.backends.protocol import Workload
 from cliquegpu.backends.state import pack_graph
 from cliquegpu.errors import OptionError
 from cliquegpu.graph import Graph
@@ -42,9 +43,9 @@ def solve(
         algorithm: "auto", "dls" or "cdls".
         params: The algorithm's parameters, such as {"penalty_delay": 45}.
         walkers: How many searches advance together. By default, enough to fill the device.
-        threads: By default, the usable cores. With `walkers` fixed, they never change a result.
+        threads: By default, the CPU's usable cores. With `walkers` fixed, they change no result.
         seed: By default a fresh one, which the result reports.
-        device: "auto" or "cpu".
+        device: "cpu", "cuda" or "cuda:N". "auto" takes the first GPU if it works, else the CPU.
         time_limit: Seconds of search. Without it and without `steps`, 10.
         steps: Stop after this many steps, summed over all walkers.
         target: Stop at the first clique of at least this weight.
@@ -54,7 +55,7 @@ def solve(
 
     Raises:
         OptionError: An option or a parameter is unknown or out of range.
-        InputError: The weights are missing or malformed.
+        InputError: The weights are missing or malformed, or the GPU asked for cannot be used.
         MemoryError: The walkers or the graph would not fit. The message gives the size needed.
     """
     if not isinstance(graph, Graph):
@@ -67,7 +68,8 @@ def solve(
     if progress is not None and not callable(progress):
         raise OptionError(f"progress must be a function, not {progress!r}")
 
-    with closing(open_backend(device, walkers, threads)) as backend:
+    workload = Workload(graph.vertex_count, search.has_penalties, limits.steps)
+    with closing(open_backend(device, walkers, threads, workload)) as backend:
         started = time.perf_counter()
         packed = pack_graph(graph, vertex_weights, complement)
         schedule = search.start(backend, packed, seed)

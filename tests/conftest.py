@@ -1,4 +1,5 @@
 import signal
+import sys
 
 import pytest
 
@@ -9,3 +10,9 @@ def _ctrl_c_as_in_a_terminal():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(autouse=True)
+def _hide_cupy(monkeypatch):
+    """Outside tests/cuda, `auto` means the CPU on every machine."""
+    monkeypatch.setitem(sys.modules, "cupy", None)

@@ -30,6 +30,17 @@ def random_matrix(vertices, density, seed):
     return lower | lower.T
 
 
+def clique_with_outsiders(size, seed):
+    """A large clique, and vertices that miss anything from none to nearly all of it."""
+    random = np.random.default_rng(seed)
+    matrix = random_matrix(size + 30, 0.995, seed)
+    for outsider, share in enumerate(np.linspace(0.02, 0.99, 30)):
+        matrix[outsider] = matrix[:, outsider] = random.random(len(matrix)) < share
+    np.fill_diagonal(matrix, False)
+    order = random.permutation(len(matrix))
+    return matrix[np.ix_(order, order)]
+
+
 def to_graph(matrix, weights=None):
     bits = bitmatrix.empty(len(matrix))
     bitmatrix.add_edges(bits, np.array(np.nonzero(matrix)))

@@ -93,7 +93,7 @@ def test_each_source_of_weights(tmp_path):
         ({"steps": True}, OptionError, "steps must be a whole number"),
         ({"time_limit": float("nan")}, OptionError, "time limit must be above 0"),
         ({"device": "tpu"}, OptionError, "unknown device 'tpu'"),
-        ({"device": "cuda:1"}, InputError, "no CUDA back end"),
+        ({"device": "cuda:999"}, InputError, "cuda:999: "),
         ({"weights": "file"}, InputError, "its file has none"),
         ({"weights": "mod100"}, InputError, "mod100: no such file"),
         ({"walkers": 10**12}, MemoryError, r"1,000,000,000,000 walkers .* need 768\.0 TB"),

@@ -39,13 +39,15 @@ def run(
     ] = None,
     walkers: Annotated[
         int | None,
-        Option(metavar="N", help="Searches that advance together. By default, what fills the CPU."),
+        Option(
+            metavar="N", help="Searches that advance together. By default, what fills the device."
+        ),
     ] = None,
     threads: Annotated[
-        int | None, Option(metavar="N", help="By default, the usable cores.")
+        int | None, Option(metavar="N", help="On the CPU. By default, the usable cores.")
     ] = None,
     seed: Seed = None,
-    device: Annotated[str, Option(metavar="NAME", help="auto or cpu.")] = "auto",
+    device: Annotated[str, Option(metavar="NAME", help="auto, cpu, cuda or cuda:N.")] = "auto",
     time_limit: Annotated[
         float | None,
         Option(metavar="SECONDS", help="Stop after this long. Without it and --steps, 10."),

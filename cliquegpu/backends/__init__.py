@@ -1,25 +1,48 @@
-"""Where walkers run."""
+"""Where walkers run.
 
+Importing numba takes longer than reading a large graph, so back ends are imported on demand.
+"""
+
+import logging
 import re
 
-from cliquegpu.backends.protocol import Backend
+from cliquegpu.backends.protocol import Backend, Workload
 from cliquegpu.errors import InputError, OptionError, check_integer
+from cliquegpu_kernels.cuda.device import has_cupy
+
+_log = logging.getLogger(__name__)
 
 MAX_THREADS = 4096
 
 
-def open_backend(device: str, walkers: int | None, threads: int | None) -> Backend:
+def open_backend(
+    device: str, walkers: int | None, threads: int | None, workload: Workload
+) -> Backend:
     """A back end with its kernels compiled."""
     if walkers is not None:
         walkers = check_integer("walkers", walkers, 1)
     if threads is not None:
         threads = check_integer("threads", threads, 1, MAX_THREADS)
-    if re.fullmatch(r"cuda(:\d+)?", str(device)):
-        raise InputError(f"device {device}: this version has no CUDA back end; use cpu or auto")
-    if device not in ("auto", "cpu"):
-        raise OptionError(f"unknown device {device!r}; use cpu or auto")
+    index = gpu_index(device)
+    if index is not None or (device == "auto" and has_cupy()):
+        from cliquegpu.backends.cuda import CudaBackend
 
-    # Importing numba takes longer than reading a large graph, so only a search pays for it.
+        try:
+            return CudaBackend(index or 0, walkers, workload)
+        except (InputError, MemoryError) as error:
+            if device != "auto":
+                raise
+            _log.warning("running on the CPU, since the GPU cannot be used: %s", error)
+
     from cliquegpu.backends.cpu import CpuBackend
 
     return CpuBackend(walkers, threads)
+
+
+def gpu_index(device: str) -> int | None:
+    """The GPU that a device name insists on, if any."""
+    if device in ("auto", "cpu"):
+        return None
+    if match := re.fullmatch(r"cuda(?::([0-9]{1,9}))?", str(device)):
+        return int(match[1] or 0)
+    raise OptionError(f"unknown device {device!r}; use auto, cpu, cuda or cuda:N")

@@ -1,28 +1,21 @@
 """Walkers on the CPU's cores."""
 
 import functools
-import logging
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from cliquegpu import bitmatrix
-from cliquegpu.backends.protocol import Leader
-from cliquegpu.backends.state import blank_batch, new_batch, pack_graph
-from cliquegpu.graph import Graph
-from cliquegpu.interrupt import insistent_interrupt
+from cliquegpu.backends.compiling import compiling
+from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Leader
+from cliquegpu.backends.state import best_of, blank_batch, new_batch
 from cliquegpu.machine import usable_cores
 from cliquegpu_kernels.cpu.colouring import colouring_bound
 from cliquegpu_kernels.cpu.dls import advance_dls
-from cliquegpu_kernels.cpu.jit import has_disk_cache, on_first_compile
 from cliquegpu_kernels.cpu.merge import merge_penalties
 from cliquegpu_kernels.cpu.sharing import Share
-from cliquegpu_kernels.layout import BEST, Batch, PackedGraph
-
-_log = logging.getLogger(__name__)
+from cliquegpu_kernels.layout import Batch, PackedGraph
 
 _GROUP = 4  # walkers that one thread interleaves; more would crowd the first-level cache
-_MIN_DEFAULT_WALKERS = 64
 
 
 class CpuBackend:
@@ -32,7 +25,7 @@ class CpuBackend:
         _compile_kernels()
         threads = threads or usable_cores()
         # Several groups for each thread let a fast core take work from a slow one.
-        self.walkers = walkers or max(_MIN_DEFAULT_WALKERS, 2 * _GROUP * threads)
+        self.walkers = walkers or max(MIN_DEFAULT_WALKERS, 2 * _GROUP * threads)
         self._threads = min(threads, self.walkers)
         # Not prange: numba's default threading layers break under fork or concurrent callers.
         self._pool = ThreadPoolExecutor(self._threads, "cliquegpu")
@@ -71,8 +64,10 @@ class CpuBackend:
         return Leader(walker, size, weight, step)
 
     def best_clique(self, walker: int) -> list[int]:
-        row = self._batch.bits[walker, :, BEST].flatten()
-        return np.flatnonzero(bitmatrix.unpack(row, 64 * len(row))).tolist()
+        return best_of(self._batch.bits[walker])
+
+    def state(self) -> Batch:
+        return self._batch
 
     def close(self) -> None:
         self._pool.shutdown()
@@ -87,17 +82,8 @@ def _group_size(walkers: int, threads: int) -> int:
 
 @functools.cache
 def _compile_kernels() -> None:
-    """Call every kernel on nothing, so that no search's clock includes a compile."""
-    graph = pack_graph(Graph(bitmatrix.empty(0)), None, complement=False)
-    batch = new_batch(graph, 0, 0, penalties=False)
-    with insistent_interrupt(), on_first_compile(_announce_compile):
+    with compiling() as graph:
+        batch = new_batch(graph, 0, 0, penalties=False)
         colouring_bound(graph)
         advance_dls(graph, batch, Share(np.zeros(1, np.int64), 0, 1, batch), 0, 1, 0)
         merge_penalties(batch)
-
-
-def _announce_compile() -> None:
-    if has_disk_cache(advance_dls):
-        _log.info("compiling the kernels; later runs skip this")
-    else:
-        _log.warning("compiling the kernels; set NUMBA_CACHE_DIR to a writable folder to keep them")

@@ -4,6 +4,16 @@ from typing import NamedTuple, Protocol
 
 from cliquegpu_kernels.layout import Batch, PackedGraph
 
+MIN_DEFAULT_WALKERS = 64
+
+
+class Workload(NamedTuple):
+    """What a device must know in order to compile its kernels and count its walkers."""
+
+    vertices: int
+    penalties: bool
+    steps: int | None = None
+
 
 class Leader(NamedTuple):
     """The walker with the heaviest clique. Ties go to the earliest step, then the lowest index."""
@@ -32,5 +42,8 @@ class Backend(Protocol):
     def leader(self) -> Leader: ...
 
     def best_clique(self, walker: int) -> list[int]: ...
+
+    def state(self) -> Batch:
+        """The walkers as they are now. It may be a view, which the next round changes."""
 
     def close(self) -> None: ...

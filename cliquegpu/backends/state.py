@@ -1,4 +1,4 @@
-"""Builds the arrays that every back end starts from."""
+"""Builds, sizes and reads the arrays that every back end works on."""
 
 import math
 
@@ -17,8 +17,8 @@ _MARGIN_WORDS = 2048
 def pack_graph(graph: Graph, weights: NDArray[np.int64] | None, complement: bool) -> PackedGraph:
     adjacency = adjacency_of(graph)
     vertices, words = adjacency.shape
-    shape = (vertices + 2, max(layout.tiles_for(vertices), 1) * TILE_WORDS)
-    require_memory(8 * math.prod(shape), f"searching a graph of {vertices:,} vertices")
+    shape = (vertices + 2, _row_words(vertices))
+    require_memory(graph_bytes(vertices), f"searching a graph of {vertices:,} vertices")
     strangers = _aligned_zeros(shape)
     everyone = bitmatrix.pack(np.arange(shape[1] * 64) < vertices).view(np.uint64)
     strangers[-1] = everyone
@@ -37,7 +37,7 @@ def new_batch(graph: PackedGraph, walkers: int, seed: int, *, penalties: bool) -
     everyone = graph.strangers[-1].reshape(-1, TILE_WORDS)
     most_misses = int(bitmatrix.degrees(graph.strangers[:-1]).max())
     miss_planes = max(most_misses.bit_length(), layout.MIN_MISS_PLANES)
-    rows = layout.MISSES + miss_planes + (layout.PENALTY_PLANES if penalties else 0)
+    rows = _rows(miss_planes, penalties)
     require_memory(
         walkers * (rows * everyone.nbytes + layout.COUNTERS.itemsize),
         f"{walkers:,} walkers on {len(graph.strangers) - 2:,} vertices",
@@ -56,6 +56,30 @@ def blank_batch(walkers: int, tiles: int, rows: int, miss_planes: int) -> Batch:
     bits = _aligned_zeros((walkers, tiles, rows, TILE_WORDS))
     counters = _aligned_zeros((walkers * layout.COUNTERS.itemsize // 8,)).view(layout.COUNTERS)
     return Batch(bits, counters, miss_planes)
+
+
+def best_of(walker_bits: NDArray[np.uint64]) -> list[int]:
+    """The vertices of one walker's best clique."""
+    row = walker_bits[:, layout.BEST].flatten()
+    return np.flatnonzero(bitmatrix.unpack(row, 64 * len(row))).tolist()
+
+
+def graph_bytes(vertices: int) -> int:
+    return 8 * (vertices + 2) * _row_words(vertices)
+
+
+def walker_bytes(vertices: int, penalties: bool) -> int:
+    """At most: a graph with few non-edges needs fewer planes."""
+    rows = _rows(max(vertices.bit_length(), layout.MIN_MISS_PLANES), penalties)
+    return 8 * rows * _row_words(vertices) + layout.COUNTERS.itemsize
+
+
+def _row_words(vertices: int) -> int:
+    return max(layout.tiles_for(vertices), 1) * TILE_WORDS
+
+
+def _rows(miss_planes: int, penalties: bool) -> int:
+    return layout.MISSES + miss_planes + (layout.PENALTY_PLANES if penalties else 0)
 
 
 def _random_states(seed: int, walkers: int) -> NDArray[np.int64]:

@@ -18,6 +18,9 @@ class Algorithm(Protocol):
     name: ClassVar[str]
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
+    @property
+    def has_penalties(self) -> bool: ...
+
     def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
         """Load fresh walkers into the back end, and say how to advance them."""
 

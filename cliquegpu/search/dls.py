@@ -24,9 +24,12 @@ class Dls:
     def __post_init__(self) -> None:
         self.penalty_delay = check_integer("penalty_delay", self.penalty_delay, 1)
 
+    @property
+    def has_penalties(self) -> bool:
+        return self.penalty_delay > 1
+
     def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
         if len(graph.weights) > 1:
             _log.info("%s keeps the heaviest clique it meets, but seeks large ones", self.name)
-        penalties = self.penalty_delay > 1
-        backend.load(graph, new_batch(graph, backend.walkers, seed, penalties=penalties))
+        backend.load(graph, new_batch(graph, backend.walkers, seed, penalties=self.has_penalties))
         return Schedule(functools.partial(backend.advance_dls, penalty_delay=self.penalty_delay))

@@ -51,7 +51,7 @@ def test_standard_input_and_plain_output(cli):
         ("run .", 1, ".: Is a directory"),
         ("run -", 1, "line 1: the file is empty"),
         ("run g.clq --walkers 1000000000000", 1, "would need 768.0 TB"),
-        ("run g.clq --device cuda", 1, "no CUDA back end"),
+        ("run g.clq --device cuda:999", 1, "cuda:999: "),
         ("run g.clq -o absent/best.sol", 1, "absent/best.sol: No such file or directory"),
         ("run g.clq -o ./g.clq", 2, "would overwrite an input"),
         ("run g.clq -a magic", 2, "unknown algorithm"),

@@ -7,7 +7,7 @@ import oracle
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.state import new_batch, pack_graph
 from cliquegpu_kernels import layout
-from helpers import random_matrix, to_graph
+from helpers import clique_with_outsiders, random_matrix, to_graph
 
 NO_GOAL = 2**62
 
@@ -35,17 +35,6 @@ class Pair:
     def compare(self):
         for index, walker in enumerate(self.naive):
             oracle.assert_same_state(self.batch, index, walker)
-
-
-def clique_with_outsiders(size, seed):
-    """A large clique, and vertices that miss anything from none to nearly all of it."""
-    random = np.random.default_rng(seed)
-    matrix = random_matrix(size + 30, 0.995, seed)
-    for outsider, share in enumerate(np.linspace(0.02, 0.99, 30)):
-        matrix[outsider] = matrix[:, outsider] = random.random(len(matrix)) < share
-    np.fill_diagonal(matrix, False)
-    order = random.permutation(len(matrix))
-    return matrix[np.ix_(order, order)]
 
 
 @pytest.mark.parametrize("delay", [1, 3])

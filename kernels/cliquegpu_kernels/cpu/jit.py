@@ -43,7 +43,8 @@ def has_disk_cache(compiled: Any) -> bool:
 
 @functools.cache
 def _source_digest() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    folder = Path(__file__).parent
+    sources = [folder.with_name("layout.py"), *sorted(folder.rglob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 

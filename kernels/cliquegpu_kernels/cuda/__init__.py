@@ -1,0 +1,1 @@
+"""CUDA C++ kernels, and the Python that compiles and launches them."""

@@ -1,0 +1,36 @@
+import sys
+
+import pytest
+
+from cliquegpu_kernels.cuda import device
+from emulator import host_build, stand_in
+
+
+@pytest.fixture(autouse=True)
+def _hide_cupy():
+    """Overrides the fixture of that name: these tests are about CuPy."""
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    """Puts an emulated card behind `import cupy`."""
+    if not host_build.IS_SUPPORTED:
+        pytest.skip("the warp emulator needs Linux and g++")
+    machine = stand_in.Machine()
+    monkeypatch.setitem(sys.modules, "cupy", machine.cupy)
+    monkeypatch.setattr(device, "has_driver", lambda: True)
+    return machine
+
+
+@pytest.fixture(
+    params=[pytest.param(kind, marks=getattr(pytest.mark, kind)) for kind in ("emulated", "gpu")]
+)
+def any_card(request):
+    """Runs a test on the emulator, and again on a real card."""
+    if request.param == "emulated":
+        request.getfixturevalue("machine")
+        return
+    try:
+        device.list_cards()
+    except device.GpuError as error:
+        pytest.skip(f"needs a GPU: {error}")
