@@ -37,7 +37,7 @@ INLINE bool perturb(Walker& walker, int64 delay) {
         if (walker.leaving != MAKING_ROOM) {
             walker.entering = random_below(walker, walker.graph.vertices);
             walker.leaving = MAKING_ROOM;
-            walker.overlap = 0;  // which leads the next move back here
+            walker.overlap = 0;  // so that the next move comes straight back here
         }
         if (drop_obstacle(walker, walker.entering)) return false;
     }
