@@ -1,5 +1,6 @@
 """What benchmarks share: relabelled graphs, timed processes, and the report."""
 
+import csv
 import os
 import statistics
 import subprocess
@@ -14,6 +15,7 @@ import numpy as np
 import cliquegpu
 from cliquegpu import bitmatrix
 from cliquegpu.graph import adjacency_of
+from cliquegpu.weights import choose_weights
 
 COMMAND = [sys.executable, "-m", "cliquegpu_cli"]
 
@@ -24,14 +26,20 @@ class Finished(NamedTuple):
     stderr: str
 
 
-def relabelled(path: Path, seed: int) -> cliquegpu.Graph:
+def relabelled(path: Path, seed: int, weights: str | None = None) -> cliquegpu.Graph:
     """The graph with its vertices shuffled, so that no figure depends on their order."""
     graph = cliquegpu.read(path)
+    chosen = choose_weights(graph, weights)
     order = np.random.default_rng(seed).permutation(graph.vertex_count)
     shuffled = bitmatrix.unpack(adjacency_of(graph), graph.vertex_count)[np.ix_(order, order)]
     matrix = bitmatrix.empty(graph.vertex_count)
     bitmatrix.add_lower_triangle(matrix, lambda rows: shuffled[rows, : rows.stop])
-    return cliquegpu.Graph(matrix)
+    return cliquegpu.Graph(matrix, None if chosen is None else chosen[order])
+
+
+def expected_rows(folder: Path) -> list[dict[str, str]]:
+    with (folder / "expected.tsv").open() as file:
+        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def run(*command: object, **environment: str) -> Finished:

@@ -69,7 +69,8 @@ def _describe(program: Program, vertices: int) -> str:
 
 def _first_difference(device: str, program: Program, vertices: int) -> str | None:
     graph = _trial_graph(vertices)
-    packed = pack_graph(graph, graph.weights if program.penalties else None, complement=False)
+    weights = np.random.default_rng(1).integers(2**40, size=vertices) if program.penalties else None
+    packed = pack_graph(graph, weights, complement=False)
     workload = Workload(vertices, program.penalties)
     with (
         closing(open_backend(device, TRIAL_WALKERS, None, workload)) as gpu,
@@ -88,4 +89,4 @@ def _first_difference(device: str, program: Program, vertices: int) -> str | Non
 
 @functools.lru_cache(maxsize=1)
 def _trial_graph(vertices: int) -> Graph:
-    return gnp(vertices, 0.8, seed=vertices, max_weight=2**40).graph
+    return gnp(vertices, 0.8, seed=vertices).graph

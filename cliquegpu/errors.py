@@ -14,6 +14,14 @@ class OptionError(ValueError):
     """An option or an algorithm's parameter is unknown or out of range."""
 
 
+def check_flag(name: str, value: object) -> bool:
+    """Takes the words true and false too, as they come from a command line."""
+    meaning = {"true": True, "1": True, "false": False, "0": False}.get(str(value).lower())
+    if meaning is None:
+        raise OptionError(f"{name} must be true or false, not {value!r}")
+    return meaning
+
+
 def check_integer(name: str, value: object, lowest: int, highest: int = INT64_MAX) -> int:
     """Return `value` as a plain int, or raise OptionError."""
     if isinstance(value, float) and value.is_integer():  # people write steps=1e6

@@ -1,11 +1,14 @@
 """The graph."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu import bitmatrix
+
+Weights: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
 
 
 class Graph:
@@ -14,7 +17,7 @@ class Graph:
     Get one from `cliquegpu.read`. The constructor is not public, since storage may change.
     """
 
-    def __init__(self, adjacency: bitmatrix.Bits, weights: NDArray[np.int64] | None = None) -> None:
+    def __init__(self, adjacency: bitmatrix.Bits, weights: Weights | None = None) -> None:
         adjacency.setflags(write=False)
         if weights is not None:
             weights.setflags(write=False)
@@ -37,8 +40,8 @@ class Graph:
         return range(1, self.vertex_count + 1)
 
     @property
-    def weights(self) -> NDArray[np.int64] | None:
-        """Vertex weights in the order of `labels`, or None if the input had none."""
+    def weights(self) -> Weights | None:
+        """Vertex weights in the order of `labels`, if any. They are floats if one is not whole."""
         return self._weights
 
     def __repr__(self) -> str:

@@ -1,6 +1,6 @@
 """What a search reports, while it runs and at its end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -8,7 +8,9 @@ class Progress:
     """The state of a search after a round."""
 
     size: int
-    weight: int
+    weight: float
+    upper_bound: float | None = None
+    """None from a heuristic, whose bound never moves."""
     steps: int
     search_seconds: float
     seconds_left: float | None
@@ -22,11 +24,11 @@ class Result:
     clique: list[int]
     """The input's own labels, in the input's order."""
     size: int
-    weight: int
-    """The sum of the members' weights; the size if the search was unweighted."""
+    weight: float
+    """The sum of the members' weights, or the size without any. An int unless they are real."""
     optimal: bool
     """Whether `weight` is proved to be the maximum."""
-    upper_bound: int
+    upper_bound: float
     """No clique weighs more than this."""
     vertices: int
     edges: int
@@ -37,8 +39,12 @@ class Result:
     walkers: int
     seed: int
     steps: int
-    """Over all walkers. The same seed and walkers find this clique again with this step limit."""
+    """Nodes of an exact search. Or over all walkers, and then a step limit that replays the run."""
     search_seconds: float
     seconds_to_best: float
     stop_reason: str
-    """One of "target", "optimal", "steps", "time_limit" and "interrupted"."""
+    """One of "target", "optimal", "steps", "time_limit", "interrupted" and "max_cliques"."""
+    cliques: list[list[int]] | None = None
+    """With `all_cliques`: in sorted order, and all of them if `stop_reason` is "optimal"."""
+    statistics: dict[str, float] = field(default_factory=dict)
+    """Figures that belong to one algorithm."""

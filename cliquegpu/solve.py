@@ -1,21 +1,24 @@
 """The public entry to every search."""
 
-import time
+import dataclasses
+import math
+import numbers
 from collections.abc import Callable, Mapping
-from contextlib import closing
 
-from cliquegpu.backends import open_backend
-from cliquegpu.backends.protocol import Workload
-from cliquegpu.backends.state import pack_graph
-from cliquegpu.errors import OptionError
+from cliquegpu.backends import gpu_index
+from cliquegpu.errors import OptionError, check_integer
 from cliquegpu.graph import Graph
 from cliquegpu.result import Progress, Result
 from cliquegpu.search import choose_algorithm
-from cliquegpu.search.driver import drive
+from cliquegpu.search.job import Job, Outcome
 from cliquegpu.search.limits import Limits
 from cliquegpu.seeds import choose_seed
 from cliquegpu.verify import find_bad_pair
+from cliquegpu.weight_scale import WeightScale
 from cliquegpu.weights import WeightChoice, choose_weights, weight_of
+
+MAX_THREADS = 4096
+DEFAULT_MAX_CLIQUES = 10_000
 
 
 def solve(
@@ -29,9 +32,11 @@ def solve(
     device: str = "auto",
     time_limit: float | None = None,
     steps: int | None = None,
-    target: int | None = None,
+    target: float | None = None,
     weights: WeightChoice = None,
     complement: bool = False,
+    all_cliques: bool = False,
+    max_cliques: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Search for a clique of maximum weight or, without weights, of maximum size.
@@ -40,17 +45,19 @@ def solve(
 
     Args:
         graph: From `cliquegpu.read`.
-        algorithm: "auto", "dls" or "cdls".
+        algorithm: "auto", a heuristic ("dls", "cdls"), or a proof ("exact", "maxclq").
         params: The algorithm's parameters, such as {"penalty_delay": 45}.
         walkers: How many searches advance together. By default, enough to fill the device.
-        threads: By default, the CPU's usable cores. With `walkers` fixed, they change no result.
+        threads: By default, the CPU's usable cores. They change no result of given walkers.
         seed: By default a fresh one, which the result reports.
         device: "cpu", "cuda" or "cuda:N". "auto" takes the first GPU if it works, else the CPU.
-        time_limit: Seconds of search. Without it and without `steps`, 10.
-        steps: Stop after this many steps, summed over all walkers.
+        time_limit: Seconds of search. Without it and `steps`, a heuristic gets 10.
+        steps: Stop after this many steps, summed over all walkers, or nodes of a proof.
         target: Stop at the first clique of at least this weight.
         weights: "file", "none", "mod200" or a path. By default the graph's own, if it has any.
         complement: Search the complement, for an independent set.
+        all_cliques: List every maximum clique in `Result.cliques`. "auto" then means "exact".
+        max_cliques: Stop that list at this many; by default 10,000.
         progress: Called on this thread after each round, some 25 times a second.
 
     Raises:
@@ -60,41 +67,99 @@ def solve(
     """
     if not isinstance(graph, Graph):
         raise TypeError(f"solve takes a Graph, as from cliquegpu.read, not {type(graph).__name__}")
-    search = choose_algorithm(algorithm, params or {})
-    limits = Limits.checked(time_limit, steps, target)
-    seed = choose_seed(seed)
-    complement = bool(complement)
-    vertex_weights = choose_weights(graph, weights)
+    search = choose_algorithm(algorithm, params or {}, bool(all_cliques))
+    if gpu_index(device) is not None and search.is_exact:
+        raise OptionError(f"{search.name} runs on the CPU only; use the device cpu or auto")
     if progress is not None and not callable(progress):
         raise OptionError(f"progress must be a function, not {progress!r}")
+    vertex_weights = choose_weights(graph, weights)
+    scale = WeightScale.of(vertex_weights)
+    job = Job(
+        graph=graph,
+        weights=scale.units,
+        complement=bool(complement),
+        device=device,
+        walkers=None if walkers is None else check_integer("walkers", walkers, 1),
+        threads=None if threads is None else check_integer("threads", threads, 1, MAX_THREADS),
+        seed=choose_seed(seed),
+        limits=Limits.checked(time_limit, steps, _in_units(target, scale), search.is_exact),
+        max_cliques=_listing_cap(bool(all_cliques), max_cliques, target),
+        progress=progress and _from_units(progress, scale),
+    )
+    outcome = search.run(job)
+    _check(job, outcome)
 
-    workload = Workload(graph.vertex_count, search.has_penalties, limits.steps)
-    with closing(open_backend(device, walkers, threads, workload)) as backend:
-        started = time.perf_counter()
-        packed = pack_graph(graph, vertex_weights, complement)
-        schedule = search.start(backend, packed, seed)
-        upper_bound = backend.upper_bound()
-        outcome = drive(backend, schedule, limits, upper_bound, started, progress)
+    def labelled(members: list[int]) -> list[int]:
+        return [graph.labels[member] for member in members]
 
-    members = outcome.members
-    weight = weight_of(members, vertex_weights)
-    if find_bad_pair(graph, members, complement) or not outcome.weight == weight <= upper_bound:
-        raise RuntimeError(f"a bug in cliquegpu: the search with seed {seed} failed its check")
+    weight, optimal = (
+        weight_of(outcome.members, vertex_weights),
+        outcome.weight == outcome.upper_bound,
+    )
     return Result(
-        clique=[graph.labels[member] for member in members],
-        size=len(members),
+        clique=labelled(outcome.members),
+        size=len(outcome.members),
         weight=weight,
-        optimal=weight == upper_bound,
-        upper_bound=upper_bound,
+        optimal=optimal,
+        upper_bound=weight if optimal else scale.from_units(outcome.upper_bound),
         vertices=graph.vertex_count,
         edges=graph.edge_count,
-        complement=complement,
+        complement=job.complement,
         algorithm=search.name,
-        device=backend.device,
-        walkers=backend.walkers,
-        seed=seed,
+        device=outcome.device,
+        walkers=outcome.walkers,
+        seed=job.seed,
         steps=outcome.steps,
         search_seconds=outcome.search_seconds,
         seconds_to_best=outcome.seconds_to_best,
         stop_reason=outcome.stop_reason,
+        cliques=outcome.cliques and [labelled(members) for members in outcome.cliques],
+        statistics=dict(outcome.statistics),
     )
+
+
+def _in_units(target: float | None, scale: WeightScale) -> int | None:
+    if target is None:
+        return None
+    if scale.unit is None:
+        return check_integer("target", target, 1)
+    if (
+        isinstance(target, bool)
+        or not isinstance(target, numbers.Real)
+        or not 0 < target < math.inf
+    ):
+        raise OptionError(f"target must be a number above 0, not {target!r}")
+    return scale.to_units(float(target))
+
+
+def _from_units(
+    show: Callable[[Progress], object], scale: WeightScale
+) -> Callable[[Progress], object]:
+    def convert(progress: Progress) -> object:
+        weight, bound = scale.from_units(int(progress.weight)), progress.upper_bound
+        bound = None if bound is None else scale.from_units(int(bound))
+        return show(dataclasses.replace(progress, weight=weight, upper_bound=bound))
+
+    return convert
+
+
+def _listing_cap(all_cliques: bool, max_cliques: int | None, target: float | None) -> int | None:
+    if not all_cliques:
+        if max_cliques is not None:
+            raise OptionError("a cap on the cliques applies only when all of them are listed")
+        return None
+    if target is not None:
+        raise OptionError("listing all maximum cliques needs a proof, so it takes no target")
+    return (
+        DEFAULT_MAX_CLIQUES if max_cliques is None else check_integer("max_cliques", max_cliques, 1)
+    )
+
+
+def _check(job: Job, outcome: Outcome) -> None:
+    for members in outcome.cliques or [outcome.members]:
+        weight = weight_of(members, job.weights)
+        is_clique = not find_bad_pair(job.graph, members, job.complement)
+        if not (is_clique and outcome.weight == weight <= outcome.upper_bound):
+            raise RuntimeError(
+                f"a bug in cliquegpu: the search with seed {job.seed} failed its check"
+            )

@@ -21,17 +21,17 @@ _NEGLIGIBLE_CHANCE = 1e-6
 
 class Verified(NamedTuple):
     size: int
-    weight: int
+    weight: float
 
 
 def find_bad_pair(graph: Graph, members: Sequence[int], complement: bool) -> tuple[int, int] | None:
     """Two members, as indices, that are not adjacent or, for `complement`, that are."""
     indices = np.array(members, np.int64)
-    for place, member in enumerate(members):
-        later = indices[place + 1 :]
-        adjacent = bitmatrix.unpack(adjacency_of(graph)[member], graph.vertex_count)[later]
-        if (wrong := later[adjacent == complement]).size:
-            return member, int(wrong[0])
+    for rows in bitmatrix.row_blocks(len(indices)):
+        bytes_ = adjacency_of(graph).view(np.uint8)[np.ix_(indices[rows], indices >> 3)]
+        adjacent = (bytes_ >> (indices & 7).astype(np.uint8)) & 1
+        if len(wrong := np.argwhere(np.triu(adjacent == complement, rows.start + 1))):
+            return members[rows.start + wrong[0, 0]], members[wrong[0, 1]]
     return None
 
 

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cliquegpu.errors import InputError, OptionError
 from cliquegpu.formats.weights import read_weights
-from cliquegpu.graph import Graph
+from cliquegpu.graph import Graph, Weights
+from cliquegpu.weight_scale import as_written
 
 WeightChoice: TypeAlias = str | os.PathLike[str] | None
 
 
-def choose_weights(graph: Graph, choice: WeightChoice) -> NDArray[np.int64] | None:
+def choose_weights(graph: Graph, choice: WeightChoice) -> Weights | None:
     if choice is None:
         return graph.weights
     if not isinstance(choice, str | os.PathLike):
@@ -35,5 +35,9 @@ def choose_weights(graph: Graph, choice: WeightChoice) -> NDArray[np.int64] | No
         ) from None
 
 
-def weight_of(members: Sequence[int], weights: NDArray[np.int64] | None) -> int:
-    return len(members) if weights is None else int(weights[list(members)].sum())
+def weight_of(members: Sequence[int], weights: Weights | None) -> float:
+    """An int, unless the weights are real. Those are summed exactly, and rounded once."""
+    if weights is None:
+        return len(members)
+    chosen = weights[list(members)].tolist()
+    return int(sum(chosen)) if weights.dtype == np.int64 else float(sum(map(as_written, chosen)))

@@ -44,7 +44,7 @@ def clique_with_outsiders(size, seed):
 def to_graph(matrix, weights=None):
     bits = bitmatrix.empty(len(matrix))
     bitmatrix.add_edges(bits, np.array(np.nonzero(matrix)))
-    return cliquegpu.Graph(bits, None if weights is None else np.array(weights, np.int64))
+    return cliquegpu.Graph(bits, None if weights is None else np.array(weights))
 
 
 def to_matrix(graph):
@@ -74,3 +74,8 @@ def heaviest_clique_weight(matrix, weights=None):
         )
 
     return extend(list(range(len(matrix))))
+
+
+def figure_one():
+    """The graph in Figure 1 of Li and Quan: a five-cycle with one more vertex attached."""
+    return parse("p edge 6 6\ne 1 2\ne 1 3\ne 2 4\ne 3 5\ne 4 5\ne 3 6\n")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cliquegpu_cli import doctor, generate, run, verify
+from cliquegpu_cli import doctor, generate, maxsat, run, verify
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command()(verify.verify)
+app.command()(maxsat.maxsat)
 app.add_typer(generate.app, name="generate")
 app.command()(doctor.doctor)
 

@@ -1,9 +1,13 @@
 """Arguments that several commands take."""
 
+import contextlib
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from cliquegpu_cli.messages import BAD_USAGE, fail
 
 if TYPE_CHECKING:
     from cliquegpu import Graph
@@ -24,6 +28,9 @@ Weights = Annotated[
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="By default a fresh one, which is reported.")
 ]
+Complement = Annotated[
+    bool, typer.Option("--complement", help="Take the complement, for an independent set.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -31,3 +38,10 @@ def read_graph(file: str) -> "Graph":
     from cliquegpu import read
 
     return read(sys.stdin.buffer if file == "-" else file)
+
+
+def refuse_to_overwrite(output: str, inputs: list[str | None]) -> None:
+    for name in inputs:
+        with contextlib.suppress(OSError):
+            if name and Path(output).samefile(name):
+                fail(f"--output {output} would overwrite an input", BAD_USAGE)

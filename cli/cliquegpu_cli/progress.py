@@ -42,13 +42,14 @@ def progress_display() -> Iterator[Show]:
 
 
 def log_lines() -> Show:
-    logged_at, logged_weight = 0.0, -1
+    logged_at, logged_bounds = 0.0, None
 
     def log(progress: Progress) -> None:
-        nonlocal logged_at, logged_weight
-        gap = _LOG_GAP_SECONDS if progress.weight > logged_weight else _LOG_HEARTBEAT_SECONDS
+        nonlocal logged_at, logged_bounds
+        bounds = progress.weight, progress.upper_bound
+        gap = _LOG_GAP_SECONDS if bounds != logged_bounds else _LOG_HEARTBEAT_SECONDS
         if progress.search_seconds - logged_at >= gap:
-            logged_at, logged_weight = progress.search_seconds, progress.weight
+            logged_at, logged_bounds = progress.search_seconds, bounds
             say(describe(progress))
 
     return log
@@ -58,7 +59,11 @@ def describe(progress: Progress) -> str:
     parts = [f"{progress.search_seconds:.1f} s", f"best size {progress.size}"]
     if progress.weight != progress.size:
         parts.append(f"weight {progress.weight}")
-    parts.append(f"{progress.steps / progress.search_seconds / 1e6:.2f} million steps/s")
+    rate = progress.steps / progress.search_seconds
+    if progress.upper_bound is None:
+        parts.append(f"{rate / 1e6:.2f} million steps/s")
+    else:
+        parts += [f"upper bound {progress.upper_bound}", f"{rate:,.0f} nodes/s"]
     if progress.seconds_left is not None:
         parts.append(f"{progress.seconds_left:.1f} s left")
     return ", ".join(parts)

@@ -1,14 +1,21 @@
 """`cliquegpu run`."""
 
 import contextlib
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
 from cliquegpu_cli.messages import BAD_USAGE, INTERRUPTED, fail, reporting
-from cliquegpu_cli.options import GraphFile, Json, Seed, Weights, read_graph
+from cliquegpu_cli.options import (
+    Complement,
+    GraphFile,
+    Json,
+    Seed,
+    Weights,
+    read_graph,
+    refuse_to_overwrite,
+)
 
 if TYPE_CHECKING:
     from cliquegpu import Result
@@ -19,13 +26,14 @@ _STOP_REASONS = {
     "steps": "reached the step limit",
     "time_limit": "reached the time limit",
     "interrupted": "interrupted",
+    "max_cliques": "reached --max-cliques",
 }
 
 
 def run(
     graph_file: GraphFile,
     algorithm: Annotated[
-        str, Option("--algorithm", "-a", metavar="NAME", help="auto, dls or cdls.")
+        str, Option("--algorithm", "-a", metavar="NAME", help="auto, dls, cdls, exact or maxclq.")
     ] = "auto",
     param: Annotated[
         list[str] | None,
@@ -33,8 +41,7 @@ def run(
             "--param",
             "-p",
             metavar="NAME=VALUE",
-            help="A parameter of the algorithm: penalty_delay, or merge_interval for cdls. "
-            "Repeatable.",
+            help="A parameter of the algorithm, such as penalty_delay=45. Repeatable.",
         ),
     ] = None,
     walkers: Annotated[
@@ -50,25 +57,29 @@ def run(
     device: Annotated[str, Option(metavar="NAME", help="auto, cpu, cuda or cuda:N.")] = "auto",
     time_limit: Annotated[
         float | None,
-        Option(metavar="SECONDS", help="Stop after this long. Without it and --steps, 10."),
+        Option(metavar="SECONDS", help="Stop after this long. Heuristics default to 10."),
     ] = None,
     steps: Annotated[
-        str | None, Option(metavar="N", help="Stop after this many steps over all walkers.")
+        str | None, Option(metavar="N", help="Stop after this many steps, or nodes of a proof.")
     ] = None,
     target: Annotated[
-        int | None, Option(metavar="WEIGHT", help="Stop at this weight or, unweighted, this size.")
+        str | None, Option(metavar="WEIGHT", help="Stop at this weight or, unweighted, this size.")
     ] = None,
     weights: Weights = None,
-    complement: Annotated[
-        bool, Option("--complement", help="Search the complement, for an independent set.")
+    complement: Complement = False,
+    all_cliques: Annotated[
+        bool, Option("--all", help="Prove the maximum, and list every clique that has it.")
     ] = False,
+    max_cliques: Annotated[
+        int | None, Option(metavar="N", help="Stop the list of --all here. By default 10,000.")
+    ] = None,
     as_json: Json = False,
     output: Annotated[
         str | None,
         Option("--output", "-o", metavar="FILE", help="Save the solution: DIMACS, or .json."),
     ] = None,
 ) -> None:
-    """Find a large clique."""
+    """Find a large clique, or prove a maximum one."""
     with reporting():
         from cliquegpu import solve
         from cliquegpu.errors import check_integer
@@ -79,7 +90,7 @@ def run(
         params = _parse_params(param or [])
         step_limit = None if steps is None else check_integer("steps", _parse_value(steps), 1)
         if output is not None:
-            _refuse_to_overwrite(output, [graph_file, weights])
+            refuse_to_overwrite(output, [graph_file, weights])
             check_writable(output)
         graph = read_graph(graph_file)
         with progress_display() as show:
@@ -93,9 +104,11 @@ def run(
                 device=device,
                 time_limit=time_limit,
                 steps=step_limit,
-                target=target,
+                target=None if target is None else _parse_target(target),
                 weights=weights,
                 complement=complement,
+                all_cliques=all_cliques,
+                max_cliques=max_cliques,
                 progress=show,
             )
         try:  # neither a failed write nor a closed pipe may cost the other copy
@@ -125,11 +138,11 @@ def _parse_value(text: str) -> object:
     return text
 
 
-def _refuse_to_overwrite(output: str, inputs: list[str | None]) -> None:
-    for name in inputs:
-        with contextlib.suppress(OSError):
-            if name and Path(output).samefile(name):
-                fail(f"--output {output} would overwrite an input", BAD_USAGE)
+def _parse_target(text: str) -> float:
+    target = _parse_value(text)
+    if not isinstance(target, int | float):
+        fail(f"--target takes a number, not {text!r}", BAD_USAGE)
+    return target
 
 
 def _summary(result: "Result") -> str:
@@ -140,12 +153,18 @@ def _summary(result: "Result") -> str:
         "independent set" if result.complement else "clique": " ".join(map(str, result.clique)),
         "optimal": proof,
         "graph": f"{result.vertices} vertices, {result.edges} edges",
-        "search": f"{result.algorithm} on {result.device}, {result.walkers} walkers, "
-        f"seed {result.seed}",
+        "search": f"{result.algorithm} on {result.device}"
+        + (f", {result.walkers} walkers, seed {result.seed}" if result.walkers else ""),
         "steps": result.steps,
+        **{name: f"{figure:.2f}" for name, figure in result.statistics.items()},
         "time": f"{result.search_seconds:.2f} s, best after {result.seconds_to_best:.2f} s",
         "stopped": _STOP_REASONS[result.stop_reason],
     }
     if result.weight == result.size:
         del rows["weight"]
-    return "\n".join(f"{name}: {value}" for name, value in rows.items())
+    lines = [f"{name}: {value}" for name, value in rows.items()]
+    if result.cliques is not None:
+        extent = "all" if result.stop_reason == "optimal" else "not all"
+        lines.append(f"listed: {len(result.cliques)} ({extent})")
+        lines += [" ".join(map(str, clique)) for clique in result.cliques]
+    return "\n".join(lines)

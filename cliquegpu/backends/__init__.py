@@ -7,22 +7,16 @@ import logging
 import re
 
 from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.errors import InputError, OptionError, check_integer
+from cliquegpu.errors import InputError, OptionError
 from cliquegpu_kernels.cuda.device import has_cupy
 
 _log = logging.getLogger(__name__)
-
-MAX_THREADS = 4096
 
 
 def open_backend(
     device: str, walkers: int | None, threads: int | None, workload: Workload
 ) -> Backend:
     """A back end with its kernels compiled."""
-    if walkers is not None:
-        walkers = check_integer("walkers", walkers, 1)
-    if threads is not None:
-        threads = check_integer("threads", threads, 1, MAX_THREADS)
     index = gpu_index(device)
     if index is not None or (device == "auto" and has_cupy()):
         from cliquegpu.backends.cuda import CudaBackend

@@ -1,6 +1,7 @@
 """Compiles the CPU's kernels ahead of a search, so that no search's clock includes a compile."""
 
 import contextlib
+import functools
 import logging
 from collections.abc import Iterator
 
@@ -22,6 +23,7 @@ def compiling() -> Iterator[PackedGraph]:
         yield pack_graph(Graph(bitmatrix.empty(0)), None, complement=False)
 
 
+@functools.cache  # once is enough for a process
 def _announce() -> None:
     if has_disk_cache(colouring_bound):
         _log.info("compiling the kernels; later runs skip this")

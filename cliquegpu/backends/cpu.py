@@ -22,7 +22,7 @@ class CpuBackend:
     device = "cpu"
 
     def __init__(self, walkers: int | None, threads: int | None) -> None:
-        _compile_kernels()
+        compile_walkers()
         threads = threads or usable_cores()
         # Several groups for each thread let a fast core take work from a slow one.
         self.walkers = walkers or max(MIN_DEFAULT_WALKERS, 2 * _GROUP * threads)
@@ -81,7 +81,7 @@ def _group_size(walkers: int, threads: int) -> int:
 
 
 @functools.cache
-def _compile_kernels() -> None:
+def compile_walkers() -> None:
     with compiling() as graph:
         batch = new_batch(graph, 0, 0, penalties=False)
         colouring_bound(graph)

@@ -11,6 +11,12 @@ from cliquegpu.formats.source import Source, is_comment, open_source, quote, spl
 from cliquegpu.result import Result
 
 FORMAT_VERSION = 1
+_JSON_TYPES: dict[str, list[type]] = {
+    "format_version": [int],
+    "size": [int],
+    "weight": [int, float],
+    "complement": [bool],
+}
 
 
 @dataclass
@@ -20,7 +26,7 @@ class Solution:
     name: str
     vertices: list[int]
     first_vertex: int | None = None
-    weight: int | None = None
+    weight: float | None = None
     complement: bool = False
 
 
@@ -84,14 +90,10 @@ def _parse_json(source: Source, text: bytes) -> Solution:
     except (ValueError, RecursionError):
         raise source.error(1, "the JSON nests too deeply or has too long a number") from None
 
-    for key, kind in {
-        "format_version": int,
-        "size": int,
-        "weight": int,
-        "complement": bool,
-    }.items():
-        if key in record and type(record[key]) is not kind:
-            raise InputError(f"{source.name}: '{key}' must be of type {kind.__name__}")
+    for key, kinds in _JSON_TYPES.items():
+        if key in record and type(record[key]) not in kinds:
+            names = " or ".join(kind.__name__ for kind in kinds)
+            raise InputError(f"{source.name}: '{key}' must be of type {names}")
     _check_version(source, record.get("format_version", FORMAT_VERSION))
     clique = record.get("clique")
     if not isinstance(clique, list) or any(type(vertex) is not int for vertex in clique):

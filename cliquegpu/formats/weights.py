@@ -1,12 +1,18 @@
 """Vertex weights: in a file of their own, or on the `n` lines of a graph."""
 
 import os
+import re
+import sys
+from decimal import Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cliquegpu.errors import INT64_MAX, InputError
-from cliquegpu.formats.source import Source, is_comment, open_source
+from cliquegpu.formats.source import Source, is_comment, open_source, quote
+from cliquegpu.graph import Weights
+
+_DECIMAL = re.compile(r"\+?([0-9]{1,400}\.?[0-9]{0,400}|\.[0-9]{1,400})([eE][-+]?[0-9]{1,4})?")
+_MAX_REAL_TOTAL = 1e300
 
 
 class WeightTable:
@@ -15,27 +21,61 @@ class WeightTable:
     def __init__(self, source: Source, vertices: int) -> None:
         self._source = source
         self._vertices = vertices
-        self._total = vertices  # a vertex without a weight has DIMACS's default of 1
-        self.given: dict[int, int] = {}
+        self._total: float = vertices  # a vertex without a weight has DIMACS's default of 1
+        self._overflow_line: int | None = None
+        self.given: dict[int, float] = {}
 
     def add(self, line: int, vertex: int, field: str) -> None:
-        weight = self._source.integer(line, field, "a weight")
+        weight = self._parse(line, field)
         if vertex not in self.given:
             self._total += weight - 1
         if (earlier := self.given.setdefault(vertex, weight)) != weight:
             raise self._source.error(
                 line, f"vertex {vertex} weighs {weight} here and {earlier} on an earlier line"
             )
+        if self._total > _MAX_REAL_TOTAL:
+            raise self._source.error(line, f"the weights add up to more than {_MAX_REAL_TOTAL}")
         if self._total > INT64_MAX:
-            raise self._source.error(line, "the weights add up to more than 2^63 - 1")
+            self._overflow_line = self._overflow_line or line
 
-    def to_array(self) -> NDArray[np.int64]:
-        weights = np.ones(self._vertices, np.int64)
-        weights[[vertex - 1 for vertex in self.given]] = list(self.given.values())
+    def to_array(self) -> Weights:
+        values = list(self.given.values())
+        weights: Weights
+        if isinstance(self._total, float):
+            weights = np.ones(self._vertices, np.float64)
+            whole = (value for value in values if isinstance(value, int))
+            if wide := [value for value in whole if Decimal(repr(float(value))) != value]:
+                raise InputError(
+                    f"{self._source.name}: the weight {wide[0]} has too many digits to be held "
+                    "beside real weights; round it, or scale all to whole numbers"
+                )
+        elif self._overflow_line:
+            raise self._source.error(
+                self._overflow_line, "the weights add up to more than 2^63 - 1"
+            )
+        else:
+            weights = np.ones(self._vertices, np.int64)
+        weights[[vertex - 1 for vertex in self.given]] = values
         return weights
 
+    def _parse(self, line: int, field: str) -> float:
+        """An int if the number is whole and fits, however it is written."""
+        if field.isascii() and field.isdigit():
+            return self._source.integer(line, field, "a weight")
+        if not _DECIMAL.fullmatch(field):
+            hint = "; write decimals with a point" if "," in field else ""
+            raise self._source.error(
+                line, f"a weight must be a finite number from 0 up, not {quote(field)}{hint}"
+            )
+        number = Decimal(field)
+        if number <= INT64_MAX and number == int(number):
+            return int(number)
+        if number < sys.float_info.min:
+            raise self._source.error(line, f"a weight is too close to 0: {quote(field)}")
+        return float(number)
 
-def read_weights(path: str | os.PathLike[str], vertices: int) -> NDArray[np.int64]:
+
+def read_weights(path: str | os.PathLike[str], vertices: int) -> Weights:
     """Read one line for each vertex: all "WEIGHT", or all "[n] VERTEX WEIGHT"."""
     with open_source(path) as source:
         table = WeightTable(source, vertices)

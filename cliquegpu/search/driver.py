@@ -7,12 +7,17 @@ A step limit cuts that sequence, and the result is the first heaviest clique in 
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from typing import NamedTuple, Protocol
 
-from cliquegpu.backends.protocol import Backend
+from cliquegpu.backends import open_backend
+from cliquegpu.backends.protocol import Backend, Workload
+from cliquegpu.backends.state import pack_graph
 from cliquegpu.interrupt import deferred_interrupt
 from cliquegpu.result import Progress
+from cliquegpu.search.job import Job, Outcome
 from cliquegpu.search.limits import Limits
+from cliquegpu_kernels.layout import PackedGraph
 
 ROUND_SECONDS = 0.04
 _GROWTH = 2  # short first rounds keep easy graphs fast and `seconds_to_best` exact enough
@@ -32,28 +37,24 @@ class Schedule(NamedTuple):
     cooperation: Cooperation | None = None
 
 
-class Outcome(NamedTuple):
-    members: list[int]
-    weight: int
-    steps: int
-    search_seconds: float
-    seconds_to_best: float
-    stop_reason: str
-
-
-def drive(
-    backend: Backend,
-    schedule: Schedule,
-    limits: Limits,
-    upper_bound: int,
-    started: float,
-    progress: Callable[[Progress], object] | None,
+def run_walkers(
+    job: Job, start: Callable[[Backend, PackedGraph, int], Schedule], penalties: bool
 ) -> Outcome:
+    workload = Workload(job.graph.vertex_count, penalties, job.limits.steps)
+    with closing(open_backend(job.device, job.walkers, job.threads, workload)) as backend:
+        started = time.perf_counter()
+        schedule = start(backend, pack_graph(job.graph, job.weights, job.complement), job.seed)
+        return _drive(backend, schedule, job, started)
+
+
+def _drive(backend: Backend, schedule: Schedule, job: Job, started: float) -> Outcome:
     """Run rounds until a limit is met. `started` is the `perf_counter` time of the start."""
+    limits, progress, upper_bound = job.limits, job.progress, backend.upper_bound()
+    setting = upper_bound, backend.device, backend.walkers
     goal = min(upper_bound, limits.target or upper_bound)
     if goal == 0:  # no vertex, or none with any weight: the empty clique is as good as any
         seconds = time.perf_counter() - started
-        return Outcome([], 0, 0, seconds, seconds, "optimal")
+        return Outcome([], 0, *setting, 0, seconds, seconds, "optimal")
 
     steps, round_length, best_weight, seconds_to_best = 0, 1, -1, 0.0
     stop_reason = None
@@ -92,7 +93,7 @@ def drive(
             fitting = int(pace * min(ROUND_SECONDS, limits.seconds - seconds))
             round_length = max(1, min(fitting, _GROWTH * round_length))
         members = backend.best_clique(leader.walker)
-    return Outcome(members, leader.weight, steps, seconds, seconds_to_best, stop_reason)
+    return Outcome(members, leader.weight, *setting, steps, seconds, seconds_to_best, stop_reason)
 
 
 def _run_round(

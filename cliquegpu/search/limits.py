@@ -17,19 +17,21 @@ class Limits:
     target: int | None
 
     @classmethod
-    def checked(cls, time_limit: float | None, steps: int | None, target: int | None) -> Self:
+    def checked(
+        cls, time_limit: float | None, steps: int | None, target: int | None, ends_by_itself: bool
+    ) -> Self:
         if time_limit is None:
-            time_limit = DEFAULT_SECONDS if steps is None else math.inf
+            time_limit = DEFAULT_SECONDS if steps is None and not ends_by_itself else math.inf
         if not (isinstance(time_limit, numbers.Real) and time_limit > 0):
             raise OptionError(f"the time limit must be above 0 seconds, not {time_limit!r}")
         return cls(
             float(time_limit),
             None if steps is None else check_integer("steps", steps, 1),
-            None if target is None else check_integer("target", target, 1),
+            target,
         )
 
     def seconds_left(self, seconds: float, steps: int) -> float | None:
         left = self.seconds - seconds
-        if self.steps is not None:
+        if self.steps is not None and steps:
             left = min(left, (self.steps - steps) * seconds / steps)
         return None if math.isinf(left) else max(left, 0.0)

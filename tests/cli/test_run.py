@@ -21,6 +21,8 @@ def test_json_has_the_documented_keys(cli):
     assert record.pop("search_seconds") >= record.pop("seconds_to_best") > 0
     assert record.pop("steps") >= 3
     assert record == {
+        "cliques": None,
+        "statistics": {},
         "format_version": 1,
         "clique": [2, 3, 4],
         "size": 3,

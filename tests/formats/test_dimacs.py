@@ -115,7 +115,7 @@ def test_assumptions_get_a_notice(content, notice, caplog):
         ("p edge 3 2\ne 1 2\ne 1", "line 3: .* is the file cut off"),
         ("p edge 3 3\ne 1 2\ne 1 3\n", "line 3: the file is cut off: it ends after 2 of 3 edges"),
         ("p edge 3 0\nn 4 1\n", "line 2: vertex 4 is out of range"),
-        ("p edge 3 0\nn 1 0.5\n", "line 2: a weight must be a whole number"),
+        ("p edge 3 0\nn 1 inf\n", "line 2: a weight must be a finite number"),
         ("p edge 3 0\nn 1 5\nn 1 6\n", "line 3: vertex 1 weighs 6 here and 5 on an earlier"),
         (f"p edge 3 0\nn 1 {2**62}\nn 2 {2**62}\n", "line 3: the weights add up to more"),
         (b"11\np edge 3 0\n\0\0", "the row of vertex 3: the file is cut off"),

@@ -13,13 +13,31 @@ def test_each_layout(tmp_path, content):
 
 
 @pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("5.0\n1e3\n+7.", [5, 1000, 7]),
+        ("5\n.25\n1E-3", [5.0, 0.25, 0.001]),
+        ("1\n2\n3e30", [1.0, 2.0, 3e30]),
+    ],
+)
+def test_weights_are_real_only_if_one_must_be(tmp_path, content, expected):
+    (tmp_path / "weights").write_text(content)
+    assert repr(read_weights(tmp_path / "weights", 3).tolist()) == repr(expected)
+
+
+@pytest.mark.parametrize(
     ("content", "message"),
     [
         ("5\n6\n", "has 2 weights for 3 vertices"),
         ("5\n6\n7\n8\n", "line 4: more weights than"),
         ("5 6 7\n", "line 1: expected WEIGHT"),
         ("1 5\n6\n", "line 2: expected WEIGHT"),
-        ("5\nnan\n7\n", "line 2: a weight must be a whole number"),
+        ("5\nnan\n7\n", "line 2: a weight must be a finite number from 0 up"),
+        ("5\n-1\n7\n", "line 2: a weight must be a finite number from 0 up"),
+        ("5\n0,5\n7\n", "line 2: .* write decimals with a point"),
+        ("5\n1e999\n7\n", "line 2: the weights add up to more than 1e\\+300"),
+        ("5\n1e-999\n7\n", "line 2: a weight is too close to 0"),
+        (f"{2**60 + 1}\n0.5\n7\n", f"the weight {2**60 + 1} has too many digits"),
     ],
 )
 def test_errors(tmp_path, content, message):

@@ -30,6 +30,11 @@ def words_at(builder: Builder, address: int) -> Words:
 
 
 @primitive
+def address_of(builder: Builder, words: Words) -> int:
+    return builder.ptrtoint(words, WORD_IR)
+
+
+@primitive
 def stack_words(builder: Builder, count: int) -> Words:
     """Uninitialised scratch space, private to the calling thread."""
     return builder.alloca(WORD_IR, count)
@@ -44,6 +49,12 @@ def offset(builder: Builder, words: Words, count: int) -> Words:
 def fetch_add(builder: Builder, counter: Words, amount: int) -> int:
     """Add atomically, and return the old value."""
     return builder.atomic_rmw("add", counter, amount, "monotonic")
+
+
+@primitive
+def peek(builder: Builder, word: Words) -> int:
+    """Read a word that another thread may write."""
+    return builder.load_atomic(word, "monotonic", 8)
 
 
 @primitive
@@ -90,6 +101,12 @@ def popcount(builder: Builder, word: int) -> int:
 def lowest_bit(builder: Builder, word: int) -> int:
     """The index of the lowest set bit, or 64 for none."""
     return builder.cttz(word, cgutils.false_bit)
+
+
+@primitive
+def highest_bit(builder: Builder, word: int) -> int:
+    """The index of the highest set bit, or -1 for none."""
+    return builder.sub(WORD_IR(63), builder.ctlz(word, cgutils.false_bit))
 
 
 @primitive

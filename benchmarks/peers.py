@@ -1,0 +1,73 @@
+"""Runs other exact solvers on a DIMACS file. Each gives its answer and its seconds, or None."""
+
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Answer(NamedTuple):
+    weight: int
+    seconds: float
+
+
+_LIBRARY_RUN = """
+import sys, time, {module}
+edges = [tuple(map(int, line.split()[1:])) for line in open(sys.argv[1]) if line[0] == "e"]
+graph = {module}.Graph(edges)
+started = time.perf_counter()
+print({call}, time.perf_counter() - started)
+"""
+_LIBRARY_CALLS = {
+    "igraph": "graph.clique_number()",
+    "networkx": "networkx.max_weight_clique(graph, None)[1]",
+}
+_START_SECONDS = 2  # allowed for starting and reading, which the solvers' own times leave out
+
+
+def momc(binary: Path, graph: Path, limit: float) -> Answer | None:
+    found = _search(r"Max_CLQ (\d+) .*? Time ([\d.]+)", limit, binary, graph)
+    return found and Answer(int(found[1]), float(found[2]))
+
+
+def glasgow(binary: Path, graph: Path, limit: float) -> Answer | None:
+    found = _search(r"omega = (\d+).*runtime = (\d+)", limit, binary, "--format", "dimacs", graph)
+    return found and Answer(int(found[1]), int(found[2]) / 1000)
+
+
+def cliquer(binary: Path, graph: Path, limit: float) -> Answer | None:
+    """It has no fine clock, so this is its whole run less one that stops at the first vertex."""
+
+    def timed(*options: str) -> tuple[re.Match[str] | None, float]:
+        started = time.perf_counter()
+        found = _search(r"weight=(\d+)", limit, binary, "-q", "-q", *options, graph)
+        return found, time.perf_counter() - started
+
+    found, seconds = timed()
+    reading = min(timed("--min", "1", "--reorder", "none")[1] for _ in range(3))
+    return found and Answer(int(found[1]), max(seconds - reading, 1e-4))
+
+
+def library(module: str, graph: Path, limit: float) -> Answer | None:
+    program = _LIBRARY_RUN.format(module=module, call=_LIBRARY_CALLS[module])
+    found = _search(r"(\d+) (\S+)", limit, sys.executable, "-c", program, graph, must_work=True)
+    return found and Answer(int(found[1]), float(found[2]))
+
+
+def _search(
+    pattern: str, limit: float, *command: object, must_work: bool = False
+) -> re.Match[str] | None:
+    """MoMC exits with an error when it succeeds, and Cliquer aborts on large weights."""
+    try:
+        finished = subprocess.run(
+            [str(word) for word in command],
+            capture_output=True,
+            text=True,
+            timeout=limit + _START_SECONDS,
+            check=must_work,
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    return re.search(pattern, finished.stdout, re.DOTALL)

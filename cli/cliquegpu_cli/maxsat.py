@@ -1,0 +1,36 @@
+"""`cliquegpu maxsat`."""
+
+import sys
+from typing import Annotated
+
+from typer import Option
+
+from cliquegpu_cli.messages import reporting
+from cliquegpu_cli.options import Complement, GraphFile, Weights, read_graph, refuse_to_overwrite
+
+
+def maxsat(
+    graph_file: GraphFile,
+    encoding: Annotated[str, Option(metavar="NAME", help="usual, min or max.")] = "max",
+    weights: Weights = None,
+    complement: Complement = False,
+    header: Annotated[
+        bool, Option(help="Without the line `p wcnf`, hard clauses start with h.")
+    ] = True,
+    output: Annotated[
+        str, Option("--output", "-o", metavar="FILE", help="Standard output for -.")
+    ] = "-",
+) -> None:
+    """Write the problem as WCNF, for a MaxSAT solver."""
+    with reporting():
+        from cliquegpu.formats.atomic import write_atomically
+        from cliquegpu.maxsat import encode
+
+        if output != "-":
+            refuse_to_overwrite(output, [graph_file, weights])
+        text = encode(read_graph(graph_file), encoding, weights, complement, header)
+        pieces = (piece.encode() for piece in text)
+        if output == "-":
+            sys.stdout.buffer.writelines(pieces)
+        else:
+            write_atomically(output, pieces)

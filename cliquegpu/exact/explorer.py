@@ -1,0 +1,140 @@
+"""One thread's depth-first search, and the subproblems that it takes on and gives away."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cliquegpu.errors import INT64_MAX
+from cliquegpu.exact.subgraph import Subgraph, from_bits, labels_in, to_bits
+from cliquegpu.machine import require_memory
+from cliquegpu_kernels.cpu.exact import stack
+from cliquegpu_kernels.cpu.exact.stack import (
+    BASE,
+    BRANCHES,
+    CANDIDATES,
+    DEPTH,
+    IS_NEW,
+    NODES,
+    WORK,
+    Array,
+    Stack,
+)
+
+_PADDING_WORDS = 32  # keeps two threads' small arrays off each other's cache lines
+
+
+class Subproblem(NamedTuple):
+    """The cliques made of `clique` and some candidates, at least one of them a branch."""
+
+    clique: Array
+    candidates: Array
+    branches: Array | None = None  # None until they have been worked out
+
+
+class Engine(NamedTuple):
+    """A kernel, and all that its stacks have in common."""
+
+    kernel: Callable[[Stack], int]
+    subgraph: Subgraph
+    most_colours: int
+    most_neighbours: int
+    is_weighted: bool = False
+    uses_maxsat: bool = True
+
+    def whole_problem(self) -> Subproblem:
+        return Subproblem(np.zeros(0, np.int64), np.arange(self.subgraph.size))
+
+
+def new_signals(threshold: int) -> Array:
+    signals = _padded((2,))
+    signals[stack.THRESHOLD] = threshold
+    return signals
+
+
+class Explorer:
+    def __init__(self, engine: Engine, signals: Array) -> None:
+        shapes = stack.shapes(engine.subgraph.size, engine.most_colours, engine.most_neighbours)
+        require_memory(8 * sum(map(math.prod, shapes.values())), "a thread of the exact search")
+        self._kernel, self._subgraph = engine.kernel, engine.subgraph
+        self._stack = Stack(signals=signals, **{name: _padded(one) for name, one in shapes.items()})
+        self.state = self._stack.state
+        self.state[DEPTH] = -1
+        self.state[stack.IS_WEIGHTED] = engine.is_weighted
+        self.state[stack.USES_MAXSAT] = engine.uses_maxsat
+        self.state[stack.KEEPS_ORDER] = engine.subgraph.keeps_order
+
+    @property
+    def is_idle(self) -> bool:
+        return bool(self.state[DEPTH] < self.state[BASE])
+
+    @property
+    def clique(self) -> Array:
+        """The one that the search stands at."""
+        return self._stack.path[: max(self.state[DEPTH], 0)].copy()
+
+    def start(self, subproblem: Subproblem) -> None:
+        clique, candidates, branches = subproblem
+        depth, subgraph = len(clique), self._subgraph
+        self.state[DEPTH] = self.state[BASE] = depth
+        self.state[IS_NEW] = branches is None
+        self._stack.path[:depth] = clique
+        frame = self._stack.frames[depth]
+        frame[stack.VIEW], frame[stack.ARENA_USED] = subgraph.block.ctypes.data, 0
+        frame[stack.WEIGHT] = subgraph.weights[clique].sum()
+        self._stack.sets[depth, CANDIDATES] = to_bits(candidates, subgraph.size)
+        if branches is not None:
+            self._stack.sets[depth, BRANCHES] = to_bits(branches, subgraph.size)
+
+    def allow(self, work: int, nodes: int = INT64_MAX) -> None:
+        """Set how much further the search may go."""
+        self.state[stack.WORK_LIMIT] = min(int(self.state[WORK]) + work, INT64_MAX)
+        self.state[stack.NODE_LIMIT] = min(int(self.state[NODES]) + nodes, INT64_MAX)
+
+    def next_clique(self) -> Array | None:
+        """Search on to a clique that beats the threshold. None if paused, or now idle."""
+        if self._kernel(self._stack) != stack.FOUND:
+            return None
+        clique = self.clique
+        self.state[DEPTH] -= 1
+        return clique
+
+    def lowest_open_depth(self) -> int | None:
+        """Of the frames that have branches left to try."""
+        for depth in range(self.state[BASE], self.state[DEPTH] + 1 - self.state[IS_NEW]):
+            words = -(-len(self._labels(depth)) // 64)
+            if self._stack.sets[depth, BRANCHES, :words].any():
+                return depth
+        return None
+
+    def give_away(self, depth: int) -> Subproblem:
+        """Split off the half of an open frame's branches that would have come last."""
+        labels = self._labels(depth)
+        candidates, branches = (from_bits(bits, len(labels)) for bits in self._stack.sets[depth])
+        given, kept = np.array_split(branches, 2)
+        bits = to_bits(kept, len(labels))
+        self._stack.sets[depth, BRANCHES, : len(bits)] = bits
+        remaining = np.setdiff1d(candidates, kept, assume_unique=True)
+        return Subproblem(self._stack.path[:depth].copy(), labels[remaining], labels[given])
+
+    def remainder(self) -> Subproblem | None:
+        """A subproblem that contains every clique still to be searched."""
+        depth = self.lowest_open_depth()
+        if depth is None:
+            if self.is_idle or not self.state[IS_NEW]:
+                return None
+            depth = int(self.state[DEPTH])
+        labels, path = self._labels(depth), self.clique
+        candidates = labels[from_bits(self._stack.sets[depth, CANDIDATES], len(labels))]
+        return Subproblem(path[:depth], np.concatenate([candidates, path[depth : depth + 1]]))
+
+    def _labels(self, depth: int) -> Array:
+        address, arena = self._stack.frames[depth, stack.VIEW], self._stack.arena
+        if address == self._subgraph.block.ctypes.data:
+            return labels_in(self._subgraph.block)
+        return labels_in(arena[(address - arena.ctypes.data) // 8 :])
+
+
+def _padded(shape: tuple[int, ...]) -> Array:
+    return np.zeros(math.prod(shape) + _PADDING_WORDS, np.int64)[:-_PADDING_WORDS].reshape(shape)

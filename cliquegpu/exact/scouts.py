@@ -1,0 +1,42 @@
+"""Walkers that look for heavy cliques, since a good incumbent can shrink a proof many times."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.backends.state import new_batch
+from cliquegpu.errors import INT64_MAX
+from cliquegpu_kernels.layout import TILE_WORDS, PackedGraph
+
+_DELAYS = (2, 15, 45)  # half of the walkers take these in turn; the others need no penalties
+_HEAD_START = 2_000
+
+
+class Scouts:
+    def __init__(self, graph: PackedGraph, walkers: int, threads: int, seed: int) -> None:
+        self._groups = []
+        for penalties, count in enumerate(((walkers + 1) // 2, walkers // 2)):
+            if count:
+                backend = CpuBackend(count, min(threads, -(-count // 4)))
+                backend.load(graph, new_batch(graph, count, seed, penalties=bool(penalties)))
+                self._groups.append((backend, itertools.cycle(_DELAYS if penalties else [1])))
+        self._walkers = walkers
+        self._step_cost = 1 + graph.strangers.shape[1] // (4 * TILE_WORDS)
+        if len(graph.weights) > 1:  # they seek large cliques, not heavy ones, so they help less
+            self._step_cost *= 4
+        self._steps = 0
+
+    def keep_up_with(self, work: int) -> Iterator[list[int]]:
+        """Walk for a share of the search's work that shrinks as it goes on. Yields cliques."""
+        due = _HEAD_START + min(work // 12, 150 * math.isqrt(work)) // self._step_cost
+        steps = (due - self._steps) // max(self._walkers, 1)
+        if steps > 0:
+            self._steps += steps * self._walkers
+            for backend, delays in self._groups:
+                backend.advance_dls(backend.walkers, steps, INT64_MAX, next(delays))
+                yield backend.best_clique(backend.leader().walker)
+
+    def close(self) -> None:
+        for backend, _ in self._groups:
+            backend.close()

@@ -1,0 +1,74 @@
+"""The graph in the numbering and the layout that the exact kernels search."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu import bitmatrix
+from cliquegpu.machine import require_memory
+from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER, Array, view_words
+from cliquegpu_kernels.cpu.exact.subgraph import renumber
+
+
+class Subgraph(NamedTuple):
+    block: Array
+    originals: Array
+    """For each vertex here, its index in the input."""
+    keeps_order: bool = False
+    """Whether subproblems inherit the order, or are sorted by degeneracy again."""
+
+    @classmethod
+    def by_degeneracy(cls, strangers: bitmatrix.Bits, vertices: Array, weights: Array) -> Self:
+        return cls._renumbered(strangers, vertices.copy(), weights, sorts=True)
+
+    def reordered(self, order: Array) -> Self:
+        block, _, _ = self._renumbered(self.strangers, order, self.weights, sorts=False)
+        return type(self)(block, self.originals[order], keeps_order=True)
+
+    def complement(self) -> Self:
+        """Unweighted and by degeneracy. Its `originals` are the vertex numbers here."""
+        everyone = np.arange(self.size)
+        neighbours = self.strangers ^ to_bits(everyone, self.size).view(np.uint64)
+        neighbours[everyone, everyone // 64] ^= np.uint64(1) << (everyone % 64).astype(np.uint64)
+        return self.by_degeneracy(neighbours, everyone, np.ones_like(everyone))
+
+    @property
+    def size(self) -> int:
+        return int(self.block[0])
+
+    @property
+    def weights(self) -> Array:
+        return self.block[VIEW_HEADER + self.size : VIEW_HEADER + 2 * self.size]
+
+    @property
+    def strangers(self) -> bitmatrix.Bits:
+        return self.block[VIEW_HEADER + 2 * self.size :].view(np.uint64).reshape(self.size, -1)
+
+    @classmethod
+    def _renumbered(
+        cls, strangers: bitmatrix.Bits, order: Array, weights: Array, *, sorts: bool
+    ) -> Self:
+        size = len(order)
+        require_memory(8 * view_words(size), f"an exact search of {size:,} vertices")
+        subgraph = cls(np.empty(view_words(size), np.int64), order)
+        subgraph.block[0] = size
+        scratch = np.empty((4, 64 * strangers.shape[1]), np.int64)
+        renumber(strangers, order, sorts, subgraph.strangers.view(np.int64), scratch)
+        labels_in(subgraph.block)[:] = np.arange(size)
+        subgraph.weights[:] = weights[order]
+        return subgraph
+
+
+def labels_in(block: Array) -> Array:
+    return block[VIEW_HEADER : VIEW_HEADER + block[0]]
+
+
+def to_bits(vertices: NDArray[np.intp], size: int) -> Array:
+    flags = np.zeros(-(-size // 64) * 64, bool)
+    flags[vertices] = True
+    return bitmatrix.pack(flags).view(np.int64)
+
+
+def from_bits(bits: Array, size: int) -> Array:
+    return np.flatnonzero(bitmatrix.unpack(bits.view(np.uint64), size))

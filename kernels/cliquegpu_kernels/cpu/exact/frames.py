@@ -1,0 +1,72 @@
+"""Moves on the stack that both searches make."""
+
+from typing import NamedTuple
+
+from cliquegpu_kernels.cpu.exact import sets
+from cliquegpu_kernels.cpu.exact.stack import (
+    ARENA_USED,
+    NODE_LIMIT,
+    NODES,
+    PAUSE,
+    THRESHOLD,
+    VIEW,
+    WEIGHT,
+    WORK,
+    WORK_LIMIT,
+    Stack,
+)
+from cliquegpu_kernels.cpu.exact.subgraph import View, line_of, open_view, row_of
+from cliquegpu_kernels.cpu.jit import inline
+from cliquegpu_kernels.cpu.loops import each
+from cliquegpu_kernels.cpu.lowering import Words
+from cliquegpu_kernels.cpu.simd import offset, peek, words_at
+
+
+class Frame(NamedTuple):
+    fields: Words
+    graph: View
+    candidates: Words
+    branches: Words
+
+
+@inline
+def frame_at(stack: Stack, depth: int) -> Frame:
+    fields, words = line_of(stack.frames, depth), stack.sets.shape[2]
+    candidates = offset(words_at(stack.sets.ctypes.data), 2 * depth * words)
+    return Frame(fields, open_view(words_at(fields[VIEW])), candidates, offset(candidates, words))
+
+
+@inline
+def room_of(stack: Stack, frame: Frame) -> int:
+    """How much the candidates can add without beating the threshold."""
+    return peek(offset(words_at(stack.signals.ctypes.data), THRESHOLD)) - frame.fields[WEIGHT]
+
+
+@inline
+def must_pause(stack: Stack) -> bool:
+    state = stack.state
+    return bool(
+        state[NODES] >= state[NODE_LIMIT]
+        or state[WORK] >= state[WORK_LIMIT]
+        or peek(offset(words_at(stack.signals.ctypes.data), PAUSE))
+    )
+
+
+@inline
+def count_node(stack: Stack, candidates: int, words: int) -> None:
+    stack.state[NODES] += 1
+    stack.state[WORK] += (candidates + 4) * words
+
+
+@inline
+def descend(stack: Stack, depth: int, frame: Frame, vertex: int) -> None:
+    """Take a vertex out of a frame, and into the clique of a new frame above."""
+    sets.flip(frame.candidates, vertex)
+    sets.flip(frame.branches, vertex)
+    stack.path[depth] = frame.graph.labels[vertex]
+    above = line_of(stack.frames, depth + 1)
+    above[VIEW], above[ARENA_USED] = frame.fields[VIEW], frame.fields[ARENA_USED]
+    above[WEIGHT] = frame.fields[WEIGHT] + frame.graph.weights[vertex]
+    row, candidates = row_of(frame.graph.rows, vertex), offset(frame.branches, stack.sets.shape[2])
+    for word in each(frame.graph.rows.words):
+        candidates[word] = frame.candidates[word] & ~row[word]

@@ -1,0 +1,120 @@
+"""No wrong "optimal": proofs and bounds against an independent solver."""
+
+import numpy as np
+import pytest
+
+from cliquegpu import solve
+from cliquegpu.backends.state import pack_graph
+from cliquegpu.exact.explorer import Engine, Explorer, new_signals
+from cliquegpu.exact.subgraph import Subgraph
+from cliquegpu_kernels.cpu.exact.explore import explore
+from helpers import benchmark_graph, expected_rows, is_clique, needs_shared, random_matrix
+from reference import joined_case, random_case, solved
+
+either_weighting = pytest.mark.parametrize("weighted", [False, True])
+
+
+def assert_proves(case, **options):
+    bounds = []
+    result = solve(case.graph, progress=lambda now: bounds.append(now.upper_bound), **options)
+    assert (result.weight, result.optimal, result.stop_reason) == (case.optimum, True, "optimal")
+    assert is_clique(case.matrix, result.clique)
+    assert bounds == sorted(bounds, reverse=True)
+    assert min(bounds, default=case.optimum) == case.optimum
+    return result
+
+
+@either_weighting
+@pytest.mark.parametrize("first_seed", [0, 500])
+def test_random_graphs_of_every_density(tiny_rounds, first_seed, weighted):
+    for seed in range(first_seed, first_seed + 500):
+        case = random_case(seed, weighted)
+        for threads in (1, 2):
+            assert_proves(case, algorithm="exact", threads=threads, params={"walk": False})
+        order = ("auto", "colour")[seed // 2 % 2]
+        params = {"order": order}
+        assert_proves(case, algorithm="exact", threads=1 + seed % 2, seed=seed, params=params)
+
+
+@pytest.mark.parametrize("maxsat", [True, False])
+def test_maxclq_on_random_graphs(maxsat):
+    for seed in range(1000, 1500):
+        assert_proves(random_case(seed, False), algorithm="maxclq", params={"maxsat": maxsat})
+
+
+@either_weighting
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_graphs_large_enough_to_be_repacked(tiny_rounds, monkeypatch, threads, weighted):
+    monkeypatch.setattr("cliquegpu.exact.prove.ROUND_WORK", 20_000)
+    for seed in range(100 * threads, 100 * threads + 15):
+        params = {"walk": False, "order": ("degeneracy", "colour")[seed % 3 == 0]}
+        assert_proves(
+            joined_case(seed, weighted), algorithm="exact", threads=threads, params=params
+        )
+
+
+@either_weighting
+def test_no_node_leaves_a_heavier_clique_outside_its_branches(weighted):
+    """For every threshold, and not only those that a search happens to meet."""
+    for seed in range(2000, 2150):
+        case = random_case(seed, weighted)
+        size = len(case.matrix)
+        weights = case.weights if weighted else np.ones(size, np.int64)
+        strangers = pack_graph(case.graph, None, complement=False).strangers
+        subgraph = Subgraph.by_degeneracy(strangers, np.arange(size), weights)
+        engine = Engine(explore, subgraph, size, size, is_weighted=weighted)
+        for threshold in {case.optimum * share // 8 for share in range(8)} | {case.optimum - 1}:
+            explorer = Explorer(engine, new_signals(threshold))
+            explorer.start(engine.whole_problem())
+            explorer.allow(2**62, nodes=1)
+            assert explorer.next_clique() is None
+            assert not explorer.is_idle
+            branches = {*explorer.clique[:1]}
+            while explorer.lowest_open_depth() == 0:
+                branches |= {*explorer.give_away(0).branches}
+            rest = np.delete(subgraph.originals, list(branches))
+            heaviest = solved(case.matrix[np.ix_(rest, rest)], weights[rest]).optimum
+            assert heaviest <= max(threshold, 0)
+
+
+@pytest.mark.parametrize(("algorithm", "weighted"), [("exact", 0), ("exact", 1), ("maxclq", 0)])
+def test_a_search_stopped_after_any_node_brackets_the_optimum(tiny_rounds, algorithm, weighted):
+    unproved = 0
+    for seed in range(3000, 3060):
+        case = random_case(seed, weighted) if seed % 6 else joined_case(seed, weighted)
+        params = {"walk": False} if algorithm == "exact" else {}
+        for steps in (1, 2, 3, 5, 9, 17, 40, 90):
+            result = solve(case.graph, algorithm=algorithm, params=params, steps=steps, threads=2)
+            assert result.weight <= case.optimum <= result.upper_bound
+            assert result.steps == steps or (result.optimal and result.steps < steps)
+            unproved += not result.optimal
+    assert unproved > 100
+
+
+@pytest.mark.parametrize(("algorithm", "weighted"), [("exact", 0), ("exact", 1), ("maxclq", 0)])
+def test_all_maximum_cliques_are_listed_once(tiny_rounds, algorithm, weighted):
+    for seed in range(4000, 4200):
+        case = random_case(seed, weighted)
+        options = {"algorithm": algorithm, "threads": 1 + seed % 3, "seed": seed}
+        assert assert_proves(case, all_cliques=True, **options).cliques == case.cliques
+
+
+def test_listing_in_repacked_subproblems(tiny_rounds):
+    case = solved(random_matrix(300, 0.4, seed=1))
+    assert assert_proves(case, all_cliques=True, threads=2).cliques == case.cliques
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "name",
+    ["brock200_2", "c-fat500-10", "frb30-15-1", "gen400_p0.9_55", "hamming8-4", "johnson16-2-4",
+     "keller4", "MANN_a27", "p_hat300-3", "san1000", "san400_0.9_1", "C125.9"],
+)  # fmt: skip
+def test_known_optima(name):
+    (row,) = [row for row in expected_rows("benchmark") if row["graph"] == name]
+    graph = benchmark_graph(name)
+    result = solve(graph, algorithm="exact", seed=1)
+    assert (result.size, result.optimal) == (int(row["best_known"]), True)
+    if row.get("mod200_optimum"):
+        result = solve(graph, algorithm="exact", seed=1, weights="mod200")
+        assert (result.weight, result.optimal) == (int(row["mod200_optimum"]), True)
