@@ -17,7 +17,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
-from cliquegpu_kernels.cuda.programs import LANES, Program, dls_program
+from cliquegpu_kernels.cuda.programs import LANES, Program, walker_program
 from harness import Report, run
 from offline_compile import ARCHITECTURES, compile_for, occupancy
 
@@ -25,6 +25,7 @@ _INSTRUCTION = re.compile(r"\s+/\*[0-9a-f]+\*/\s+(@!?U?P\w+ )?([A-Z][\w.]*)(.*);
 _SWAP_CALL = "swap_vertex(walker, vertex);"
 _SELECTION_CALL = "walker.overlap ? select_least_penalised(walker)"
 _BEST_CHECK = "if (walker.weight > to_beat)"
+_FILE_OF = {_SWAP_CALL: "dls.cu", _SELECTION_CALL: "dls.cu", _BEST_CHECK: "advance.cuh"}
 
 
 class Instruction(NamedTuple):
@@ -43,11 +44,10 @@ def disassemble(
         cubin = Path(folder, "kernel.cubin")
         cubin.write_bytes(compile_for(program, architecture, "-lineinfo").cubin)
         listing = run(nvdisasm, "--print-code", "--print-line-info-inline", cubin).stdout
-    source = files("cliquegpu_kernels.cuda").joinpath(program.file).read_text()
-    calls = {
-        call: f'{program.file}", line {len(source[: source.index(call) + 1].splitlines())} '
-        for call in (_SWAP_CALL, _SELECTION_CALL, _BEST_CHECK)
-    }
+    calls = {}
+    for call, file in _FILE_OF.items():
+        source = files("cliquegpu_kernels.cuda").joinpath(file).read_text()
+        calls[call] = f'{file}", line {len(source[: source.index(call) + 1].splitlines())} '
 
     instructions, labels = [], {}
     origin, origin_is_complete = "", False
@@ -115,7 +115,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("nvdisasm", type=Path, help="from the package nvidia-cuda-nvdisasm")
     arguments = parser.parse_args()
-    program = dls_program(2000, penalties=False)
+    program = walker_program("dls", 2000)
     report = Report()
     for architecture in ARCHITECTURES:
         cycle = swap_cycle(*disassemble(arguments.nvdisasm, program, architecture))

@@ -2,43 +2,68 @@
 
 import functools
 from collections.abc import Iterator
-from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
 
 from cliquegpu.backends import open_backend
-from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.backends.state import new_batch, pack_graph
+from cliquegpu.backends.protocol import Backend
+from cliquegpu.backends.state import pack_graph
 from cliquegpu.errors import INT64_MAX
 from cliquegpu.generators import gnp
 from cliquegpu.graph import Graph
+from cliquegpu.search.ant import AntClique, AntSchedule
+from cliquegpu.search.cdls import CollaborativeDls
+from cliquegpu.search.dls import Dls
+from cliquegpu.search.dynamic_ant import DynamicAntClique, DynamicAntSchedule
+from cliquegpu.search.lbs import Lbs
+from cliquegpu.search.schedule import Schedule
 from cliquegpu.solve import solve
-from cliquegpu_kernels.cuda.programs import DLS, Program
+from cliquegpu_kernels.cuda.programs import WALKERS
 
 TRIAL_WALKERS = 67  # leaves the last block part empty
 TRIAL_ROUNDS = (1, 30, 300, 3000)
 RATE_VERTICES = 2000
 RATE_SECONDS = 2.0
+_STEPS_IN_A_CYCLE = 40  # of an ant, roughly
 
 
-class Check(NamedTuple):
-    kernel: str
-    difference: str | None
+class Trial(NamedTuple):
+    algorithm: Dls | AntClique | DynamicAntClique | Lbs
+    vertices: int
+
+    def __str__(self) -> str:
+        algorithm, workload = self.algorithm, self.algorithm.workload(self.vertices)
+        detail = " with penalties" * workload.penalties
+        detail += (
+            f" with trails on {algorithm.pheromone}" if isinstance(algorithm, AntClique) else ""
+        )
+        return f"{algorithm.name}{detail}, {self.vertices:,} vertices"
 
 
-def check_kernels(device: str) -> Iterator[Check]:
-    """Run each variant of each kernel on the device and on the CPU, from the same state."""
-    for program in DLS:
-        vertices = trial_size(program)
-        yield Check(_describe(program, vertices), _first_difference(device, program, vertices))
+def trials() -> list[Trial]:
+    """Between them, they launch every variant of every kernel."""
+    interval = max(TRIAL_ROUNDS) // 5
+    found = [Trial(AntClique(rho=0.1, pheromone=place), 300) for place in ("edges", "vertices")]
+    for algorithm in (
+        Dls(),
+        CollaborativeDls(penalty_delay=9, merge_interval=interval),
+        DynamicAntClique(rho=0.5, cycle_steps=interval),
+        DynamicAntClique(rho=0.5, cycle_steps=interval, penalty_delay=9),
+        Lbs(),
+    ):
+        workload = algorithm.workload(0)
+        *in_registers, _ = WALKERS[workload.family, workload.penalties]
+        # No size fills its last chunk, so that some lanes have no vertices.
+        sizes = [program.chunk_vertices - 600 for program in in_registers]
+        found += [Trial(algorithm, size) for size in (*sizes, in_registers[-1].chunk_vertices + 1)]
+    return sorted(found, key=lambda trial: trial.vertices)
 
 
-def trial_size(program: Program) -> int:
-    """A graph size that takes this variant, and leaves some lanes without vertices."""
-    if program.in_registers:
-        return program.chunk_vertices - 600
-    return max(other.chunk_vertices for other in DLS if other.in_registers) + 1
+def check_kernels(device: str) -> Iterator[tuple[Trial, str | None]]:
+    """Run each trial on the device and on the CPU. Yields it with the first difference, if any."""
+    for trial in trials():
+        yield trial, _first_difference(device, trial)
 
 
 def step_rate(device: str) -> tuple[float, int]:
@@ -62,27 +87,35 @@ def state_difference(one: Backend, other: Backend) -> str | None:
     return None
 
 
-def _describe(program: Program, vertices: int) -> str:
-    place = "registers" if program.in_registers else "memory"
-    return f"{'cdls' if program.penalties else 'dls'} on {vertices:,} vertices, in {place}"
+def search_difference(one: Schedule, other: Schedule) -> str | None:
+    """The same for two searches, with their pheromone."""
+    colonies = [
+        schedule.pheromone.colony.download()
+        for schedule in (one, other)
+        if isinstance(schedule, AntSchedule | DynamicAntSchedule)
+    ]
+    if colonies and not all(map(np.array_equal, *colonies)):
+        return "the pheromone"
+    if one.steps != other.steps:
+        return "the count of steps"
+    return state_difference(one.backend, other.backend)
 
 
-def _first_difference(device: str, program: Program, vertices: int) -> str | None:
-    graph = _trial_graph(vertices)
-    weights = np.random.default_rng(1).integers(2**40, size=vertices) if program.penalties else None
-    packed = pack_graph(graph, weights, complement=False)
-    workload = Workload(vertices, program.penalties)
+def _first_difference(device: str, trial: Trial) -> str | None:
+    algorithm, vertices = trial
+    is_weighted = isinstance(algorithm, CollaborativeDls | Lbs)
+    weights = np.random.default_rng(1).integers(2**40, size=vertices) if is_weighted else None
+    packed = pack_graph(_trial_graph(vertices), weights, complement=False)
     with (
-        closing(open_backend(device, TRIAL_WALKERS, None, workload)) as gpu,
-        closing(open_backend("cpu", TRIAL_WALKERS, None, workload)) as cpu,
+        open_backend(device, TRIAL_WALKERS, None, algorithm.workload(vertices)) as gpu,
+        open_backend("cpu", TRIAL_WALKERS, None, algorithm.workload(vertices)) as cpu,
     ):
-        for backend in (gpu, cpu):
-            backend.load(packed, new_batch(packed, TRIAL_WALKERS, 1, penalties=program.penalties))
+        both = [algorithm.start(backend, packed, 1) for backend in (gpu, cpu)]
         for steps in TRIAL_ROUNDS:
-            for backend in (gpu, cpu):
-                backend.merge_penalties()
-                backend.advance_dls(TRIAL_WALKERS, steps, INT64_MAX, 9 if program.penalties else 1)
-            if difference := state_difference(gpu, cpu):
+            turns = -(-steps // _STEPS_IN_A_CYCLE) if isinstance(algorithm, AntClique) else steps
+            for schedule in both:
+                schedule.run_round(turns, INT64_MAX)
+            if difference := search_difference(*both):
                 return difference
     return None
 

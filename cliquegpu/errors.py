@@ -2,6 +2,7 @@
 
 import numbers
 import operator
+from collections.abc import Sequence
 
 INT64_MAX = 2**63 - 1
 
@@ -20,6 +21,20 @@ def check_flag(name: str, value: object) -> bool:
     if meaning is None:
         raise OptionError(f"{name} must be true or false, not {value!r}")
     return meaning
+
+
+def check_real(name: str, value: object, lowest: float, highest: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise OptionError(f"{name} must be a number, not {value!r}")
+    if not lowest <= float(value) <= highest:
+        raise OptionError(f"{name} must be from {lowest:g} to {highest:g}, not {value!r}")
+    return float(value)
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> str:
+    if (word := str(value).lower()) not in choices:
+        raise OptionError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return word
 
 
 def check_integer(name: str, value: object, lowest: int, highest: int = INT64_MAX) -> int:

@@ -43,7 +43,7 @@ class Result:
     search_seconds: float
     seconds_to_best: float
     stop_reason: str
-    """One of "target", "optimal", "steps", "time_limit", "interrupted" and "max_cliques"."""
+    """Why it ended: target, optimal, steps, time_limit, finished, max_cliques or interrupted."""
     cliques: list[list[int]] | None = None
     """With `all_cliques`: in sorted order, and all of them if `stop_reason` is "optimal"."""
     statistics: dict[str, float] = field(default_factory=dict)

@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Callable, Mapping
 
 from cliquegpu.backends import gpu_index
-from cliquegpu.errors import OptionError, check_integer
+from cliquegpu.errors import INT64_MAX, OptionError, check_integer
 from cliquegpu.graph import Graph
 from cliquegpu.result import Progress, Result
 from cliquegpu.search import choose_algorithm
@@ -45,7 +45,8 @@ def solve(
 
     Args:
         graph: From `cliquegpu.read`.
-        algorithm: "auto", a heuristic ("dls", "cdls"), or a proof ("exact", "maxclq").
+        algorithm: "auto"; a heuristic: "dls", "cdls", "ant", "dynamic-ant", "kls" or "lbs"; or a
+            proof: "exact" or "maxclq".
         params: The algorithm's parameters, such as {"penalty_delay": 45}.
         walkers: How many searches advance together. By default, enough to fill the device.
         threads: By default, the CPU's usable cores. They change no result of given walkers.
@@ -68,21 +69,27 @@ def solve(
     if not isinstance(graph, Graph):
         raise TypeError(f"solve takes a Graph, as from cliquegpu.read, not {type(graph).__name__}")
     search = choose_algorithm(algorithm, params or {}, bool(all_cliques))
-    if gpu_index(device) is not None and search.is_exact:
+    check_settings(device, walkers, threads, time_limit, steps, target)
+    if gpu_index(device) is not None and not search.traits.on_gpu:
         raise OptionError(f"{search.name} runs on the CPU only; use the device cpu or auto")
     if progress is not None and not callable(progress):
         raise OptionError(f"progress must be a function, not {progress!r}")
     vertex_weights = choose_weights(graph, weights)
+    is_weighted = vertex_weights is not None and (vertex_weights != vertex_weights[:1]).any()
+    if is_weighted and not search.traits.takes_weights:
+        raise OptionError(
+            f"{search.name} cannot honour weights; use lbs or exact, or set the weights to none"
+        )
     scale = WeightScale.of(vertex_weights)
     job = Job(
         graph=graph,
         weights=scale.units,
         complement=bool(complement),
-        device=device,
-        walkers=None if walkers is None else check_integer("walkers", walkers, 1),
-        threads=None if threads is None else check_integer("threads", threads, 1, MAX_THREADS),
+        device=device if search.traits.on_gpu else "cpu",
+        walkers=walkers and int(walkers),
+        threads=threads and int(threads),
         seed=choose_seed(seed),
-        limits=Limits.checked(time_limit, steps, _in_units(target, scale), search.is_exact),
+        limits=Limits.checked(time_limit, steps, _in_units(target, scale), search.traits.is_exact),
         max_cliques=_listing_cap(bool(all_cliques), max_cliques, target),
         progress=progress and _from_units(progress, scale),
     )
@@ -118,18 +125,28 @@ def solve(
     )
 
 
+def check_settings(
+    device: str,
+    walkers: int | None,
+    threads: int | None,
+    time_limit: float | None,
+    steps: int | None,
+    target: float | None,
+) -> None:
+    """Raise OptionError for what is wrong whatever the graph and the algorithm."""
+    gpu_index(device)
+    Limits.checked(time_limit, steps, None, ends_by_itself=False)
+    for name, value, most in (("walkers", walkers, INT64_MAX), ("threads", threads, MAX_THREADS)):
+        if value is not None:
+            check_integer(name, value, 1, most)
+    if target is not None and not (isinstance(target, numbers.Real) and 0 < target < math.inf):
+        raise OptionError(f"target must be a number above 0, not {target!r}")
+
+
 def _in_units(target: float | None, scale: WeightScale) -> int | None:
     if target is None:
         return None
-    if scale.unit is None:
-        return check_integer("target", target, 1)
-    if (
-        isinstance(target, bool)
-        or not isinstance(target, numbers.Real)
-        or not 0 < target < math.inf
-    ):
-        raise OptionError(f"target must be a number above 0, not {target!r}")
-    return scale.to_units(float(target))
+    return scale.to_units(float(target)) if scale.unit else check_integer("target", target, 1)
 
 
 def _from_units(

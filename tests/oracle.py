@@ -41,9 +41,12 @@ class NaiveWalker:
         ties = [v for v in vertices if self.penalties[v] == lowest]
         return ties[self.below(len(ties))]
 
+    def choose_candidate(self, candidates):
+        return self.least_penalised(candidates)
+
     def step(self):
         if candidates := self.missing_exactly(0):
-            move, vertex = "add", self.least_penalised(candidates)
+            move, vertex = "add", self.choose_candidate(candidates)
         elif (level := self.missing_exactly(1)) and self.clique & self.plateau_start:
             move, vertex = "swap", self.least_penalised(level)
         else:
@@ -54,6 +57,9 @@ class NaiveWalker:
         if move != "swap":
             self.plateau_start = set(self.clique)
         self.last_in = vertex
+        self.end_step()
+
+    def end_step(self):
         self.steps += 1
         if self.weight() > self.best_weight:
             self.best, self.best_weight, self.best_step = self.clique, self.weight(), self.steps

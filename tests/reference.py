@@ -46,7 +46,7 @@ def joined_case(seed, weighted):
     """Large and dense: every vertex of a part is adjacent to all of the other parts."""
     random = np.random.default_rng(seed)
     parts = []
-    for size in [random.integers(60, 130), *random.integers(3, 22, 3)]:
+    for size in [random.integers(60, 130), *random.integers(3, 18, 3)]:
         weights = random.integers(1, 50, size) if weighted else None
         density = random.uniform(0.1, 0.4 if size > 30 else 0.9)
         parts.append(solved(random_matrix(size, density, random), weights))

@@ -58,10 +58,8 @@ def _passes(device: str, card: "Card") -> bool:
     )
     agrees = True
     try:
-        for kernel, difference in check_kernels(device):
-            _show(
-                f"  {kernel}: " + (f"DIFFERS in {difference}" if difference else "equals the CPU")
-            )
+        for trial, difference in check_kernels(device):
+            _show(f"  {trial}: " + (f"DIFFERS in {difference}" if difference else "equals the CPU"))
             agrees &= difference is None
         if agrees:
             _show_rate(device)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cliquegpu_cli import doctor, generate, maxsat, run, verify
+from cliquegpu_cli import bench, doctor, generate, maxsat, run, verify
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,6 +15,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"]},
 )
 app.command()(run.run)
+app.command()(bench.bench)
 app.command()(verify.verify)
 app.command()(maxsat.maxsat)
 app.add_typer(generate.app, name="generate")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from cliquegpu_cli.messages import reporting
-from cliquegpu_cli.options import Complement, GraphFile, Weights, read_graph, refuse_to_overwrite
+from cliquegpu_cli.options import Complement, GraphFile, Weights, check_output, read_graph
 
 
 def maxsat(
@@ -27,7 +27,7 @@ def maxsat(
         from cliquegpu.maxsat import encode
 
         if output != "-":
-            refuse_to_overwrite(output, [graph_file, weights])
+            check_output(output, [graph_file, weights])
         text = encode(read_graph(graph_file), encoding, weights, complement, header)
         pieces = (piece.encode() for piece in text)
         if output == "-":

@@ -24,8 +24,16 @@ def fail(message: str, status: int) -> NoReturn:
 
 
 class _NoticeHandler(logging.Handler):
+    """Says each notice once, however many runs repeat it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        if (notice := record.getMessage()) not in self._said:
+            self._said.add(notice)
+            say(notice)
 
 
 @contextlib.contextmanager

@@ -31,6 +31,38 @@ Seed = Annotated[
 Complement = Annotated[
     bool, typer.Option("--complement", help="Take the complement, for an independent set.")
 ]
+Params = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--param",
+        "-p",
+        metavar="NAME=VALUE",
+        help="A parameter of the algorithm, such as penalty_delay=45. Repeatable.",
+    ),
+]
+Walkers = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Searches that advance together. The default suits the device."),
+]
+Threads = Annotated[
+    int | None, typer.Option(metavar="N", help="On the CPU. By default, the usable cores.")
+]
+Device = Annotated[str, typer.Option(metavar="NAME", help="auto, cpu, cuda or cuda:N.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Stop after this long. Heuristics default to 10."),
+]
+Steps = Annotated[
+    str | None, typer.Option(metavar="N", help="Stop after this many steps, or nodes of a proof.")
+]
+Target = Annotated[
+    str | None,
+    typer.Option(metavar="WEIGHT", help="Stop at this weight or, unweighted, this size."),
+]
+Plot = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Draw the best clique against time: .png, .svg or .pdf."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -40,8 +72,43 @@ def read_graph(file: str) -> "Graph":
     return read(sys.stdin.buffer if file == "-" else file)
 
 
-def refuse_to_overwrite(output: str, inputs: list[str | None]) -> None:
+def check_output(output: str, inputs: list[str | None]) -> None:
+    """Fail now, and not after a long search."""
+    from cliquegpu.formats.atomic import check_writable
+
     for name in inputs:
         with contextlib.suppress(OSError):
             if name and Path(output).samefile(name):
-                fail(f"--output {output} would overwrite an input", BAD_USAGE)
+                fail(f"writing {output} would overwrite an input", BAD_USAGE)
+    check_writable(output)
+
+
+def parse_params(assignments: list[str] | None) -> dict[str, object]:
+    params: dict[str, object] = {}
+    for assignment in assignments or []:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            fail(f"--param takes NAME=VALUE, not {assignment!r}", BAD_USAGE)
+        params[name.strip().replace("-", "_")] = _parse_value(value)
+    return params
+
+
+def parse_steps(text: str | None) -> int | None:
+    from cliquegpu.errors import check_integer
+
+    return None if text is None else check_integer("steps", _parse_value(text), 1)
+
+
+def parse_target(text: str | None) -> float | None:
+    target = None if text is None else _parse_value(text)
+    if isinstance(target, str):
+        fail(f"--target takes a number, not {text!r}", BAD_USAGE)
+    return target
+
+
+def _parse_value(text: str) -> float | str:
+    """A number if the text is one, 1e6 included. The library judges whether it fits."""
+    for number in (int, float):
+        with contextlib.suppress(ValueError):
+            return number(text)
+    return text

@@ -1,20 +1,30 @@
 """`cliquegpu run`."""
 
-import contextlib
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
-from cliquegpu_cli.messages import BAD_USAGE, INTERRUPTED, fail, reporting
+from cliquegpu_cli.messages import INTERRUPTED, reporting
 from cliquegpu_cli.options import (
     Complement,
+    Device,
     GraphFile,
     Json,
+    Params,
+    Plot,
     Seed,
+    Steps,
+    Target,
+    Threads,
+    TimeLimit,
+    Walkers,
     Weights,
+    check_output,
+    parse_params,
+    parse_steps,
+    parse_target,
     read_graph,
-    refuse_to_overwrite,
 )
 
 if TYPE_CHECKING:
@@ -25,6 +35,7 @@ _STOP_REASONS = {
     "optimal": "met the upper bound",
     "steps": "reached the step limit",
     "time_limit": "reached the time limit",
+    "finished": "met the algorithm's own stopping rule",
     "interrupted": "interrupted",
     "max_cliques": "reached --max-cliques",
 }
@@ -33,38 +44,22 @@ _STOP_REASONS = {
 def run(
     graph_file: GraphFile,
     algorithm: Annotated[
-        str, Option("--algorithm", "-a", metavar="NAME", help="auto, dls, cdls, exact or maxclq.")
+        str,
+        Option(
+            "--algorithm",
+            "-a",
+            metavar="NAME",
+            help="auto, dls, cdls, ant, dynamic-ant, kls, lbs, exact or maxclq.",
+        ),
     ] = "auto",
-    param: Annotated[
-        list[str] | None,
-        Option(
-            "--param",
-            "-p",
-            metavar="NAME=VALUE",
-            help="A parameter of the algorithm, such as penalty_delay=45. Repeatable.",
-        ),
-    ] = None,
-    walkers: Annotated[
-        int | None,
-        Option(
-            metavar="N", help="Searches that advance together. By default, what fills the device."
-        ),
-    ] = None,
-    threads: Annotated[
-        int | None, Option(metavar="N", help="On the CPU. By default, the usable cores.")
-    ] = None,
+    param: Params = None,
+    walkers: Walkers = None,
+    threads: Threads = None,
     seed: Seed = None,
-    device: Annotated[str, Option(metavar="NAME", help="auto, cpu, cuda or cuda:N.")] = "auto",
-    time_limit: Annotated[
-        float | None,
-        Option(metavar="SECONDS", help="Stop after this long. Heuristics default to 10."),
-    ] = None,
-    steps: Annotated[
-        str | None, Option(metavar="N", help="Stop after this many steps, or nodes of a proof.")
-    ] = None,
-    target: Annotated[
-        str | None, Option(metavar="WEIGHT", help="Stop at this weight or, unweighted, this size.")
-    ] = None,
+    device: Device = "auto",
+    time_limit: TimeLimit = None,
+    steps: Steps = None,
+    target: Target = None,
     weights: Weights = None,
     complement: Complement = False,
     all_cliques: Annotated[
@@ -78,20 +73,21 @@ def run(
         str | None,
         Option("--output", "-o", metavar="FILE", help="Save the solution: DIMACS, or .json."),
     ] = None,
+    plot: Plot = None,
 ) -> None:
     """Find a large clique, or prove a maximum one."""
     with reporting():
         from cliquegpu import solve
-        from cliquegpu.errors import check_integer
-        from cliquegpu.formats.atomic import check_writable
         from cliquegpu.formats.solution import to_json, write_solution
+        from cliquegpu.plot import History, Panel, check_plot, write_plot
         from cliquegpu_cli.progress import progress_display
 
-        params = _parse_params(param or [])
-        step_limit = None if steps is None else check_integer("steps", _parse_value(steps), 1)
-        if output is not None:
-            refuse_to_overwrite(output, [graph_file, weights])
-            check_writable(output)
+        params, step_limit, goal = parse_params(param), parse_steps(steps), parse_target(target)
+        for path in (path for path in (output, plot) if path is not None):
+            check_output(path, [graph_file, weights])
+        if plot:
+            check_plot(plot)
+        history = History()
         graph = read_graph(graph_file)
         with progress_display() as show:
             result = solve(
@@ -104,45 +100,22 @@ def run(
                 device=device,
                 time_limit=time_limit,
                 steps=step_limit,
-                target=None if target is None else _parse_target(target),
+                target=goal,
                 weights=weights,
                 complement=complement,
                 all_cliques=all_cliques,
                 max_cliques=max_cliques,
-                progress=show,
+                progress=history.recording(show),
             )
         try:  # neither a failed write nor a closed pipe may cost the other copy
             if output is not None:
                 write_solution(result, output)
         finally:
             print(to_json(result) if as_json else _summary(result))
+        if plot:
+            write_plot(plot, [Panel(graph_file, {result.algorithm: [history.ended_by(result)]})])
     if result.stop_reason == "interrupted":
         raise typer.Exit(INTERRUPTED)
-
-
-def _parse_params(assignments: list[str]) -> dict[str, object]:
-    params = {}
-    for assignment in assignments:
-        name, equals, value = assignment.partition("=")
-        if not equals:
-            fail(f"--param takes NAME=VALUE, not {assignment!r}", BAD_USAGE)
-        params[name.strip().replace("-", "_")] = _parse_value(value)
-    return params
-
-
-def _parse_value(text: str) -> object:
-    """A number if the text is one, 1e6 included. The library judges whether it fits."""
-    for number in (int, float):
-        with contextlib.suppress(ValueError):
-            return number(text)
-    return text
-
-
-def _parse_target(text: str) -> float:
-    target = _parse_value(text)
-    if not isinstance(target, int | float):
-        fail(f"--target takes a number, not {text!r}", BAD_USAGE)
-    return target
 
 
 def _summary(result: "Result") -> str:

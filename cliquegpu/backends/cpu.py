@@ -1,19 +1,30 @@
 """Walkers on the CPU's cores."""
 
 import functools
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cliquegpu.backends.compiling import compiling
-from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Leader
+from cliquegpu.backends.cpu_colony import CpuColony
+from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Family, Leader
 from cliquegpu.backends.state import best_of, blank_batch, new_batch
+from cliquegpu.errors import INT64_MAX
 from cliquegpu.machine import usable_cores
+from cliquegpu_kernels.cpu.ants import build_cliques
 from cliquegpu_kernels.cpu.colouring import colouring_bound
 from cliquegpu_kernels.cpu.dls import advance_dls
+from cliquegpu_kernels.cpu.kls import advance_kls
+from cliquegpu_kernels.cpu.lbs import advance_lbs
 from cliquegpu_kernels.cpu.merge import merge_penalties
 from cliquegpu_kernels.cpu.sharing import Share
-from cliquegpu_kernels.layout import Batch, PackedGraph
+from cliquegpu_kernels.kls_layout import RUN, KlsSettings
+from cliquegpu_kernels.layout import Batch, PackedGraph, Trails
+
+Result = TypeVar("Result")
 
 _GROUP = 4  # walkers that one thread interleaves; more would crowd the first-level cache
 
@@ -21,8 +32,8 @@ _GROUP = 4  # walkers that one thread interleaves; more would crowd the first-le
 class CpuBackend:
     device = "cpu"
 
-    def __init__(self, walkers: int | None, threads: int | None) -> None:
-        compile_walkers()
+    def __init__(self, walkers: int | None, threads: int | None, family: Family = "dls") -> None:
+        compile_walkers(family)
         threads = threads or usable_cores()
         # Several groups for each thread let a fast core take work from a slow one.
         self.walkers = walkers or max(MIN_DEFAULT_WALKERS, 2 * _GROUP * threads)
@@ -33,32 +44,46 @@ class CpuBackend:
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         self._graph = graph
         self._batch = batch
-        _, tiles, rows, _ = batch.bits.shape
-        self._desks = [
-            blank_batch(_GROUP, tiles, rows, batch.miss_planes) for _ in range(self._threads)
-        ]
+        self._desks: list[Batch] = []
+        self._scratch: list[NDArray[np.int64]] = []
+        self._appeal: NDArray[np.uint32] | None = None
+
+    def found_colony(self, rows: int, powers: NDArray[np.uint32]) -> CpuColony:
+        colony = CpuColony(
+            self._batch,
+            (rows, len(self._graph.strangers) - 2),
+            powers,
+            lambda trails, floor: sum(self._one_by_one(build_cliques, trails, floor)),
+        )
+        self._appeal = colony.trails.appeal
+        return colony
 
     def upper_bound(self) -> int:
         return colouring_bound(self._graph)
 
     def advance_dls(self, walkers: int, steps: int, goal: int, penalty_delay: int) -> None:
-        claimed, group = np.zeros(1, np.int64), _group_size(walkers, self._threads)
+        self._in_groups(advance_dls, walkers, steps, goal, penalty_delay, self._appeal)
 
-        def work(desk: Batch) -> None:
-            share = Share(claimed, walkers, group, desk)
-            advance_dls(self._graph, self._batch, share, steps, penalty_delay, goal)
+    def advance_lbs(self, walkers: int, steps: int, goal: int, add_chance: int) -> None:
+        self._in_groups(advance_lbs, walkers, steps, goal, add_chance)
 
-        helpers = [self._pool.submit(work, desk) for desk in self._desks[1:]]
-        work(self._desks[0])
-        for helper in helpers:
-            helper.result()
+    def advance_kls(
+        self,
+        chosen: NDArray[np.int64],
+        runs: NDArray[np.void],
+        settings: KlsSettings,
+        steps: int,
+        goal: int,
+    ) -> None:
+        self._one_by_one(advance_kls, chosen, runs, settings, steps, goal)
 
     def merge_penalties(self) -> None:
         merge_penalties(self._batch)
 
-    def leader(self) -> Leader:
+    def leader(self, goal: int = INT64_MAX) -> Leader:
         counters = self._batch.counters
-        heaviest = np.flatnonzero(counters["best_weight"] == counters["best_weight"].max())
+        weights = counters["best_weight"]
+        heaviest = np.flatnonzero(weights >= min(weights.max(), goal))
         walker = int(heaviest[counters["best_step"][heaviest].argmin()])
         size, weight, step = counters[["best_size", "best_weight", "best_step"]][walker].item()
         return Leader(walker, size, weight, step)
@@ -72,6 +97,27 @@ class CpuBackend:
     def close(self) -> None:
         self._pool.shutdown()
 
+    def _in_groups(self, kernel: Callable[..., None], walkers: int, *arguments: object) -> None:
+        claimed, group = np.zeros(1, np.int64), _group_size(walkers, self._threads)
+        _, tiles, rows, _ = self._batch.bits.shape
+        self._desks = self._desks or [
+            blank_batch(_GROUP, tiles, rows, self._batch.miss_planes) for _ in range(self._threads)
+        ]
+        shares = [Share(claimed, walkers, group, desk) for desk in self._desks]
+        self._on_threads(lambda share: kernel(self._graph, self._batch, share, *arguments), shares)
+
+    def _one_by_one(self, kernel: Callable[..., Result], *arguments: object) -> list[Result]:
+        claimed, words = np.zeros(1, np.int64), 2 * len(self._graph.strangers)
+        self._scratch = self._scratch or [np.empty(words, np.int64) for _ in range(self._threads)]
+        return self._on_threads(
+            lambda scratch: kernel(self._graph, self._batch, claimed, scratch, *arguments),
+            self._scratch,
+        )
+
+    def _on_threads(self, work: Callable[[Any], Result], belongings: list[Any]) -> list[Result]:
+        helpers = [self._pool.submit(work, own) for own in belongings[1:]]
+        return [work(belongings[0]), *(helper.result() for helper in helpers)]
+
 
 def _group_size(walkers: int, threads: int) -> int:
     """The size that leaves the busiest thread the fewest walkers; of those, the largest."""
@@ -81,9 +127,20 @@ def _group_size(walkers: int, threads: int) -> int:
 
 
 @functools.cache
-def compile_walkers() -> None:
+def compile_walkers(family: Family = "dls") -> None:
     with compiling() as graph:
-        batch = new_batch(graph, 0, 0, penalties=False)
+        batch = new_batch(graph, 0, 0)
+        nothing, levels = np.zeros(0, np.int64), np.zeros((1, 1), np.uint32)
+        claimed = np.zeros(1, np.int64)
+        share = Share(claimed, 0, 1, batch)
         colouring_bound(graph)
-        advance_dls(graph, batch, Share(np.zeros(1, np.int64), 0, 1, batch), 0, 1, 0)
-        merge_penalties(batch)
+        if family == "lbs":
+            advance_lbs(graph, batch, share, 1, 0, 0)
+        elif family == "ant":
+            build_cliques(graph, batch, claimed, nothing, Trails(levels, levels[0], levels[0]), 0)
+        elif family == "kls":
+            runs, settings = np.zeros(0, RUN), KlsSettings(True, 0, 0, 0, True)
+            advance_kls(graph, batch, claimed, nothing, nothing, runs, settings, 0, 0)
+        else:
+            advance_dls(graph, batch, share, 0, 0, 1, levels[0] if family == "guided" else None)
+            merge_penalties(batch)

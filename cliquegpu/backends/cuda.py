@@ -1,21 +1,22 @@
 """Walkers on an NVIDIA GPU."""
 
 import contextlib
-from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cliquegpu import bitmatrix
 from cliquegpu.backends.compiling import compiling
 from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Leader, Workload
 from cliquegpu.backends.state import best_of, graph_bytes, new_batch, pack_graph, walker_bytes
-from cliquegpu.errors import InputError
+from cliquegpu.errors import INT64_MAX
 from cliquegpu.graph import Graph
 from cliquegpu.machine import available_memory, in_units
 from cliquegpu_kernels.cpu.colouring import colouring_bound
 from cliquegpu_kernels.cuda.batch import FILLING_WARPS, DeviceBatch
+from cliquegpu_kernels.cuda.colony import LIST_BYTES, DeviceColony
 from cliquegpu_kernels.cuda.device import Gpu, GpuError
-from cliquegpu_kernels.cuda.programs import LEADER, MERGE, dls_program
+from cliquegpu_kernels.cuda.programs import programs_for, walker_program
 from cliquegpu_kernels.layout import Batch, PackedGraph
 
 _RESERVE_BYTES = 32 << 20  # for the kernels' code, small arrays and the allocator's rounding
@@ -24,45 +25,50 @@ _FEWEST_DEFAULT_STEPS = 10_000
 
 class CudaBackend:
     def __init__(self, index: int, walkers: int | None, workload: Workload) -> None:
-        """Raises InputError or MemoryError, with the remedy, unless the card can do the work."""
+        """Raises GpuError or MemoryError, with the remedy, unless the card can do the work."""
         self.device = f"cuda:{index}"
         self._batch: DeviceBatch
-        with self._explained():
-            self._gpu = Gpu(index)
-            self.walkers = self._fit_walkers(walkers, workload)
-            self._compile_and_try(workload)
+        self._colony: DeviceColony | None = None
+        self._gpu = Gpu(index)
+        self.walkers = self._fit_walkers(walkers, workload)
+        self._compile_and_try(workload)
         with compiling() as empty:
             colouring_bound(empty)
 
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         self._graph = graph
-        with self._explained():
-            self._batch = DeviceBatch(self._gpu, graph, batch)
+        self._batch = DeviceBatch(self._gpu, graph, batch)
+
+    def found_colony(self, rows: int, powers: NDArray[np.uint32]) -> DeviceColony:
+        self._colony = DeviceColony(self._gpu, self._batch, rows, powers)
+        return self._colony
 
     def upper_bound(self) -> int:
         return colouring_bound(self._graph)
 
     def advance_dls(self, walkers: int, steps: int, goal: int, penalty_delay: int) -> None:
-        with self._explained():
-            self._batch.advance_dls(walkers, steps, goal, penalty_delay)
+        family, appeal = ("guided", self._colony.appeal) if self._colony else ("dls", None)
+        program = walker_program(family, self._batch.vertices, penalty_delay > 1)
+        self._batch.advance(program, walkers, steps, goal, penalty_delay, appeal)
+
+    def advance_lbs(self, walkers: int, steps: int, goal: int, add_chance: int) -> None:
+        program = walker_program("lbs", self._batch.vertices)
+        self._batch.advance(program, walkers, steps, goal, add_chance)
 
     def merge_penalties(self) -> None:
-        with self._explained():
-            self._batch.merge_penalties()
+        self._batch.merge_penalties()
 
-    def leader(self) -> Leader:
-        with self._explained():
-            return Leader(*self._batch.leader())
+    def leader(self, goal: int = INT64_MAX) -> Leader:
+        return Leader(*self._batch.leader(goal))
 
     def best_clique(self, walker: int) -> list[int]:
-        with self._explained():
-            return best_of(self._batch.bits_of(walker))
+        return best_of(self._batch.bits_of(walker))
 
     def state(self) -> Batch:
-        with self._explained():
-            return self._batch.download()
+        return self._batch.download()
 
     def close(self) -> None:
+        self._colony = None
         with contextlib.suppress(AttributeError):  # nothing was loaded
             del self._batch
         with contextlib.suppress(GpuError):  # this would only hide the failure that came first
@@ -70,8 +76,10 @@ class CudaBackend:
 
     def _fit_walkers(self, walkers: int | None, workload: Workload) -> int:
         free = self._gpu.reclaim_memory()
-        fixed = graph_bytes(workload.vertices) + 8 * workload.vertices + _RESERVE_BYTES
-        each = walker_bytes(workload.vertices, workload.penalties) + 8
+        vertices = workload.vertices
+        fixed = graph_bytes(vertices) + (8 + 4 * workload.trail_rows) * vertices + _RESERVE_BYTES
+        each = walker_bytes(vertices, workload.penalties) + 8
+        each += LIST_BYTES * vertices if workload.family == "ant" else 0
         if walkers is None:
             wanted = FILLING_WARPS * self._gpu.card.multiprocessors
             if workload.steps is not None:  # spread too thin, no walker would even finish a clique
@@ -91,21 +99,12 @@ class CudaBackend:
 
     def _compile_and_try(self, workload: Workload) -> None:
         """Compile what the work needs, and trust the card only once it has found a triangle."""
-        programs = {dls_program(3, workload.penalties), LEADER}
-        programs.add(dls_program(workload.vertices, workload.penalties))
-        for program in programs | ({MERGE} if workload.penalties else set()):
+        trial_program = walker_program("dls", 3)
+        needed = programs_for(workload.family, workload.vertices, workload.penalties)
+        for program in {trial_program, *needed}:
             self._gpu.compile(program)
         triangle = pack_graph(Graph(bitmatrix.empty(3)), None, complement=True)
-        trial = DeviceBatch(
-            self._gpu, triangle, new_batch(triangle, 1, 0, penalties=workload.penalties)
-        )
-        trial.advance_dls(1, 3, np.iinfo(np.int64).max, 2 if workload.penalties else 1)
-        if Leader(*trial.leader()) != Leader(walker=0, size=3, weight=3, step=3):
+        trial = DeviceBatch(self._gpu, triangle, new_batch(triangle, 1, 0))
+        trial.advance(trial_program, walkers=1, steps=3, goal=3, setting=1)
+        if Leader(*trial.leader(goal=3)) != Leader(walker=0, size=3, weight=3, step=3):
             raise GpuError("a trial run gave a wrong result; please report `cliquegpu doctor`")
-
-    @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except GpuError as error:
-            raise InputError(f"{self.device}: {error}") from error

@@ -1,8 +1,14 @@
 """What the algorithms and the driver ask of a device."""
 
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
-from cliquegpu_kernels.layout import Batch, PackedGraph
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.errors import INT64_MAX
+from cliquegpu_kernels.layout import Batch, PackedGraph, Trails
+
+Family: TypeAlias = Literal["dls", "guided", "ant", "lbs", "kls"]
 
 MIN_DEFAULT_WALKERS = 64
 
@@ -11,8 +17,11 @@ class Workload(NamedTuple):
     """What a device must know in order to compile its kernels and count its walkers."""
 
     vertices: int
-    penalties: bool
+    penalties: bool = False
     steps: int | None = None
+    family: Family = "dls"
+    """Of kernels. "guided" is DLS that follows trails."""
+    trail_rows: int = 0
 
 
 class Leader(NamedTuple):
@@ -24,6 +33,26 @@ class Leader(NamedTuple):
     step: int
 
 
+class Colony(Protocol):
+    """Pheromone on the device. Its levels start at 0, and count as the `floor` while below it."""
+
+    def build_cliques(self, floor: int) -> int:
+        """Replace each walker's best clique by a new maximal one. Returns the adds made."""
+
+    def lay_trail(self, members: list[int], floor: int, amount: int, ceiling: int) -> None: ...
+
+    def shift_trails(self, bits: int) -> None:
+        """Halve every level this many times, up to 32."""
+
+    def rate_vertices(self, floor: int, ceiling: int) -> None:
+        """Work out the appeal by which `advance_dls` chooses among candidates."""
+
+    def forget_best(self) -> None:
+        """Let each walker's next clique count as its best."""
+
+    def download(self) -> Trails: ...
+
+
 class Backend(Protocol):
     device: str
     walkers: int
@@ -31,15 +60,21 @@ class Backend(Protocol):
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         """Take over a graph and the state of `walkers` walkers."""
 
+    def found_colony(self, rows: int, powers: NDArray[np.uint32]) -> Colony:
+        """Make room for `Trails`. From now on, they guide `advance_dls`."""
+
     def upper_bound(self) -> int:
         """A weight that no clique exceeds."""
 
     def advance_dls(self, walkers: int, steps: int, goal: int, penalty_delay: int) -> None:
         """Advance the first `walkers` walkers. Each keeps its first clique that weighs `goal`."""
 
+    def advance_lbs(self, walkers: int, steps: int, goal: int, add_chance: int) -> None: ...
+
     def merge_penalties(self) -> None: ...
 
-    def leader(self) -> Leader: ...
+    def leader(self, goal: int = INT64_MAX) -> Leader:
+        """Cliques of at least `goal` tie, so the first of them leads."""
 
     def best_clique(self, walker: int) -> list[int]: ...
 

@@ -32,12 +32,14 @@ def pack_graph(graph: Graph, weights: NDArray[np.int64] | None, complement: bool
     return PackedGraph(strangers, np.ones(1, np.int64) if weights is None else weights.copy())
 
 
-def new_batch(graph: PackedGraph, walkers: int, seed: int, *, penalties: bool) -> Batch:
+def new_batch(
+    graph: PackedGraph, walkers: int, seed: int, *, penalties: bool = False, extra_rows: int = 0
+) -> Batch:
     """Walkers with empty cliques, so that the first step of each adds a random vertex."""
     everyone = graph.strangers[-1].reshape(-1, TILE_WORDS)
     most_misses = int(bitmatrix.degrees(graph.strangers[:-1]).max())
     miss_planes = max(most_misses.bit_length(), layout.MIN_MISS_PLANES)
-    rows = _rows(miss_planes, penalties)
+    rows = _rows(miss_planes, penalties) + extra_rows
     require_memory(
         walkers * (rows * everyone.nbytes + layout.COUNTERS.itemsize),
         f"{walkers:,} walkers on {len(graph.strangers) - 2:,} vertices",

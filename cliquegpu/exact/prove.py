@@ -31,7 +31,7 @@ from cliquegpu_kernels.cpu.exact.stack import NODES, WORK, Array, Stack
 # In the kernels' units of work, some 50 ns each. No clock steers the search, so on one thread a
 # seed always gives the same result.
 FIRST_ROUND_WORK = 20_000
-ROUND_WORK = 600_000
+ROUND_WORK = 1_000_000
 SHARING_WORK = 20_000  # a shorter search is not worth a second thread
 REORDERING_WORK = 100_000  # nor worth a look for a better order
 

@@ -11,6 +11,7 @@ from cliquegpu_kernels.layout import TILE_WORDS, PackedGraph
 
 _DELAYS = (2, 15, 45)  # half of the walkers take these in turn; the others need no penalties
 _HEAD_START = 2_000
+_LONGEST_WALK = 200_000
 
 
 class Scouts:
@@ -18,7 +19,7 @@ class Scouts:
         self._groups = []
         for penalties, count in enumerate(((walkers + 1) // 2, walkers // 2)):
             if count:
-                backend = CpuBackend(count, min(threads, -(-count // 4)))
+                backend = CpuBackend(count, threads)
                 backend.load(graph, new_batch(graph, count, seed, penalties=bool(penalties)))
                 self._groups.append((backend, itertools.cycle(_DELAYS if penalties else [1])))
         self._walkers = walkers
@@ -31,7 +32,9 @@ class Scouts:
         """Walk for a share of the search's work that shrinks as it goes on. Yields cliques."""
         due = _HEAD_START + min(work // 12, 150 * math.isqrt(work)) // self._step_cost
         steps = (due - self._steps) // max(self._walkers, 1)
-        if steps > 0:
+        if steps * self._walkers > min(
+            self._steps // 8, _LONGEST_WALK
+        ):  # few, long walks cost less
             self._steps += steps * self._walkers
             for backend, delays in self._groups:
                 backend.advance_dls(backend.walkers, steps, INT64_MAX, next(delays))

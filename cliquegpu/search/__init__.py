@@ -5,10 +5,14 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Protocol
 
 from cliquegpu.errors import OptionError
+from cliquegpu.search.ant import AntClique
 from cliquegpu.search.cdls import CollaborativeDls
 from cliquegpu.search.dls import Dls
+from cliquegpu.search.dynamic_ant import DynamicAntClique
 from cliquegpu.search.exact import Exact
-from cliquegpu.search.job import Job, Outcome
+from cliquegpu.search.job import Job, Outcome, Traits
+from cliquegpu.search.kls import Kls
+from cliquegpu.search.lbs import Lbs
 from cliquegpu.search.maxclq import MaxClq
 
 
@@ -16,7 +20,7 @@ class Algorithm(Protocol):
     """A dataclass of parameters that validates itself."""
 
     name: ClassVar[str]
-    is_exact: ClassVar[bool]
+    traits: ClassVar[Traits]
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def run(self, job: Job) -> Outcome: ...
@@ -26,18 +30,26 @@ ALGORITHMS: dict[str, type[Algorithm]] = {
     "auto": Dls,
     "dls": Dls,
     "cdls": CollaborativeDls,
+    "ant": AntClique,
+    "dynamic-ant": DynamicAntClique,
+    "kls": Kls,
+    "lbs": Lbs,
     "maxclq": MaxClq,
     "exact": Exact,
 }
 
 
-def choose_algorithm(name: str, params: Mapping[str, object], lists_all: bool) -> Algorithm:
+def parameters_of(name: str) -> list[str]:
     if name not in ALGORITHMS:
         raise OptionError(f"unknown algorithm {name!r}; choose from {', '.join(ALGORITHMS)}")
-    algorithm = ALGORITHMS["exact" if name == "auto" and lists_all else name]
-    if lists_all and not algorithm.is_exact:
+    return [field.name for field in dataclasses.fields(ALGORITHMS[name])]
+
+
+def choose_algorithm(name: str, params: Mapping[str, object], lists_all: bool) -> Algorithm:
+    name = "exact" if name == "auto" and lists_all else name
+    known, algorithm = parameters_of(name), ALGORITHMS[name]
+    if lists_all and not algorithm.traits.is_exact:
         raise OptionError(f"{name} is a heuristic and cannot list all cliques; use exact")
-    known = [field.name for field in dataclasses.fields(algorithm)]
     for param in params:
         if param not in known:
             raise OptionError(

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from cliquegpu.backends.protocol import Backend
 from cliquegpu.errors import check_integer
-from cliquegpu.search.dls import Dls
-from cliquegpu.search.driver import Cooperation, Schedule
+from cliquegpu.search.dls import Dls, DlsSchedule
+from cliquegpu.search.schedule import Schedule
 from cliquegpu_kernels.layout import PackedGraph
 
 _log = logging.getLogger(__name__)
@@ -27,5 +27,4 @@ class CollaborativeDls(Dls):
     def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
         if self.penalty_delay == 1:
             _log.info("at penalty_delay=1 there are no penalties to merge, so cdls equals dls")
-        advance = super().start(backend, graph, seed).advance
-        return Schedule(advance, Cooperation(self.merge_interval, backend.merge_penalties))
+        return DlsSchedule(backend, graph, seed, self.penalty_delay, self.merge_interval)

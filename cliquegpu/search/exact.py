@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from cliquegpu.errors import OptionError, check_flag
+from cliquegpu.errors import check_choice, check_flag
 from cliquegpu.machine import usable_cores
-from cliquegpu.search.job import Job, Outcome
+from cliquegpu.search.job import Job, Outcome, Traits
 
 _ORDERS = ("auto", "degeneracy", "colour")
 _DEFAULT_WALKERS = 8
@@ -14,7 +14,7 @@ _DEFAULT_WALKERS = 8
 @dataclass
 class Exact:
     name: ClassVar[str] = "exact"
-    is_exact: ClassVar[bool] = True
+    traits: ClassVar[Traits] = Traits(is_exact=True, on_gpu=False)
 
     walk: bool = True
     """Whether walkers look for cliques beside the search."""
@@ -23,8 +23,7 @@ class Exact:
 
     def __post_init__(self) -> None:
         self.walk = check_flag("walk", self.walk)
-        if self.order not in _ORDERS:
-            raise OptionError(f"order must be one of {', '.join(_ORDERS)}, not {self.order!r}")
+        self.order = check_choice("order", self.order, _ORDERS)
 
     def run(self, job: Job) -> Outcome:
         from cliquegpu.exact.prove import Plan, prove

@@ -12,6 +12,12 @@ from cliquegpu.result import Progress
 from cliquegpu.search.limits import Limits
 
 
+class Traits(NamedTuple):
+    is_exact: bool = False
+    on_gpu: bool = True
+    takes_weights: bool = True
+
+
 class Job(NamedTuple):
     graph: Graph
     weights: NDArray[np.int64] | None

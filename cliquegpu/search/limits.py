@@ -15,19 +15,23 @@ class Limits:
     seconds: float
     steps: int | None
     target: int | None
+    is_open: bool
+    """Neither time nor steps were given, so an algorithm's own budget applies."""
 
     @classmethod
     def checked(
         cls, time_limit: float | None, steps: int | None, target: int | None, ends_by_itself: bool
     ) -> Self:
+        is_open = time_limit is None and steps is None
         if time_limit is None:
-            time_limit = DEFAULT_SECONDS if steps is None and not ends_by_itself else math.inf
+            time_limit = DEFAULT_SECONDS if is_open and not ends_by_itself else math.inf
         if not (isinstance(time_limit, numbers.Real) and time_limit > 0):
             raise OptionError(f"the time limit must be above 0 seconds, not {time_limit!r}")
         return cls(
             float(time_limit),
             None if steps is None else check_integer("steps", steps, 1),
             target,
+            is_open,
         )
 
     def seconds_left(self, seconds: float, steps: int) -> float | None:

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from cliquegpu.errors import OptionError, check_flag
-from cliquegpu.search.job import Job, Outcome
+from cliquegpu.errors import check_flag
+from cliquegpu.search.job import Job, Outcome, Traits
 from cliquegpu_kernels.cpu.exact.stack import MAXSAT_NODES, MAXSAT_PRUNED, MAXSAT_SUBSETS
 
 
 @dataclass
 class MaxClq:
     name: ClassVar[str] = "maxclq"
-    is_exact: ClassVar[bool] = True
+    traits: ClassVar[Traits] = Traits(is_exact=True, on_gpu=False, takes_weights=False)
 
     maxsat: bool = True
     """Without it, this is the paper's MaxCLQ-minus."""
@@ -20,9 +20,6 @@ class MaxClq:
         self.maxsat = check_flag("maxsat", self.maxsat)
 
     def run(self, job: Job) -> Outcome:
-        if job.weights is not None and (job.weights != job.weights[:1]).any():
-            raise OptionError("maxclq cannot honour weights; use exact, or the weights none")
-
         from cliquegpu.exact.prove import Plan, prove
         from cliquegpu_kernels.cpu.exact.maxclq import explore_maxclq
 

@@ -23,6 +23,10 @@ MISSES = 5  # the lowest bit plane of the miss counts; the penalty planes follow
 MIN_MISS_PLANES = 5
 PENALTY_PLANES = 32
 
+UNPLACED = -1  # as `leaving`: the walker's first step is to add `entering`
+CHANCE_SCALE = 1 << 24  # probabilities are multiples of one over this
+POWER_BITS = 12  # pheromone is cut to this many bits before it is raised to a power
+
 _COUNTER_NAMES = [
     "random",  # state of the random number generator
     "steps",
@@ -62,6 +66,17 @@ class Batch(NamedTuple):
     """[walker], of dtype COUNTERS."""
     miss_planes: int
     """How many rows from MISSES on hold miss counts."""
+
+
+class Trails(NamedTuple):
+    """Pheromone. A level below the current floor counts as the floor."""
+
+    levels: NDArray[np.uint32]
+    """[n, n] on edges, or [1, n] on vertices."""
+    powers: NDArray[np.uint32]
+    """[2 ** POWER_BITS]: the appeal of each quantised level, at least 1."""
+    appeal: NDArray[np.uint32]
+    """[n]: that of each vertex, for walkers that follow trails on vertices."""
 
 
 def tiles_for(vertices: int) -> int:

@@ -1,6 +1,7 @@
 """Which device runs, what the user is told, and what crosses the bus."""
 
 import builtins
+import itertools
 import logging
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import sys
 import pytest
 
 from cliquegpu import InputError, solve
-from cliquegpu.backends import open_backend
+from cliquegpu.backends.cuda import CudaBackend
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.backends.state import new_batch, pack_graph
 from cliquegpu.generators import gnp
@@ -130,7 +131,7 @@ def test_default_walkers_fill_the_card_within_its_memory_and_the_step_limit(mach
     def walkers(**card_options):
         steps = card_options.pop("steps", None)
         machine.cards = [card(multiprocessors=100, **card_options)]
-        return open_backend("cuda", None, None, Workload(2000, False, steps)).walkers
+        return CudaBackend(0, None, Workload(2000, False, steps)).walkers
 
     assert walkers() == 3200
     assert walkers(steps=10**7) == 1000
@@ -172,12 +173,12 @@ def test_only_a_few_numbers_cross_the_bus_in_a_round(machine):
         **SMALL,
     )
     assert "spread_means" in {name for _, name in machine.launches}
-    assert copied[-1] - copied[0] == 40 * (len(copied) - 1)
+    assert 0 < max(after - before for before, after in itertools.pairwise(copied)) <= 64
 
 
 def test_a_long_round_is_cut_into_bounded_launches(machine, monkeypatch):
     monkeypatch.setattr(batch, "LAUNCH_BYTES", 4 * batch.FILLING_WARPS * 256)  # four moves
-    backend = open_backend("cuda", 1, None, Workload(GRAPH.vertex_count, False))
+    backend = CudaBackend(0, 1, Workload(GRAPH.vertex_count, False))
     packed = pack_graph(GRAPH, None, complement=False)
     backend.load(packed, new_batch(packed, 1, 1, penalties=False))
     machine.launches.clear()

@@ -28,28 +28,30 @@ def test_a_sound_card_runs_every_kernel_and_gets_a_rate(machine, run_doctor):
     assert (
         "cuda:0: Emulated GPU, compute capability 8.0, 1 multiprocessors, 1.1 GB" in result.stdout
     )
-    assert result.stdout.count("equals the CPU") == len(programs.DLS)
+    assert result.stdout.count("equals the CPU") == len(doctor.trials())
     assert result.stdout.count("million steps a second") == 2
     launched = {name for _, name in machine.launches}
     assert launched == {name for program in programs.PROGRAMS for name in program.kernels}
 
 
-def test_the_trial_graphs_reach_every_variant():
-    reached = [programs.dls_program(doctor.trial_size(one), one.penalties) for one in programs.DLS]
-    assert reached == programs.DLS
+def test_the_trials_reach_every_variant():
+    workloads = [trial.algorithm.workload(trial.vertices) for trial in doctor.trials()]
+    reached = [programs.programs_for(one.family, one.vertices, one.penalties) for one in workloads]
+    assert set.union(*reached) == set(programs.PROGRAMS)
 
 
 def test_a_card_that_differs_fails_and_the_others_are_still_checked(
     machine, run_doctor, monkeypatch
 ):
-    monkeypatch.setattr(doctor, "DLS", programs.DLS[:2])
+    smallest = doctor.trials()[:4]
+    monkeypatch.setattr(doctor, "trials", lambda: smallest)
     machine.cards = [card("Old", capability=(6, 1)), card("Faulty")]
     machine.edit_source = lambda source: source.replace("+ total_size / 2)", "+ total_size)")
     result = run_doctor()
     assert result.exit_code == 1
     assert "FAILED: cuda:0: the Old has compute capability 6.1" in result.stdout
-    assert "  dls on 424 vertices, in registers: equals the CPU" in result.stdout
-    assert "  cdls on 424 vertices, in registers: DIFFERS in " in result.stdout
+    assert "  dls, 424 vertices: equals the CPU" in result.stdout
+    assert "  cdls with penalties, 424 vertices: DIFFERS in " in result.stdout
     assert "cuda:0, cuda:1 failed" in result.stderr
 
 

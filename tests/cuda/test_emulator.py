@@ -123,5 +123,7 @@ def test_the_shipped_leader_kernel_needs_its_barrier(machine):
     kernel = machine.cupy.RawKernel(source, "find_leader", programs.LEADER.options)
     kernel.compile()
     counters, leader = machine.cupy.zeros(16 * 99, np.int64), machine.cupy.zeros(4, np.int64)
-    with pytest.raises(EmulationError):
-        kernel((1,), (programs.LEADER.block_threads,), (counters, np.int32(99), leader))
+    with pytest.raises(EmulationError, match=r"race|out of bounds"):
+        kernel(
+            (1,), (programs.LEADER.block_threads,), (counters, np.int32(99), np.int64(9), leader)
+        )

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.backends import open_backend
+from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.backends.cuda import CudaBackend
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.backends.state import new_batch, pack_graph
 from cliquegpu.doctor import state_difference
@@ -25,9 +26,7 @@ class Pair:
         packed = pack_graph(graph, graph.weights, complement=False)
         workload = Workload(graph.vertex_count, delay > 1)
         self.walkers, self.delay = walkers, delay
-        self.both = self.gpu, self.cpu = [
-            open_backend(device, walkers, 1, workload) for device in ("cuda", "cpu")
-        ]
+        self.both = self.gpu, self.cpu = CudaBackend(0, walkers, workload), CpuBackend(walkers, 1)
         for backend in self.both:
             batch = new_batch(packed, walkers, graph.vertex_count, penalties=delay > 1)
             prepare(batch)
@@ -162,6 +161,7 @@ def test_the_leader_is_heaviest_then_earliest_then_lowest(winner):
 
     pair = Pair(gnp(5, 0.5, seed=1).graph, delay=1, walkers=1300, prepare=contest)
     assert pair.gpu.leader() == pair.cpu.leader() == (winner, winner, 1 << 40, 1 << 35)
+    assert pair.gpu.leader(goal=0) == pair.cpu.leader(goal=0)
 
 
 @pytest.mark.parametrize(
@@ -171,6 +171,9 @@ def test_the_leader_is_heaviest_then_earliest_then_lowest(winner):
         {"steps": 2001, "weights": "mod200", "complement": True},
         {"steps": 2001, "algorithm": "cdls", "params": {"penalty_delay": 9, "merge_interval": 70}},
         {"target": 12},
+        {"steps": 900, "algorithm": "ant", "params": {"preprocess": True, "n_best": 7}},
+        {"steps": 2001, "algorithm": "dynamic-ant", "params": {"penalty_delay": 3}},
+        {"algorithm": "lbs", "weights": "mod200", "params": {"stop": "lbs2"}},
     ],
 )
 def test_solve_gives_the_same_result_on_either_device(options):

@@ -29,6 +29,12 @@ inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __clz(int bits) { return bits ? __builtin_clz(bits) : 32; }
 inline unsigned __umulhi(unsigned one, unsigned other) { return uint64_t(one) * other >> 32; }
 
+inline int __clzll(long long bits) { return bits ? __builtin_clzll(bits) : 64; }
+
+inline unsigned long long __umul64hi(unsigned long long one, unsigned long long other) {
+    return (unsigned __int128)one * other >> 64;
+}
+
 inline unsigned __funnelshift_lc(unsigned low, unsigned high, unsigned shift) {
     return (uint64_t(high) << 32 | low) << min(shift, 32u) >> 32;
 }

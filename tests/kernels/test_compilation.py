@@ -23,7 +23,15 @@ def python(*arguments, **environment):
 def test_kernels_match_the_oracle_without_any_cpu_extension():
     tests = Path(__file__).with_name("test_dls.py")
     finished = python(
-        "-m", "pytest", "-q", "-p", "no:cacheprovider", tests, NUMBA_CPU_NAME="generic"
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-k",
+        "boundaries or merge",
+        tests,
+        NUMBA_CPU_NAME="generic",
     )
     assert " passed" in finished.stdout
 

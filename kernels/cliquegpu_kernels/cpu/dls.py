@@ -1,66 +1,84 @@
 """Dynamic Local Search. Every step brings one vertex in: by an add, a swap or a perturbation."""
 
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.loops import each
 from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.misses import SAFE_STEPS, exchange, planes_needed
+from cliquegpu_kernels.cpu.misses import SAFE_STEPS, exchange, keep_candidates, planes_needed
 from cliquegpu_kernels.cpu.moves import (
     dismiss,
     drop_all,
     enrol,
     find_dual,
+    free_outsiders,
     keep_if_best,
     make_room,
 )
 from cliquegpu_kernels.cpu.penalties import keep_least_penalised, update_penalties
-from cliquegpu_kernels.cpu.selection import count_row, random_below, select
+from cliquegpu_kernels.cpu.selection import count_row, random_below, select, select_by_appeal
 from cliquegpu_kernels.cpu.sharing import Share, borrow_group, return_group
 from cliquegpu_kernels.cpu.simd import splat, stack_words
 from cliquegpu_kernels.cpu.views import (
     GraphView,
     Walker,
-    all_vertices,
     contains,
     include,
-    read,
     strangers_of,
-    tile_of,
     view_graph,
     view_walker,
     write,
 )
 from cliquegpu_kernels.layout import (
-    AVAILABLE,
-    MEMBERS,
     MIN_MISS_PLANES,
-    MISSES,
     NEAR,
     SWAPPED_IN,
     Batch,
     PackedGraph,
 )
 
+Appeal: TypeAlias = NDArray[np.uint32] | None
+
 _DUAL_UNKNOWN = -1
 
 
 @kernel
 def advance_dls(
-    packed: PackedGraph, batch: Batch, share: Share, steps: int, penalty_delay: int, goal: int
+    packed: PackedGraph,
+    batch: Batch,
+    share: Share,
+    steps: int,
+    goal: int,
+    penalty_delay: int,
+    appeal: Appeal,
 ) -> None:
-    """Advance the first `share.walkers` walkers by `steps` steps each."""
+    """Advance the first `share.walkers` walkers by `steps` steps each.
+
+    With an `appeal`, that chooses among the candidates. numba compiles each case apart.
+    """
     graph = view_graph(packed)
     scratch = stack_words(batch.bits.shape[1])
     while True:
         first, group = borrow_group(batch, share)
         if not group:
             return
-        _advance_group(graph, share.desk, group, steps, penalty_delay, goal, scratch)
+        _advance_group(graph, share.desk, group, steps, penalty_delay, goal, scratch, appeal)
         return_group(batch, share, first, group)
 
 
 @inline
 def _advance_group(
-    graph: GraphView, desk: Batch, group: int, steps: int, delay: int, goal: int, scratch: Words
+    graph: GraphView,
+    desk: Batch,
+    group: int,
+    steps: int,
+    delay: int,
+    goal: int,
+    scratch: Words,
+    appeal: Appeal,
 ) -> None:
     planes = desk.miss_planes
     for done in range(0, steps, SAFE_STEPS):
@@ -71,7 +89,7 @@ def _advance_group(
         # group lets the processor overlap the chains of different walkers.
         for _ in each(min(SAFE_STEPS, steps - done)):
             for index in each(group):
-                _choose(graph, view_walker(desk, index), planes, delay, scratch)
+                _choose(graph, view_walker(desk, index), planes, delay, scratch, appeal)
             for index in each(group):
                 _enter(graph, view_walker(desk, index), goal)
             for index in each(group):
@@ -79,13 +97,17 @@ def _advance_group(
 
 
 @inline
-def _choose(graph: GraphView, walker: Walker, planes: int, delay: int, scratch: Words) -> None:
+def _choose(
+    graph: GraphView, walker: Walker, planes: int, delay: int, scratch: Words, appeal: Appeal
+) -> None:
     """Pick the entering vertex: a candidate, else one of the level set, else by perturbation."""
     counters = walker.counters
     if counters.has_candidates:
         counters.leaving = graph.vertices
-        for tile in each(walker.tiles):
-            write(walker, NEAR, tile, read(walker, NEAR, tile) & ~read(walker, MISSES, tile))
+        keep_candidates(walker)
+        if appeal is not None:
+            counters.entering = select_by_appeal(walker, NEAR, appeal)
+            return
     else:
         counters.leaving = _DUAL_UNKNOWN
     keep_least_penalised(walker, NEAR)
@@ -106,9 +128,7 @@ def _perturb(graph: GraphView, walker: Walker, planes: int, delay: int) -> None:
         # At delay 1 a penalty falls as soon as it rises, so none is stored.
         walker.counters.entering = random_below(walker, graph.vertices)
         make_room(graph, walker, planes, walker.counters.entering)
-    for tile in each(walker.tiles):
-        outside = tile_of(all_vertices(graph), tile) & ~read(walker, MEMBERS, tile)
-        write(walker, AVAILABLE, tile, outside)
+    free_outsiders(graph, walker)
 
 
 @inline

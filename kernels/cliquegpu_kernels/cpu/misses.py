@@ -67,6 +67,13 @@ def subtract_two(walker: Walker, planes: int, first: Words, second: Words) -> No
 
 
 @inline
+def keep_candidates(walker: Walker) -> None:
+    """Take the level set out of NEAR."""
+    for tile in each(walker.tiles):
+        write(walker, NEAR, tile, read(walker, NEAR, tile) & ~read(walker, MISSES, tile))
+
+
+@inline
 def clear_misses(walker: Walker, planes: int) -> None:
     for plane in each(planes):
         for tile in each(walker.tiles):

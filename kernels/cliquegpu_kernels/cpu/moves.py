@@ -8,6 +8,7 @@ from cliquegpu_kernels.cpu.simd import either, has_bits, lowest_bit, nonzero_wor
 from cliquegpu_kernels.cpu.views import (
     GraphView,
     Walker,
+    all_vertices,
     contains,
     exclude,
     include,
@@ -100,6 +101,20 @@ def drop_all(walker: Walker, planes: int) -> None:
 
 
 @inline
+def free_outsiders(graph: GraphView, walker: Walker) -> None:
+    """Make every vertex outside the clique available. NEAR is stale until `exchange`."""
+    for tile in each(walker.tiles):
+        outside = tile_of(all_vertices(graph), tile) & ~read(walker, MEMBERS, tile)
+        write(walker, AVAILABLE, tile, outside)
+
+
+@inline
+def copy_row(walker: Walker, source: int, target: int) -> None:
+    for tile in each(walker.tiles):
+        write(walker, target, tile, read(walker, source, tile))
+
+
+@inline
 def keep_if_best(walker: Walker, goal: int) -> None:
     """Record a heavier clique. The first to reach `goal` stays, however long the round goes on."""
     counters = walker.counters
@@ -107,5 +122,4 @@ def keep_if_best(walker: Walker, goal: int) -> None:
         counters.best_size = counters.members
         counters.best_weight = counters.weight
         counters.best_step = counters.steps
-        for tile in each(walker.tiles):
-            write(walker, BEST, tile, read(walker, MEMBERS, tile))
+        copy_row(walker, MEMBERS, BEST)

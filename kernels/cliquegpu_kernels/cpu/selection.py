@@ -1,11 +1,14 @@
 """Random choices: of a number, and of a vertex from a set."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cliquegpu_kernels.cpu.jit import inline
-from cliquegpu_kernels.cpu.loops import each
+from cliquegpu_kernels.cpu.loops import each, members
 from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.simd import either, high_half, lowest_bit, popcount, scalar
+from cliquegpu_kernels.cpu.simd import either, high_half, high_product, lowest_bit, popcount, scalar
 from cliquegpu_kernels.cpu.views import Walker, words_of
-from cliquegpu_kernels.layout import TILE_VERTICES
+from cliquegpu_kernels.layout import TILE_VERTICES, TILE_WORDS
 
 # Knuth's MMIX generator. Only its upper half is used: the low bits have short periods.
 MULTIPLIER = 6364136223846793005
@@ -14,9 +17,42 @@ INCREMENT = 1442695040888963407
 
 @inline
 def random_below(walker: Walker, bound: int) -> int:
+    return high_half(high_half(_next_state(walker)) * bound)
+
+
+@inline
+def wide_random_below(walker: Walker, bound: int) -> int:
+    """For a bound past 32 bits."""
+    return high_product(_next_state(walker), bound)
+
+
+@inline
+def _next_state(walker: Walker) -> int:
     state: int = walker.counters.random * MULTIPLIER + INCREMENT
     walker.counters.random = state
-    return high_half(high_half(state) * bound)
+    return state
+
+
+@inline
+def select_any(walker: Walker, row: int, scratch: Words) -> int:
+    """A random vertex of a set that is not empty."""
+    return select(walker, row, scratch, random_below(walker, count_row(walker, row, scratch)))
+
+
+@inline
+def select_by_appeal(walker: Walker, row: int, appeal: NDArray[np.uint32]) -> int:
+    """A vertex of a set that is not empty, with a chance in proportion to its appeal."""
+    total = 0
+    for tile in each(walker.tiles):
+        for bit in members(words_of(walker, row, tile), TILE_WORDS):
+            total += appeal[np.uint64(tile * TILE_VERTICES + bit)]
+    rank = wide_random_below(walker, total)
+    for tile in each(walker.tiles):
+        for bit in members(words_of(walker, row, tile), TILE_WORDS):
+            rank -= appeal[np.uint64(tile * TILE_VERTICES + bit)]
+            if rank < 0:
+                return tile * TILE_VERTICES + bit
+    return -1
 
 
 @inline

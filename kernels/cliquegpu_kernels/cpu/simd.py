@@ -116,6 +116,14 @@ def high_half(builder: Builder, word: int) -> int:
 
 
 @primitive
+def high_product(builder: Builder, one: int, other: int) -> int:
+    """The upper 64 bits of the product, unsigned."""
+    wide = ir.IntType(128)
+    product = builder.mul(builder.zext(one, wide), builder.zext(other, wide))
+    return builder.trunc(builder.lshr(product, wide(64)), WORD_IR)
+
+
+@primitive
 def either(builder: Builder, condition: bool, if_true: int, if_false: int) -> int:
     """Choose without a branch, for conditions that no predictor can learn."""
     choice = builder.select(condition, if_true, if_false)

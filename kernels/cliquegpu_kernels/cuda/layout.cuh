@@ -12,6 +12,9 @@ constexpr int TILE_VERTICES = TILE_WORDS * WORD_BITS;
 enum { MEMBERS, AVAILABLE, NEAR, SWAPPED_IN, BEST, MISSES };
 constexpr int MIN_MISS_PLANES = 5;
 constexpr int PENALTY_PLANES = 32;
+constexpr int UNPLACED = -1;
+constexpr int CHANCE_SCALE = 1 << 24;
+constexpr int POWER_BITS = 12;
 
 struct Counters {
     uint64 random;

@@ -23,20 +23,21 @@ INLINE Entry best_of_warp(Entry entry) {
     return entry;
 }
 
-INLINE Entry entry_of(const Counters* counters, int walker) {
-    return {counters[walker].best_weight, counters[walker].best_step, walker};
+INLINE Entry entry_of(const Counters* counters, int walker, int64 goal) {
+    return {min(counters[walker].best_weight, goal), counters[walker].best_step, walker};
 }
 
 // `leader` receives the walker's index, and the size, weight and step of its best clique.
+// Cliques of at least `goal` tie.
 extern "C" __global__ void __launch_bounds__(BLOCK_THREADS)
-find_leader(const int64* counter_words, int walkers, int64* leader) {
+find_leader(const int64* counter_words, int walkers, int64 goal, int64* leader) {
     constexpr int WARPS = BLOCK_THREADS / LANES;
     __shared__ Entry of_warp[WARPS];
     const Counters* counters = reinterpret_cast<const Counters*>(counter_words);
 
-    Entry best = entry_of(counters, 0);
+    Entry best = entry_of(counters, 0, goal);
     for (int walker = threadIdx.x; walker < walkers; walker += BLOCK_THREADS) {
-        best = better(best, entry_of(counters, walker));
+        best = better(best, entry_of(counters, walker, goal));
     }
     best = best_of_warp(best);
     if (lane() == 0) of_warp[threadIdx.x / LANES] = best;
@@ -47,7 +48,7 @@ find_leader(const int64* counter_words, int walkers, int64* leader) {
     if (lane() == 0) {
         leader[0] = best.walker;
         leader[1] = counters[best.walker].best_size;
-        leader[2] = best.weight;
+        leader[2] = counters[best.walker].best_weight;
         leader[3] = best.step;
     }
 }

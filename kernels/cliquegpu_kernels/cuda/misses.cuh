@@ -30,8 +30,8 @@ INLINE Slice recount(Walker& walker, int chunk, const Slice& gained, const Slice
 }
 
 // Add one row of strangers and subtract another. The same pass rebuilds the NEAR set.
-template <class Lost>
-INLINE void exchange(Walker& walker, const Strangers& gained, const Lost& lost) {
+template <class Gained, class Lost>
+INLINE void exchange(Walker& walker, const Gained& gained, const Lost& lost) {
     Slice candidates{};
     EACH_CHUNK(chunk, walker.graph) {
         Slice near = walker.read(AVAILABLE, chunk);
@@ -50,6 +50,14 @@ INLINE void subtract(Walker& walker, const Strangers& lost) {
     EACH_CHUNK(chunk, walker.graph) {
         Slice slice = lost[chunk];
         if (worth_visiting(slice)) recount(walker, chunk, Slice{}, slice);
+    }
+}
+
+// Take the level set out of NEAR.
+INLINE void keep_candidates(Walker& walker) {
+    EACH_CHUNK(chunk, walker.graph) {
+        Slice near = walker.read(NEAR, chunk);
+        if (worth_visiting(near)) walker.write(NEAR, chunk, near & ~walker.read(MISSES, chunk));
     }
 }
 

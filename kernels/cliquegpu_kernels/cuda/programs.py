@@ -1,13 +1,13 @@
 """Every variant of the CUDA source that can be compiled, and which one a graph needs."""
 
 import functools
+import itertools
 import re
 from importlib.resources import files
 from typing import NamedTuple
 
 LANES = 32
 _WORD_BITS = 32
-_REGISTER_SLICES = (1, 2, 4, 8)  # words for each lane; 16 would not fit in its 255 registers
 _MEMORY_SLICE = 4  # the widest load
 _INCLUDE = re.compile(r'#include "(.+)"')
 
@@ -19,6 +19,7 @@ class Program(NamedTuple):
     slice_words: int = 1
     in_registers: bool = False
     penalties: bool = False
+    guided: bool = False
 
     @property
     def chunk_vertices(self) -> int:
@@ -36,30 +37,47 @@ class Program(NamedTuple):
             f"-DBLOCK_THREADS={self.block_threads}",
             f"-DSLICE_WORDS={self.slice_words}",
             f"-DIN_REGISTERS={str(self.in_registers).lower()}",
+            f"-DGUIDED={str(self.guided).lower()}",
             f"-DPENALTIES={str(self.penalties).lower()}",
         )
 
 
 LEADER = Program("leader.cu", ("find_leader",), 512)
 MERGE = Program("merge.cu", ("sum_penalties", "pack_means", "spread_means"), 512)
-DLS = [
-    Program("dls.cu", ("advance_dls",), 128, words, in_registers, penalties)
-    for words, in_registers in [
-        *((words, True) for words in _REGISTER_SLICES),
-        (_MEMORY_SLICE, False),
-    ]
-    for penalties in (False, True)
-]
-PROGRAMS = [*DLS, MERGE, LEADER]
+ANTS = Program("ants.cu", ("build_cliques",), 128)
+TRAILS = Program("trails.cu", ("lay_trail", "shift_trails", "rate_vertices", "forget_best"), 256)
 
 
-def dls_program(vertices: int, penalties: bool) -> Program:
+def _walkers(file: str, slices: tuple[int, ...], **flags: bool) -> list[Program]:
+    """From the smallest graphs to the largest, whose state stays in memory."""
+    places = [*((words, True) for words in slices), (_MEMORY_SLICE, False)]
+    return [Program(file, ("advance",), 128, *place, **flags) for place in places]
+
+
+# By the family of kernels, and whether the walkers have penalties. A slice of 16 words would not
+# fit in a lane's 255 registers.
+WALKERS = {
+    ("dls", False): _walkers("dls.cu", (1, 2, 4, 8)),
+    ("dls", True): _walkers("dls.cu", (1, 2, 4, 8), penalties=True),
+    ("guided", False): _walkers("dls.cu", (2, 4), guided=True),
+    ("guided", True): _walkers("dls.cu", (2, 4), penalties=True, guided=True),
+    ("lbs", False): _walkers("lbs.cu", (2, 4)),
+}
+PROGRAMS = [*itertools.chain(*WALKERS.values()), MERGE, LEADER, ANTS, TRAILS]
+
+
+def walker_program(family: str, vertices: int, penalties: bool = False) -> Program:
     return next(
         program
-        for program in DLS
-        if program.penalties == penalties
-        and (vertices <= program.chunk_vertices or not program.in_registers)
+        for program in WALKERS[family, penalties]
+        if vertices <= program.chunk_vertices or not program.in_registers
     )
+
+
+def programs_for(family: str, vertices: int, penalties: bool) -> set[Program]:
+    """All that a search launches."""
+    moves = ANTS if family == "ant" else walker_program(family, vertices, penalties)
+    return {moves, LEADER, *[MERGE] * penalties, *[TRAILS] * (family in ("ant", "guided"))}
 
 
 @functools.cache

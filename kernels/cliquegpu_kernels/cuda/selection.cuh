@@ -1,14 +1,9 @@
-// Random choices: of a number, and of a vertex from a set.
+// Random choices of a vertex from a set.
 #pragma once
+#include "random.cuh"
 #include "walker.cuh"
 
 constexpr int NO_VERTEX = -1;
-
-// Knuth's MMIX generator, as on the CPU.
-INLINE int random_below(Walker& walker, int bound) {
-    walker.random = walker.random * 6364136223846793005ULL + 1442695040888963407ULL;
-    return __umulhi(unsigned(walker.random >> 32), unsigned(bound));
-}
 
 // The vertex of a chunk that has `rank` others before it. `through` counts the vertices in this
 // lane's slice and in those below it.
@@ -38,7 +33,7 @@ INLINE int select(Walker& walker, int row) {
     int through = running_total(count);
     int total = from_lane(LANES - 1, through);
     if (total == 0) return NO_VERTEX;
-    int rank = random_below(walker, total);
+    int rank = random_below(walker.random, total);
     if constexpr (IN_REGISTERS) {
         return select_in_chunk(walker.read(row, 0), 0, through, rank);
     } else {
@@ -50,4 +45,39 @@ INLINE int select(Walker& walker, int row) {
             rank -= total;
         }
     }
+}
+
+// Add up the appeal of a slice's vertices until the sum passes `rank`. Returns the last vertex.
+INLINE int sum_appeal(const Slice& slice, int chunk, const unsigned* appeal, uint64 rank,
+                      uint64& sum) {
+    int vertex = NO_VERTEX;
+    EACH_WORD(i) {
+        for (Word bits = slice.word[i]; bits && sum <= rank; bits &= bits - 1) {
+            vertex = Graph::first_vertex(chunk) + i * WORD_BITS + highest_bit(bits & -bits);
+            sum += appeal[vertex];
+        }
+    }
+    return vertex;
+}
+
+// A vertex of a set that is not empty, with a chance in proportion to its appeal.
+INLINE int select_by_appeal(Walker& walker, int row, const unsigned* appeal) {
+    uint64 own = 0;
+    EACH_CHUNK(chunk, walker.graph) sum_appeal(walker.read(row, chunk), chunk, appeal, ~0ULL, own);
+    uint64 through = running_total(own);
+    uint64 rank = wide_random_below(walker.random, from_lane(LANES - 1, through));
+    int chunk = 0;
+    if (!IN_REGISTERS) {
+        for (uint64 before = 0;; ++chunk) {
+            own = 0;
+            sum_appeal(walker.read(row, chunk), chunk, appeal, ~0ULL, own);
+            through = before + running_total(own);
+            before = from_lane(LANES - 1, through);
+            if (rank < before) break;
+        }
+    }
+    int owner = __popc(lanes_where(through <= rank)), vertex = NO_VERTEX;
+    uint64 sum = through - own;
+    if (lane() == owner) vertex = sum_appeal(walker.read(row, chunk), chunk, appeal, rank, sum);
+    return from_lane(owner, vertex);
 }

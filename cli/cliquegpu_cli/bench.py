@@ -1,0 +1,143 @@
+"""`cliquegpu bench`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from cliquegpu_cli import options
+from cliquegpu_cli.messages import BAD_INPUT, INTERRUPTED, reporting, say
+
+if TYPE_CHECKING:
+    from cliquegpu import Graph, Result
+    from cliquegpu.plot import History
+
+
+def bench(
+    graph_files: Annotated[list[str], Argument(metavar="GRAPH...", help="As for run.")],
+    algorithm: Annotated[
+        list[str] | None,
+        Option("--algorithm", "-a", metavar="NAME", help="As for run, and repeatable."),
+    ] = None,
+    runs: Annotated[int, Option(min=1, metavar="N", help="Of each algorithm on each graph.")] = 10,
+    param: options.Params = None,
+    walkers: options.Walkers = None,
+    threads: options.Threads = None,
+    seed: options.Seed = None,
+    device: options.Device = "auto",
+    time_limit: options.TimeLimit = None,
+    steps: options.Steps = None,
+    target: options.Target = None,
+    weights: options.Weights = None,
+    complement: options.Complement = False,
+    as_json: options.Json = False,
+    output: Annotated[
+        list[str] | None,
+        Option("--output", "-o", metavar="FILE", help="Save as .csv, .json or .md. Repeatable."),
+    ] = None,
+    plot: options.Plot = None,
+) -> None:
+    """Compare algorithms over repeated runs."""
+    with reporting():
+        from cliquegpu.bench import Row, share_params, summarise
+        from cliquegpu.formats import table
+        from cliquegpu.formats.atomic import write_atomically
+        from cliquegpu.plot import Panel, check_plot, write_plot
+        from cliquegpu.seeds import choose_seed
+        from cliquegpu.solve import check_settings
+
+        shares = share_params(algorithm or ["auto"], options.parse_params(param))
+        first_seed, goal = choose_seed(seed), options.parse_target(target)
+        step_limit = options.parse_steps(steps)
+        check_settings(device, walkers, threads, time_limit, step_limit, goal)
+        settings = {
+            "walkers": walkers,
+            "threads": threads,
+            "device": device,
+            "time_limit": time_limit,
+            "steps": step_limit,
+            "target": goal,
+            "weights": weights,
+            "complement": complement,
+        }
+        formats = {path: table.format_for(path) for path in output or []}
+        for path in [*formats, *filter(None, [plot])]:
+            options.check_output(path, [*graph_files, weights])
+        if plot:
+            check_plot(plot)
+
+        rows: list[Row] = []
+        panels = []
+        try:
+            for file in graph_files:
+                trial = _Trial(file, shares)
+                trial.run(range(first_seed, first_seed + runs), settings)
+                rows += summarise(file, trial.results, trial.errors, goal, first_seed)
+                panels += [Panel(file, trial.histories)] if trial.histories else []
+                for path, render in formats.items():  # each time, so that a killed job keeps them
+                    write_atomically(path, [render(rows).encode(errors="replace")])
+                if trial.is_interrupted:
+                    break
+        finally:
+            print((table.to_json if as_json else table.to_text)(rows), end="")
+        if plot and panels:
+            write_plot(plot, panels)
+    if trial.is_interrupted:
+        raise typer.Exit(INTERRUPTED)
+    if any(row.error for row in rows):
+        raise typer.Exit(BAD_INPUT)
+
+
+class _Trial:
+    """All the runs on one graph. A failure costs only the rows that it concerns."""
+
+    def __init__(self, file: str, shares: dict[str, dict[str, object]]) -> None:
+        self._file, self._shares = file, shares
+        self.results: dict[str, list[Result]] = {algorithm: [] for algorithm in shares}
+        self.histories: dict[str, list[History]] = {}
+        self.errors: dict[str, str] = {}
+        self.is_interrupted = False
+
+    def run(self, seeds: range, settings: dict[str, Any]) -> None:
+        from cliquegpu import InputError, OptionError
+
+        failures = (InputError, OptionError, MemoryError, OSError)
+        try:
+            graph = options.read_graph(self._file)
+            for algorithm in self._shares:
+                try:
+                    for seed in seeds:
+                        self._solve(graph, algorithm, seed, settings)
+                except failures as error:
+                    self._note([algorithm], error)
+        except failures as error:
+            self._note(list(self._shares), error)
+        except KeyboardInterrupt:
+            say("interrupted")
+            self.is_interrupted = True
+
+    def _solve(self, graph: "Graph", algorithm: str, seed: int, settings: dict[str, Any]) -> None:
+        from cliquegpu import solve
+        from cliquegpu.plot import History
+
+        history, params = History(), self._shares[algorithm]
+        result = solve(
+            graph,
+            algorithm=algorithm,
+            params=params,
+            seed=seed,
+            progress=history.record,
+            **settings,
+        )
+        if result.stop_reason == "interrupted":  # a run cut short would bias the statistics
+            raise KeyboardInterrupt
+        self.results[algorithm].append(result)
+        self.histories.setdefault(algorithm, []).append(history.ended_by(result))
+        say(f"{self._file}, {algorithm}, seed {seed}: {result.weight}")
+
+    def _note(self, algorithms: list[str], error: Exception) -> None:
+        message = (
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) else str(error)
+        )
+        say(f"error: {message}")
+        self.errors |= dict.fromkeys(algorithms, message or "out of memory")

@@ -1,0 +1,80 @@
+"""k-opt local search by Katayama, Hamamoto and Narihisa, and as improved by Huynh and Nguyen."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, cast
+
+import numpy as np
+
+from cliquegpu.backends.protocol import Backend, Leader, Workload
+from cliquegpu.backends.state import new_batch
+from cliquegpu.errors import INT64_MAX, check_choice, check_integer
+from cliquegpu.search.driver import run_walkers
+from cliquegpu.search.job import Job, Outcome, Traits
+from cliquegpu.search.schedule import Schedule
+from cliquegpu_kernels.kls_layout import EVERYONE, POOL, RUN, KlsSettings
+from cliquegpu_kernels.layout import AVAILABLE, MISSES, PackedGraph
+
+if TYPE_CHECKING:
+    from cliquegpu.backends.cpu import CpuBackend
+
+
+@dataclass
+class Kls:
+    name: ClassVar[str] = "kls"
+    traits: ClassVar[Traits] = Traits(on_gpu=False, takes_weights=False)
+
+    variant: str = "improved"
+    iterations: int = 100
+    """Passes without a gain that the improved search spends on each clique."""
+    pool: int = 1000
+    """How many equal cliques it may go on to, after each gain."""
+    starts: int | None = None
+    """Of each walker. By default, it starts again until a limit is met."""
+    degree: str = "candidates"
+    """Where the improved search measures a candidate's degree: among these, or in the graph."""
+
+    def __post_init__(self) -> None:
+        self.variant = check_choice("variant", self.variant, ("improved", "original"))
+        self.degree = check_choice("degree", self.degree, ("candidates", "graph"))
+        self.iterations = check_integer("iterations", self.iterations, 1)
+        self.pool = check_integer("pool", self.pool, 0, 100_000)
+        self.starts = None if self.starts is None else check_integer("starts", self.starts, 1)
+
+    def run(self, job: Job) -> Outcome:
+        return run_walkers(self, job)
+
+    def workload(self, vertices: int) -> Workload:
+        return Workload(vertices, family="kls")
+
+    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+        is_improved = self.variant == "improved"
+        pool = self.pool if is_improved else 0
+        batch = new_batch(graph, backend.walkers, seed, extra_rows=POOL + pool)
+        batch.bits[:, :, MISSES + batch.miss_planes + EVERYONE] = batch.bits[:, :, AVAILABLE]
+        backend.load(graph, batch)
+        settings = KlsSettings(
+            is_improved, self.iterations, pool, self.starts or INT64_MAX, self.degree == "graph"
+        )
+        return _KlsSchedule(backend, settings)
+
+
+class _KlsSchedule(Schedule):
+    """A walker that has made its starts sits out the later turns."""
+
+    def __init__(self, backend: Backend, settings: KlsSettings) -> None:
+        super().__init__(backend)
+        self._settings, self._runs = settings, np.zeros(backend.walkers, RUN)
+
+    def advance(self, turns: int, steps_left: int) -> None:
+        chosen = np.flatnonzero(self._runs["starts"] < self._settings.starts)[:steps_left]
+        turns = min(turns, steps_left // len(chosen))
+        cast("CpuBackend", self.backend).advance_kls(
+            chosen, self._runs, self._settings, turns, self.goal
+        )
+        self.turns += turns
+        self.steps = int(self.backend.state().counters["steps"].sum())
+        self.is_finished = bool((self._runs["starts"] == self._settings.starts).all())
+
+    def steps_until(self, leader: Leader) -> int:
+        turns = leader.step - (np.arange(self.backend.walkers) > leader.walker)
+        return int(np.minimum(self.backend.state().counters["steps"], turns).sum())

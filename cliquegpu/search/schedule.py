@@ -1,0 +1,62 @@
+"""The order in which a batch of walkers takes its steps.
+
+Steps have one fixed order: the first step of each walker in turn, then the second of each, and so
+on. A step limit cuts that sequence, and the result is the first heaviest clique in it.
+"""
+
+from abc import ABC, abstractmethod
+
+from cliquegpu.backends.protocol import Backend, Leader
+from cliquegpu.errors import INT64_MAX
+
+
+class Schedule(ABC):
+    def __init__(self, backend: Backend) -> None:
+        self.backend = backend
+        self.turns = 0  # in each of which every walker takes a step
+        self.steps = 0
+        self.is_finished = False
+        self.goal = INT64_MAX  # the first clique of this weight is kept, whatever comes after
+
+    @abstractmethod
+    def advance(self, turns: int, steps_left: int) -> None:
+        """Take at least one step, and at most `turns` turns."""
+
+    def run_round(self, turns: int, step_limit: int) -> None:
+        end = self.turns + turns
+        while self.turns < end and self.steps < step_limit and not self.is_finished:
+            self.advance(end - self.turns, step_limit - self.steps)
+
+    def leader(self) -> Leader:
+        return self.backend.leader(self.goal)
+
+    def best_clique(self) -> list[int]:
+        return self.backend.best_clique(self.leader().walker)
+
+    def steps_until(self, leader: Leader) -> int:
+        """The least step limit that finds the leader's clique."""
+        return (leader.step - 1) * self.backend.walkers + leader.walker + 1
+
+    def take_turns(self, turns: int, steps_left: int) -> tuple[int, int]:
+        """Count what fits in `steps_left` as taken. Returns the walkers, and the steps of each."""
+        walkers = min(self.backend.walkers, steps_left)  # a last, part turn goes to the first
+        turns = min(turns, steps_left // walkers)
+        self.turns += turns
+        self.steps += walkers * turns
+        return walkers, turns
+
+
+class Incumbent:
+    """The first heaviest clique of all cycles, for walkers that keep only that of the latest."""
+
+    def __init__(self) -> None:
+        self.leader = Leader(walker=0, size=0, weight=-1, step=INT64_MAX)
+        self.members: list[int] = []
+
+    def review(self, backend: Backend, goal: int) -> list[int]:
+        """Take in the walkers' best clique, and return it."""
+        leader = backend.leader()
+        members = backend.best_clique(leader.walker)
+        if leader.weight > self.leader.weight and self.leader.weight < goal:
+            self.leader, self.members = leader, members
+        return members
