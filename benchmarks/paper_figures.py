@@ -59,21 +59,21 @@ DYNAMIC_ANT = {
 # The paper takes these from DLS-MC without printing them. Any other graph has 1.
 PENALTY_DELAYS = {"brock200_2": 2, "brock400_2": 15, "brock800_4": 45, "MANN_a27": 3, "MANN_a45": 3}
 
-# Huynh and Nguyen, Table 2, over 300 runs: the mean, and the seconds of a run.
+# Huynh and Nguyen, Table 2, over 300 runs.
 KLS = {
-    "C250.9": (44, 12.29),
-    "C500.9": (56.627, 80.08),
-    "C1000.9": (66.55, 423.11),
-    "DSJC500.5": (13, 6.35),
-    "MANN_a27": (125.923, 14.55),
-    "brock200_2": (10.84, 2.04),
-    "brock400_4": (23.583, 12.51),
-    "brock800_4": (20.465, 22.56),
-    "gen200_p0.9_44": (43.063, 10.82),
-    "gen400_p0.9_55": (55, 24.53),
-    "hamming8-4": (15.352, 18.23),
-    "keller5": (26.747, 28.34),
-    "p_hat700-3": (62, 39.01),
+    "C250.9": 44,
+    "C500.9": 56.627,
+    "C1000.9": 66.55,
+    "DSJC500.5": 13,
+    "MANN_a27": 125.923,
+    "brock200_2": 10.84,
+    "brock400_4": 23.583,
+    "brock800_4": 20.465,
+    "gen200_p0.9_44": 43.063,
+    "gen400_p0.9_55": 55,
+    "hamming8-4": 15.352,
+    "keller5": 26.747,
+    "p_hat700-3": 62,
 }
 
 # The Integration of Variables paper, Tables 1 and 2, over 100 runs: mean and variance by rule.

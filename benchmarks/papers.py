@@ -70,24 +70,29 @@ class Papers:
         self._castillo_flores("dynamic-ant", printed.DYNAMIC_ANT, their_runs=3, walkers=30)
 
     def kls(self) -> None:
-        for name, (mean, seconds) in printed.KLS.items():
-            one, in_graph = (
-                self._sizes(name, "kls", {"starts": 1, "degree": degree}, walkers=1)
-                for degree in ("candidates", "graph")
+        for name, mean in printed.KLS.items():
+            ours, *others = (
+                self._sizes(name, "kls", {"starts": 1, **reading}, walkers=1)
+                for reading in (
+                    {},
+                    {"first_starts": 1},
+                    {"first_starts": 1, "degree": "graph"},
+                )
             )
-            timed = self._sizes(name, "kls", {}, walkers=1, time_limit=seconds / 100)
             print(
-                f"kls, {name}: {_beside(one, mean, 0, 300)}; degree in the graph "
-                f"{statistics.mean(in_graph):.2f}; in 1% of their time {statistics.mean(timed):.2f}",
+                f"kls, {name}: {_beside(ours, mean, 0, 300)}; after one original start",
+                "{:.2f}, and with the degree in the graph {:.2f}".format(
+                    *map(statistics.mean, others)
+                ),
                 flush=True,
             )
 
     def lbs(self) -> None:
         for name, by_rule in printed.LBS.items():
-            cells = [
-                f"{rule} {_beside(self._sizes(name, 'lbs', {'stop': rule}, repeats=5), mean, variance**0.5, 100)}"
-                for rule, (mean, variance) in zip(RULES, by_rule, strict=True)
-            ]
+            cells = []
+            for rule, (mean, variance) in zip(RULES, by_rule, strict=True):
+                ours = self._sizes(name, "lbs", {"stop": rule}, repeats=5)
+                cells.append(f"{rule} {_beside(ours, mean, variance**0.5, 100)}")
             print(f"lbs, {name}:", "; ".join(cells), flush=True)
         for (vertices, density), (optimum, *means) in printed.LBS_RANDOM.items():
             shares = {rule: [] for rule in RULES}

@@ -69,6 +69,12 @@ def write_plot(path: str, panels: list[Panel]) -> None:
     algorithms = list(dict.fromkeys(name for panel in panels for name in panel.runs))
     for place, panel in enumerate(panels, 1):
         _draw(figure.add_subplot(rows, columns, place), panel, algorithms)
+    lines = {
+        line.get_label(): line
+        for axes in figure.axes
+        for line in axes.get_legend_handles_labels()[0]
+    }
+    figure.legend(handles=list(lines.values()), loc="outside lower center", ncols=2 * columns)
     picture = io.BytesIO()
     figure.savefig(picture, format=_format_of(path), dpi=130)
     write_atomically(path, [picture.getvalue()])
@@ -96,7 +102,6 @@ def _draw(axes: "Axes", panel: Panel, algorithms: list[str]) -> None:
     axes.set(xscale="log", xlabel="seconds", ylabel=f"best {'weight' if is_weighted else 'size'}")
     axes.set_title(Path(panel.title).name, parse_math=False)
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
 
 
 def _mean(runs: list[History]) -> tuple[list[float], list[float]]:

@@ -120,7 +120,9 @@ class NaiveKls(NaiveWalker):
 
     def search(self, parameters):
         for _ in range(parameters.starts):
-            size = yield from self.one_start()
+            size = 0
+            for _ in range(parameters.first_starts or 1):
+                size = max(size, (yield from self.one_start()))
             if parameters.variant == "improved":
                 in_graph = parameters.degree == "graph"
                 yield from self.one_start(size, in_graph, parameters.iterations, parameters.pool)

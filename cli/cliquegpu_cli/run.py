@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 _STOP_REASONS = {
     "target": "reached the target",
-    "optimal": "met the upper bound",
+    "optimal": "proved the optimum",
     "steps": "reached the step limit",
     "time_limit": "reached the time limit",
     "finished": "met the algorithm's own stopping rule",

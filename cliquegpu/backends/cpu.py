@@ -139,7 +139,7 @@ def compile_walkers(family: Family = "dls") -> None:
         elif family == "ant":
             build_cliques(graph, batch, claimed, nothing, Trails(levels, levels[0], levels[0]), 0)
         elif family == "kls":
-            runs, settings = np.zeros(0, RUN), KlsSettings(True, 0, 0, 0, True)
+            runs, settings = np.zeros(0, RUN), KlsSettings(0, 0, 0, 0, True)
             advance_kls(graph, batch, claimed, nothing, nothing, runs, settings, 0, 0)
         else:
             advance_dls(graph, batch, share, 0, 0, 1, levels[0] if family == "guided" else None)

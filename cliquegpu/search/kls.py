@@ -24,6 +24,8 @@ class Kls:
     traits: ClassVar[Traits] = Traits(on_gpu=False, takes_weights=False)
 
     variant: str = "improved"
+    first_starts: int | None = None
+    """Of the original search, before each improved one. By default, as many as the vertices."""
     iterations: int = 100
     """Passes without a gain that the improved search spends on each clique."""
     pool: int = 1000
@@ -36,6 +38,8 @@ class Kls:
     def __post_init__(self) -> None:
         self.variant = check_choice("variant", self.variant, ("improved", "original"))
         self.degree = check_choice("degree", self.degree, ("candidates", "graph"))
+        if self.first_starts is not None:
+            self.first_starts = check_integer("first_starts", self.first_starts, 1)
         self.iterations = check_integer("iterations", self.iterations, 1)
         self.pool = check_integer("pool", self.pool, 0, 100_000)
         self.starts = None if self.starts is None else check_integer("starts", self.starts, 1)
@@ -52,8 +56,9 @@ class Kls:
         batch = new_batch(graph, backend.walkers, seed, extra_rows=POOL + pool)
         batch.bits[:, :, MISSES + batch.miss_planes + EVERYONE] = batch.bits[:, :, AVAILABLE]
         backend.load(graph, batch)
+        first_starts = (self.first_starts or len(graph.strangers) - 2) if is_improved else 0
         settings = KlsSettings(
-            is_improved, self.iterations, pool, self.starts or INT64_MAX, self.degree == "graph"
+            first_starts, self.iterations, pool, self.starts or INT64_MAX, self.degree == "graph"
         )
         return _KlsSchedule(backend, settings)
 

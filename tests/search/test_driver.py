@@ -20,7 +20,7 @@ ALGORITHMS = [
     {"algorithm": "dls", "params": {"penalty_delay": 20}},
     {"algorithm": "cdls", "params": {"penalty_delay": 20, "merge_interval": 150}},
     {"algorithm": "dynamic-ant", "params": {"penalty_delay": 2, "cycle_steps": 150}},
-    {"algorithm": "kls", "params": {"iterations": 3, "pool": 4}},
+    {"algorithm": "kls", "params": {"first_starts": 2, "iterations": 3, "pool": 4}},
     {"algorithm": "lbs"},
 ]
 

@@ -161,9 +161,9 @@ def test_a_weighted_target_keeps_the_first_clique_that_reaches_it():
     "parameters",
     [
         Kls("original", starts=4),
-        Kls(iterations=2, pool=3, starts=2),
-        Kls(iterations=1, pool=0, starts=3, degree="graph"),
-        Kls(iterations=2, pool=50, starts=1, degree="graph"),
+        Kls(first_starts=3, iterations=2, pool=3, starts=2),
+        Kls(first_starts=1, iterations=1, pool=0, starts=3, degree="graph"),
+        Kls(first_starts=2, iterations=2, pool=50, starts=1, degree="graph"),
     ],
 )
 @pytest.mark.parametrize(

@@ -151,11 +151,14 @@ def _begin_pass(graph: GraphView, walker: Walker, run: Any) -> None:
 
 @inline
 def _start_again(graph: GraphView, walker: Walker, run: Any, settings: KlsSettings) -> None:
-    """An improved start is an original one, whose size then guides a second."""
-    if settings.is_improved and not run.enough_degree:
-        run.enough_degree = run.size
+    """An improved start comes after some original ones, whose best size guides it."""
+    if settings.first_starts and not run.enough_degree:
+        run.first_best = max(run.first_best, run.size)
+        run.first_starts += 1
+        if run.first_starts == settings.first_starts:
+            run.enough_degree = run.first_best
     else:
-        run.enough_degree = 0
+        run.enough_degree = run.first_starts = run.first_best = 0
         run.starts += 1
     run.pooled = run.explored = 0
     free_outsiders(graph, walker)
