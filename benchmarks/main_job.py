@@ -96,12 +96,12 @@ def measure_overheads(report: Report, main_file: Path, scratch: Path) -> None:
     )
     reads = [float(run(sys.executable, "-c", timed_read, main_file).stdout) for _ in range(9)]
     report.add("reading ASCII C2000.9 in a new process, seconds", reads, under=0.5)
-    main_job = [*COMMAND, "run", "--walkers", "4096", main_file]
+    main_job = [*COMMAND, "run", "--device", "cpu", "--walkers", "4096", main_file]
     report.add("the main job's peak memory, MB", [peak_megabytes(*main_job)], under=400)
     report.add("--help, seconds", [run(*COMMAND, "--help").seconds for _ in range(9)], under=0.4)
 
     run(*COMMAND, "generate", "keller", 4, "-o", scratch / "small.clq")
-    small_run = [*COMMAND, "run", scratch / "small.clq", "--target", 11]
+    small_run = [*COMMAND, "run", "--device", "cpu", scratch / "small.clq", "--target", 11]
     cold = [run(*small_run, NUMBA_CACHE_DIR=str(scratch / f"cache{n}")) for n in range(3)]
     report.add("first run, with its compile, seconds", [c.seconds for c in cold], under=20)
     warm = [run(*small_run).seconds for _ in range(9)]

@@ -39,7 +39,17 @@ def test_kernels_match_the_oracle_without_any_cpu_extension():
 def test_one_announced_compile_serves_every_graph_and_algorithm(tmp_path):
     def run(content, *options):
         (tmp_path / "graph").write_text(content)
-        command = ["-m", "cliquegpu_cli", "run", tmp_path / "graph", "--steps", 500, *options]
+        command = [
+            "-m",
+            "cliquegpu_cli",
+            "run",
+            tmp_path / "graph",
+            "--steps",
+            500,
+            "--device",
+            "cpu",
+            *options,
+        ]
         return python(*command, NUMBA_CACHE_DIR=tmp_path / "cache").stderr
 
     def cached():
