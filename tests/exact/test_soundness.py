@@ -7,8 +7,16 @@ from cliquegpu import solve
 from cliquegpu.backends.state import pack_graph
 from cliquegpu.exact.explorer import Engine, Explorer, new_signals
 from cliquegpu.exact.subgraph import Subgraph
+from cliquegpu.generators import gnp
 from cliquegpu_kernels.cpu.exact.explore import explore
-from helpers import benchmark_graph, expected_rows, is_clique, needs_shared, random_matrix
+from helpers import (
+    benchmark_graph,
+    expected_rows,
+    is_clique,
+    needs_shared,
+    random_matrix,
+    to_matrix,
+)
 from reference import joined_case, random_case, solved
 
 either_weighting = pytest.mark.parametrize("weighted", [False, True])
@@ -118,3 +126,10 @@ def test_known_optima(name):
     if row.get("mod200_optimum"):
         result = solve(graph, algorithm="exact", seed=1, weights="mod200")
         assert (result.weight, result.optimal) == (int(row["mod200_optimum"]), True)
+
+
+@either_weighting
+def test_a_graph_whose_root_is_too_large_to_reason_about_in_full(weighted):
+    graph = gnp(5000, 0.004, seed=1, max_weight=1000 if weighted else None).graph
+    case = solved(to_matrix(graph), graph.weights)
+    assert_proves(case, algorithm="exact", params={"walk": False})

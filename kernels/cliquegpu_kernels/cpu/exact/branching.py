@@ -20,7 +20,7 @@ from cliquegpu_kernels.cpu.exact.propagation import (
     start_clause,
     term,
 )
-from cliquegpu_kernels.cpu.exact.stack import MAX_CONFLICTS, Stack
+from cliquegpu_kernels.cpu.exact.stack import MAX_CONFLICTS, NODE_EFFORT, Stack
 from cliquegpu_kernels.cpu.exact.subgraph import Rows, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.loops import between, each, members
@@ -76,6 +76,7 @@ def _recolour(stack: Stack, formula: Formula, classes: int, uncoloured: Words) -
     """Move a vertex on to a later class wherever that lets an uncoloured one take its place."""
     words = formula.rows.words
     movable, fitting = line_of(stack.spare_sets, 2), line_of(stack.spare_sets, 3)
+    effort = 0
     for back in each(classes - 1):
         later = classes - 1 - back
         sets.copy(formula.given.open, movable, words)
@@ -85,6 +86,9 @@ def _recolour(stack: Stack, formula: Formula, classes: int, uncoloured: Words) -
                 vertex = 64 * word + lowest_bit(movable[word])
                 movable[word] &= movable[word] - 1
                 colour = formula.clause_of[vertex]
+                effort += (formula.given.tallies[colour] & COUNT_MASK) * words
+                if effort > NODE_EFFORT:
+                    return
                 sets.copy(uncoloured, fitting, words)
                 _keep_fitting(formula, colour, vertex, fitting)
                 for newcomer in members(fitting, words):
@@ -118,13 +122,14 @@ def _absorb_conflicts(stack: Stack, formula: Formula, clauses: int, branches: Wo
     fitting, untried = line_of(stack.spare_sets, 2), line_of(stack.spare_sets, 3)
     involved = line_of(stack.by_class, 3)
     sets.copy(branches, untried, words)
-    conflicts = 0
-    while conflicts < MAX_CONFLICTS and not sets.is_empty(untried, words):
+    conflicts, tests = 0, NODE_EFFORT // (4 * sets.count(formula.given.open, words))
+    while conflicts < MAX_CONFLICTS and tests and not sets.is_empty(untried, words):
         sets.copy(untried, fitting, words)
         sets.clear(involved, clauses)
         start_clause(formula, clauses)
         for word in each(words):
-            while fitting[word]:
+            while fitting[word] and tests:
+                tests -= 1
                 vertex = 64 * word + lowest_bit(fitting[word])
                 sets.flip(fitting, vertex)
                 sets.flip(untried, vertex)

@@ -5,7 +5,7 @@ amount from it. So no clique among the vertices with no weight left is heavier t
 """
 
 from cliquegpu_kernels.cpu.exact import sets
-from cliquegpu_kernels.cpu.exact.stack import Stack
+from cliquegpu_kernels.cpu.exact.stack import NODE_EFFORT, Stack
 from cliquegpu_kernels.cpu.exact.subgraph import View, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.loops import each, members
@@ -25,7 +25,8 @@ def find_weighted_branches(
     sets.copy(candidates, uncovered, words)
     for vertex in members(candidates, words):
         weight_left[vertex] = view.weights[vertex]
-    while room > 0:
+    effort = 0
+    while room > 0 and effort < NODE_EFFORT:
         sets.copy(uncovered, fitting, words)
         size, amount = 0, room
         for word in each(words):
@@ -45,6 +46,7 @@ def find_weighted_branches(
         if size == 0:
             return
         room -= amount
+        effort += size * words
         for index in each(size):
             vertex = chosen[index]
             weight_left[vertex] -= amount

@@ -49,6 +49,10 @@ CANDIDATES, BRANCHES = range(2)
 # its complement. Labels are the vertices' numbers in the root subgraph.
 VIEW_HEADER = 1
 
+# In word operations: where each kind of reasoning gives up on a node. Any of them is sound when cut
+# short, and a search can pause only between nodes.
+NODE_EFFORT = 1 << 23
+
 MAX_CONFLICTS = 64  # the relaxation variables of a node fill one word
 
 
