@@ -18,7 +18,7 @@ def doctor(
         ),
     ] = "auto",
 ) -> None:
-    """List the devices, check each GPU against the CPU, and measure their speed."""
+    """Check each GPU against the CPU, and time both."""
     with reporting():
         from cliquegpu.machine import usable_cores
 

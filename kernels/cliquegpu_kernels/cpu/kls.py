@@ -108,34 +108,33 @@ def _add(search: _Search, walker: Walker, run: Any, goal: int) -> None:
 
 @inline
 def _drop(search: _Search, walker: Walker, run: Any) -> None:
-    graph, settings = search.graph, search.settings
+    graph = search.graph
     member = _choose_member(search, walker)
     dismiss(graph, walker, member)
     exclude(walker, SWAPPED_IN, member)
     _recount(graph, walker, graph.vertices, member)
     run.drops_left -= 1
-    if run.drops_left:
-        return
+    if run.drops_left == 0:
+        _end_pass(graph, walker, run, search.settings)
 
-    run.failures += 1
+
+@inline
+def _end_pass(graph: GraphView, walker: Walker, run: Any, settings: KlsSettings) -> None:
+    """Go on from the best clique of the pass, from the next of the pool, or from nothing."""
+    run.failures += 1  # a gain has set it to -1
     if run.enough_degree and run.failures == 0:
         run.enough_degree = run.size
     drop_all(walker, walker.first_penalty_row - MISSES)
+    next_clique = walker.first_penalty_row + PASS_BEST
     if run.failures >= (settings.iterations if run.enough_degree else 1):
         run.failures = 0
         if run.explored == run.pooled:
             _start_again(graph, walker, run, settings)
             return
-        copy_row(
-            walker,
-            walker.first_penalty_row + POOL + run.explored,
-            walker.first_penalty_row + PASS_BEST,
-        )
+        copy_row(walker, walker.first_penalty_row + POOL + run.explored, next_clique)
         run.explored += 1
     for tile in each(walker.tiles):
-        for bit in members(
-            words_of(walker, walker.first_penalty_row + PASS_BEST, tile), TILE_WORDS
-        ):
+        for bit in members(words_of(walker, next_clique, tile), TILE_WORDS):
             enrol(graph, walker, tile * TILE_VERTICES + bit)
             _recount(graph, walker, tile * TILE_VERTICES + bit, graph.vertices)
     _begin_pass(graph, walker, run)
