@@ -17,6 +17,8 @@ from helpers import (
     to_matrix,
 )
 
+# No time in the header: it would enter test names, which parallel workers must agree on.
+TINY_GZIP = gzip.compress(b"p edge 1 0\n", mtime=0)
 CLEAN = "c café\np edge 12 3\nn 12 7\ne 1 2\ne 12 2\ne 3 11\n"
 
 
@@ -121,8 +123,8 @@ def test_assumptions_get_a_notice(content, notice, caplog):
         (b"11\np edge 3 0\n\0\0", "the row of vertex 3: the file is cut off"),
         (b"11\np edge 1 0\n\0\0", "line 2: promises 1 vertices, but data follows"),
         (b"99\nc one\np ed", "line 3: the file is cut off within its preamble"),
-        (gzip.compress(b"p edge 1 0\n")[:-3], "line 1 or later: the gzip data is cut off"),
-        (gzip.compress(b"p edge 1 0\n")[:-8] + bytes(8), "line 1 or later: the gzip data is dam"),
+        (TINY_GZIP[:-3], "line 1 or later: the gzip data is cut off"),
+        (TINY_GZIP[:-8] + bytes(8), "line 1 or later: the gzip data is dam"),
     ],
     ids=lambda value: repr(value)[:40],
 )
