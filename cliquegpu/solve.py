@@ -49,7 +49,8 @@ def solve(
             proof: "exact" or "maxclq".
         params: The algorithm's parameters, such as {"penalty_delay": 45}.
         walkers: How many searches advance together. By default, enough to fill the device.
-        threads: By default, the CPU's usable cores. They change no result of given walkers.
+        threads: By default, the CPU's usable cores. With `walkers` fixed, they never change a
+            heuristic's result.
         seed: By default a fresh one, which the result reports.
         device: "cpu", "cuda" or "cuda:N". "auto" takes the first GPU if it works, else the CPU.
         time_limit: Seconds of search. Without it and `steps`, a heuristic gets 10.
@@ -99,10 +100,8 @@ def solve(
     def labelled(members: list[int]) -> list[int]:
         return [graph.labels[member] for member in members]
 
-    weight, optimal = (
-        weight_of(outcome.members, vertex_weights),
-        outcome.weight == outcome.upper_bound,
-    )
+    weight = weight_of(outcome.members, vertex_weights)
+    optimal = outcome.weight == outcome.upper_bound
     return Result(
         clique=labelled(outcome.members),
         size=len(outcome.members),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import cliquegpu
+import harness
 from cliquegpu import bitmatrix
 from cliquegpu.graph import adjacency_of
 
@@ -17,8 +18,7 @@ needs_shared = pytest.mark.skipif(
 
 
 def expected_rows(folder):
-    header, *rows = (SHARED_GRAPHS / folder / "expected.tsv").read_text().splitlines()
-    return [dict(zip(header.split("\t"), row.split("\t"), strict=False)) for row in rows]
+    return harness.expected_rows(SHARED_GRAPHS / folder)
 
 
 def benchmark_graph(name):

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cliquegpu import bitmatrix
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
 from cliquegpu.exact.subgraph import Subgraph, to_bits
 from cliquegpu_kernels.cpu.colouring import colouring_bound
@@ -32,7 +33,7 @@ def order_by_colour(
 ) -> Subgraph | None:
     """None once it is clear that this takes more than `most_colours`, or if told to stop."""
     complement = subgraph.complement()
-    most_neighbours = int(np.bitwise_count(subgraph.strangers).sum(axis=1).max())
+    most_neighbours = int(bitmatrix.degrees(subgraph.strangers).max())
     signals = new_signals(0)
     explorer = Explorer(Engine(explore, complement, most_neighbours + 1, most_neighbours), signals)
     classes: list[Array] = []

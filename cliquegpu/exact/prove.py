@@ -28,8 +28,8 @@ from cliquegpu_kernels.cpu.exact import stack
 from cliquegpu_kernels.cpu.exact.explore import explore
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK, Array, Stack
 
-# In the kernels' units of work, some 50 ns each. No clock steers the search, so on one thread a
-# seed always gives the same result.
+# In the kernels' units of work, some 50 ns each. No clock steers the branching, so on one thread a
+# seed always gives the same clique.
 FIRST_ROUND_WORK = 20_000
 ROUND_WORK = 1_000_000
 SHARING_WORK = 20_000  # a shorter search is not worth a second thread
@@ -100,7 +100,9 @@ class _Search:
         plan, packed, vertices = self._plan, self._packed, np.flatnonzero(self._weights)
         strangers = bitmatrix.degrees(packed.strangers[:-2])
         most_neighbours = len(strangers) - 1 - int(strangers.min())
-        colours = colouring_bound(packed._replace(weights=np.ones(1, np.int64)))
+        colours = self._bound
+        if self._job.weights is not None:
+            colours = colouring_bound(packed._replace(weights=np.ones(1, np.int64)))
         self._engine = Engine(
             plan.kernel,
             Subgraph.by_degeneracy(packed.strangers, vertices, self._weights),
@@ -144,12 +146,11 @@ class _Search:
         return stop_reason
 
     def _after_round(self) -> str | None:
-        team, target = self._team, self._job.limits.target
-        originals = self._engine.subgraph.originals
+        team, originals = self._team, self._engine.subgraph.originals
         for explorer in team.explorers:  # a search stopped early may not have reached a leaf
             self._offer(originals[explorer.clique].tolist())
         self.counters = {place: team.total(place) for place in stack.MAXSAT_COUNTERS}
-        reached = target is not None and self._weight * self._scale >= target
+        reached = self._has_reached_target()
         stop_reason = "target" if reached else self._limit_met()
         if team.is_finished:
             self._bound = self._weight
@@ -161,6 +162,10 @@ class _Search:
         if self._is_list_full():
             return "max_cliques"
         return "optimal" if self._team.is_finished else self._limit_met()
+
+    def _has_reached_target(self) -> bool:
+        target = self._job.limits.target
+        return target is not None and self._weight * self._scale >= target
 
     def _is_list_full(self) -> bool:
         """Past the cap by one, so that a list of exactly that many is known to be whole."""
@@ -177,8 +182,7 @@ class _Search:
         clique = self._engine.subgraph.originals[labels].tolist()
         if self._listed is None:
             self._offer(clique)
-            target = self._job.limits.target or INT64_MAX
-            is_enough = self._weight == self._bound or self._weight * self._scale >= target
+            is_enough = self._weight == self._bound or self._has_reached_target()
         else:
             self._listed.append(sorted(clique))
             is_enough = self._is_list_full()

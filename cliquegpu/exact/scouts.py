@@ -32,9 +32,8 @@ class Scouts:
         """Walk for a share of the search's work that shrinks as it goes on. Yields cliques."""
         due = _HEAD_START + min(work // 12, 150 * math.isqrt(work)) // self._step_cost
         steps = (due - self._steps) // max(self._walkers, 1)
-        if steps * self._walkers > min(
-            self._steps // 8, _LONGEST_WALK
-        ):  # few, long walks cost less
+        worth_a_walk = min(self._steps // 8, _LONGEST_WALK)  # few, long walks cost less
+        if steps * self._walkers > worth_a_walk:
             self._steps += steps * self._walkers
             for backend, delays in self._groups:
                 backend.advance_dls(backend.walkers, steps, INT64_MAX, next(delays))
