@@ -15,9 +15,9 @@ import numpy as np
 
 import cliquegpu
 import peers
-from cliquegpu import bitmatrix
 from cliquegpu.formats.solution import write_solution
-from cliquegpu.graph import adjacency_of
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.graph import adjacency_of
 from harness import Report, expected_rows, relabelled
 
 # Sizes, and the median seconds allowed. Any other graph has 2 s to reach its best known.
@@ -149,9 +149,9 @@ class Bench:
 
     def _numvc_seconds(self, graph: cliquegpu.Graph, size: int) -> float:
         vertices = graph.vertex_count
-        strangers = ~bitmatrix.unpack(adjacency_of(graph), vertices)
+        non_neighbours = ~bitmatrix.unpack(adjacency_of(graph), vertices)
         complement = bitmatrix.empty(vertices)
-        bitmatrix.add_edges(complement, np.array(strangers.nonzero()))
+        bitmatrix.add_edges(complement, np.array(non_neighbours.nonzero()))
         with tempfile.TemporaryDirectory() as scratch:
             file = Path(scratch, "complement.clq")
             cliquegpu.write(cliquegpu.Graph(complement), file)

@@ -12,7 +12,7 @@ from typing import Any
 
 import cliquegpu
 import peers
-from cliquegpu.generators import gnp
+from cliquegpu.graph.generators import gnp
 from harness import Report, expected_rows, relabelled
 
 UNWEIGHTED = """brock200_1 brock400_4 DSJC500.5 gen400_p0.9_55 frb30-15-1 MANN_a27 MANN_a45

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import cliquegpu
 from cliquegpu.backends.devices import gpu_indices
-from cliquegpu.generators import gnp, keller
+from cliquegpu.graph.generators import gnp, keller
 from cliquegpu_kernels.cuda.device import Gpu, GpuError
 from harness import Report, relabelled
 

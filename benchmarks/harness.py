@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 import cliquegpu
-from cliquegpu import bitmatrix
-from cliquegpu.graph import adjacency_of
-from cliquegpu.weights import choose_weights
+from cliquegpu.formats.weight_choice import choose_weights
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.graph import adjacency_of
 
 COMMAND = [sys.executable, "-m", "cliquegpu_cli"]
 

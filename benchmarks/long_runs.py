@@ -17,9 +17,9 @@ from pathlib import Path
 from unittest import mock
 
 import cliquegpu
-from cliquegpu.checkpoints.saver import DEFAULT_INTERVAL, Saver
-from cliquegpu.cluster.link import Link
-from cliquegpu.cluster.resident import Resident
+from cliquegpu.cluster.connection import Link
+from cliquegpu.cluster.worker_state import Resident
+from cliquegpu.run.saver import DEFAULT_INTERVAL, Saver
 from cliquegpu_cli.scheduler import connected
 from harness import COMMAND, Report, relabelled, run
 

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 import cliquegpu
-from cliquegpu.graph import edge_blocks
+from cliquegpu.graph.graph import edge_blocks
 from harness import COMMAND, Report, peak_megabytes, run
 
 NETWORKS = {"email-Enron.txt.gz": 20, "ca-CondMat.txt": 26}

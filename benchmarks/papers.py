@@ -15,8 +15,8 @@ from typing import Any
 
 import cliquegpu
 import paper_figures as printed
-from cliquegpu.generators import gnp
-from cliquegpu.machine import usable_cores
+from cliquegpu.graph.generators import gnp
+from cliquegpu.system.machine import usable_cores
 from harness import Report, relabelled
 
 SECTIONS = ["ant", "figure", "cdls", "dynamic_ant", "kls", "lbs", "times"]

@@ -2,12 +2,12 @@
 
 import logging
 
-from cliquegpu.errors import InputError, OptionError
+from cliquegpu.api.solve import solve
 from cliquegpu.formats import read, write
-from cliquegpu.graph import Graph
-from cliquegpu.maxsat import to_maxsat
-from cliquegpu.result import Progress, Result
-from cliquegpu.solve import solve
+from cliquegpu.formats.wcnf import to_maxsat
+from cliquegpu.graph.graph import Graph
+from cliquegpu.run.result import Progress, Result
+from cliquegpu.system.errors import InputError, OptionError
 
 __all__ = [
     "Graph",

@@ -3,7 +3,8 @@ import sys
 
 import pytest
 
-from cliquegpu.exact import proof, prove
+from cliquegpu.exact import proof
+from cliquegpu.exact import search as prove
 
 
 @pytest.fixture(autouse=True)

@@ -8,9 +8,9 @@ import pytest
 
 import cliquegpu
 import harness
-from cliquegpu import bitmatrix
-from cliquegpu.adjacency_lists import Lists
-from cliquegpu.graph import adjacency_of, edge_blocks
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.graph import adjacency_of, edge_blocks
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SHARED_GRAPHS = Path(__file__).parents[2] / "shared" / "graphs"

@@ -10,7 +10,7 @@ from cliquegpu_cli.messages import BAD_INPUT, INTERRUPTED, reporting, say
 
 if TYPE_CHECKING:
     from cliquegpu import Graph, Result
-    from cliquegpu.plot import History
+    from cliquegpu_cli.plot import History
 
 
 def bench(
@@ -41,12 +41,12 @@ def bench(
 ) -> None:
     """Compare algorithms over repeated runs."""
     with reporting():
-        from cliquegpu.bench import Row, share_params, summarise
-        from cliquegpu.formats import table
+        from cliquegpu.api.options import check_settings
         from cliquegpu.formats.atomic import write_atomically
-        from cliquegpu.plot import Panel, check_plot, write_plot
-        from cliquegpu.seeds import choose_seed
-        from cliquegpu.settings import check_settings
+        from cliquegpu.system.seeds import choose_seed
+        from cliquegpu_cli import table
+        from cliquegpu_cli.plot import Panel, check_plot, write_plot
+        from cliquegpu_cli.run_statistics import Row, share_params, summarise
 
         shares = share_params(algorithm or ["auto"], options.parse_params(param))
         first_seed, goal = choose_seed(seed), options.parse_target(target)
@@ -122,7 +122,7 @@ class _Trial:
 
     def _solve(self, graph: "Graph", algorithm: str, seed: int, settings: dict[str, Any]) -> None:
         from cliquegpu import solve
-        from cliquegpu.plot import History
+        from cliquegpu_cli.plot import History
 
         history, params = History(), self._shares[algorithm]
         result = solve(

@@ -11,8 +11,8 @@ _HELPER = "from cliquegpu.backends.cpu import compile_walkers; compile_walkers({
 @contextlib.contextmanager
 def compiling_ahead() -> Iterator[None]:
     """If the block has to compile, helpers meanwhile cache the kernels that `auto` needs last."""
-    from cliquegpu.machine import usable_cores
-    from cliquegpu_kernels.cpu.colouring import colouring_bound
+    from cliquegpu.system.machine import usable_cores
+    from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
     from cliquegpu_kernels.cpu.jit import has_disk_cache, on_first_compile
 
     def start_helpers() -> None:

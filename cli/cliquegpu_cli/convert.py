@@ -21,11 +21,11 @@ def convert(
 ) -> None:
     """Write a graph in another format."""
     with reporting():
-        from cliquegpu.errors import check_choice
         from cliquegpu.formats import FORMATS, encode, format_of_name
         from cliquegpu.formats.atomic import write_atomically
-        from cliquegpu.graph import Graph, storage_of
-        from cliquegpu.weights import choose_weights
+        from cliquegpu.formats.weight_choice import choose_weights
+        from cliquegpu.graph.graph import Graph, storage_of
+        from cliquegpu.system.errors import check_choice
 
         to = to or format_of_name(output)
         if to is None or output.lower().endswith(".zip"):

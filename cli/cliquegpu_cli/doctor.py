@@ -20,7 +20,7 @@ def doctor(
 ) -> None:
     """Check each GPU against the CPU, and time both."""
     with reporting():
-        from cliquegpu.machine import usable_cores
+        from cliquegpu.system.machine import usable_cores
 
         cards = _chosen_cards(device)
         _show(f"cpu: {usable_cores()} cores")
@@ -50,8 +50,8 @@ def _chosen_cards(device: str) -> dict[str, "Card"]:
 
 def _passes(device: str, card: "Card") -> bool:
     from cliquegpu import InputError
-    from cliquegpu.doctor import check_kernels
-    from cliquegpu.machine import in_units
+    from cliquegpu.system.machine import in_units
+    from cliquegpu_cli.gpu_checks import check_kernels
 
     _show(
         f"{device}: {card.name}, compute capability {card.capability / 10}, "
@@ -71,7 +71,7 @@ def _passes(device: str, card: "Card") -> bool:
 
 
 def _show_rate(device: str) -> None:
-    from cliquegpu.doctor import RATE_VERTICES, step_rate
+    from cliquegpu_cli.gpu_checks import RATE_VERTICES, step_rate
 
     rate, walkers = step_rate(device)
     _show(

@@ -41,8 +41,8 @@ def gnp(
 ) -> None:
     """A random graph G(n, p). C2000.9 is like `gnp 2000 0.9`."""
     with reporting():
-        from cliquegpu import generators
-        from cliquegpu.seeds import choose_seed
+        from cliquegpu.graph import generators
+        from cliquegpu.system.seeds import choose_seed
 
         seed = choose_seed(seed)
         graph, planted = generators.gnp(vertices, density, seed, plant, max_weight)
@@ -54,7 +54,7 @@ def gnp(
 def hamming(length: Length, distance: Distance, output: Output = "-") -> None:
     """A Hamming graph. hamming8-4 is `hamming 8 4`."""
     with reporting():
-        from cliquegpu import generators
+        from cliquegpu.graph import generators
 
         _emit(generators.hamming(length, distance), output, f"hamming {length} {distance}")
 
@@ -68,7 +68,7 @@ def johnson(
 ) -> None:
     """A Johnson graph. johnson16-2-4 is `johnson 16 2 4`."""
     with reporting():
-        from cliquegpu import generators
+        from cliquegpu.graph import generators
 
         graph = generators.johnson(length, ones, distance)
         _emit(graph, output, f"johnson {length} {ones} {distance}")
@@ -84,7 +84,7 @@ def keller(
 ) -> None:
     """A Keller graph. keller6 is `keller 6`."""
     with reporting():
-        from cliquegpu import generators
+        from cliquegpu.graph import generators
 
         recipe = f"keller {dimension}" + (" --full" if full else "")
         _emit(generators.keller(dimension, full), output, recipe)
@@ -107,8 +107,8 @@ def rb(
 ) -> None:
     """A Model RB graph. frb30-15-1 is like `rb 30`."""
     with reporting():
-        from cliquegpu import generators
-        from cliquegpu.seeds import choose_seed
+        from cliquegpu.graph import generators
+        from cliquegpu.system.seeds import choose_seed
 
         seed = choose_seed(seed)
         graph, planted = generators.model_rb(variables, seed, domain, tightness, constraints)

@@ -34,7 +34,7 @@ def maxsat(
     """Write the problem as WCNF, for a MaxSAT solver."""
     with reporting():
         from cliquegpu.formats.atomic import write_atomically
-        from cliquegpu.maxsat import encode
+        from cliquegpu.formats.wcnf import encode
 
         if output != "-":
             check_output(output, [graph_file, weights])

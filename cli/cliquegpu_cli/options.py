@@ -116,7 +116,7 @@ def parse_params(assignments: list[str] | None) -> dict[str, object]:
 
 
 def parse_steps(text: str | None) -> int | None:
-    from cliquegpu.errors import check_integer
+    from cliquegpu.system.errors import check_integer
 
     return None if text is None else check_integer("steps", _parse_value(text), 1)
 

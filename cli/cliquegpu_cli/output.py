@@ -6,7 +6,7 @@ from pathlib import Path
 from cliquegpu import Result
 from cliquegpu.formats.atomic import discard_drafts, is_special
 from cliquegpu.formats.solution import write_solution
-from cliquegpu.labels import to_text
+from cliquegpu.graph.labels import to_text
 from cliquegpu_cli.messages import say
 
 _STOP_REASONS = {

@@ -87,7 +87,7 @@ def run(
     charset: Charset = None,
 ) -> None:
     """Find a large clique, or prove a maximum one."""
-    from cliquegpu.interrupt import sigterm_as_interrupt
+    from cliquegpu.system.interrupt import sigterm_as_interrupt
 
     with (
         sigterm_as_interrupt() as terminated,
@@ -95,10 +95,10 @@ def run(
         contextlib.ExitStack() as cleanup,
     ):
         from cliquegpu import solve
+        from cliquegpu.api.options import check_settings
         from cliquegpu.formats.solution import to_json, write_solution
-        from cliquegpu.plot import History, Panel, check_plot, write_plot
-        from cliquegpu.settings import check_settings
         from cliquegpu_cli.output import rewriting, summary
+        from cliquegpu_cli.plot import History, Panel, check_plot, write_plot
         from cliquegpu_cli.progress import progress_display
 
         params, step_limit, goal = parse_params(param), parse_steps(steps), parse_target(target)

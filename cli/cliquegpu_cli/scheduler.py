@@ -10,7 +10,7 @@ from typing import Any
 
 from cliquegpu import InputError
 from cliquegpu.cluster import require_dask
-from cliquegpu.machine import usable_cores
+from cliquegpu.system.machine import usable_cores
 
 _CONNECT_SECONDS = 10
 _CLOSE_SECONDS = 2

@@ -28,8 +28,8 @@ def verify(
 ) -> None:
     """Check that a solution is a clique of the graph."""
     with reporting():
+        from cliquegpu.api.verify import verify as check
         from cliquegpu.formats.solution import read_solution
-        from cliquegpu.verify import verify as check
 
         solution = read_solution(solution_file)
         solution.complement |= complement

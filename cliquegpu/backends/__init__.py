@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from cliquegpu.backends.devices import blaming, gpu_indices, names_gpu
 from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.errors import InputError
+from cliquegpu.system.errors import InputError
 from cliquegpu_kernels.cuda.device import has_cupy
 
 _log = logging.getLogger(__name__)

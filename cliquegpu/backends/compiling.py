@@ -5,11 +5,11 @@ import functools
 import logging
 from collections.abc import Iterator
 
-from cliquegpu import bitmatrix
-from cliquegpu.backends.state import pack_graph
-from cliquegpu.graph import Graph
-from cliquegpu.interrupt import insistent_interrupt
-from cliquegpu_kernels.cpu.colouring import colouring_bound
+from cliquegpu.backends.batch import pack_graph
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.graph import Graph
+from cliquegpu.system.interrupt import insistent_interrupt
+from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
 from cliquegpu_kernels.cpu.jit import has_disk_cache, on_first_compile
 from cliquegpu_kernels.layout import PackedGraph
 

@@ -8,24 +8,24 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.backends.batch import best_of, blank_batch, new_batch
 from cliquegpu.backends.compiling import compiling
 from cliquegpu.backends.cpu_colony import CpuColony
 from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Family, Leader
-from cliquegpu.backends.state import best_of, blank_batch, new_batch
-from cliquegpu.errors import INT64_MAX
-from cliquegpu.machine import usable_cores
-from cliquegpu_kernels.cpu.ants import build_cliques
-from cliquegpu_kernels.cpu.colouring import colouring_bound
-from cliquegpu_kernels.cpu.dls import advance_dls
-from cliquegpu_kernels.cpu.kick import Annealing, advance_kick
-from cliquegpu_kernels.cpu.kls import advance_kls
-from cliquegpu_kernels.cpu.lbs import advance_lbs
-from cliquegpu_kernels.cpu.merge import merge_penalties
-from cliquegpu_kernels.cpu.repair import Spans, advance_repair
-from cliquegpu_kernels.cpu.sharing import Share
-from cliquegpu_kernels.cpu.tabu import advance_tabu
-from cliquegpu_kernels.cpu.weighted_tabu import advance_weighted_tabu
-from cliquegpu_kernels.kls_layout import RUN, KlsSettings
+from cliquegpu.system.errors import INT64_MAX
+from cliquegpu.system.machine import usable_cores
+from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
+from cliquegpu_kernels.cpu.heuristics.ants import build_cliques
+from cliquegpu_kernels.cpu.heuristics.dls import advance_dls
+from cliquegpu_kernels.cpu.heuristics.kick import Annealing, advance_kick
+from cliquegpu_kernels.cpu.heuristics.kls import advance_kls
+from cliquegpu_kernels.cpu.heuristics.kls_layout import RUN, KlsSettings
+from cliquegpu_kernels.cpu.heuristics.lbs import advance_lbs
+from cliquegpu_kernels.cpu.heuristics.merge import merge_penalties
+from cliquegpu_kernels.cpu.heuristics.repair import Spans, advance_repair
+from cliquegpu_kernels.cpu.heuristics.tabu import advance_tabu
+from cliquegpu_kernels.cpu.heuristics.weighted_tabu import advance_weighted_tabu
+from cliquegpu_kernels.cpu.primitives.sharing import Share
 from cliquegpu_kernels.layout import Batch, Grades, PackedGraph, TabuSettings, Trails
 
 Result = TypeVar("Result")
@@ -47,7 +47,7 @@ class CpuBackend:
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         self._graph = graph
         self._batch = batch
-        self._desks: list[Batch] = []
+        self._workspaces: list[Batch] = []
         self._scratch: list[NDArray[np.int64]] = []
         self._appeal: NDArray[np.uint32] | None = None
         self._grades: Grades | None = None
@@ -124,14 +124,14 @@ class CpuBackend:
     def _in_groups(self, kernel: Callable[..., None], walkers: int, *arguments: object) -> None:
         claimed, group = np.zeros(1, np.int64), _group_size(walkers, self._threads)
         _, tiles, rows, _ = self._batch.bits.shape
-        self._desks = self._desks or [
+        self._workspaces = self._workspaces or [
             blank_batch(_GROUP, tiles, rows, self._batch.miss_planes) for _ in range(self._threads)
         ]
-        shares = [Share(claimed, walkers, group, desk) for desk in self._desks]
+        shares = [Share(claimed, walkers, group, workspace) for workspace in self._workspaces]
         self._on_threads(lambda share: kernel(self._graph, self._batch, share, *arguments), shares)
 
     def _one_by_one(self, kernel: Callable[..., Result], *arguments: object) -> list[Result]:
-        claimed, words = np.zeros(1, np.int64), 2 * len(self._graph.strangers)
+        claimed, words = np.zeros(1, np.int64), 2 * len(self._graph.non_neighbours)
         self._scratch = self._scratch or [np.empty(words, np.int64) for _ in range(self._threads)]
         return self._on_threads(
             lambda scratch: kernel(self._graph, self._batch, claimed, scratch, *arguments),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.machine import require_memory
+from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.layout import Trails
 
 

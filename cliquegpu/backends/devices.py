@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterator
 
-from cliquegpu.errors import InputError, OptionError
+from cliquegpu.system.errors import InputError, OptionError
 from cliquegpu_kernels.cuda.device import GpuError, list_cards
 
 _NUMBERED = re.compile(r"cuda:[0-9]{1,9}(, ?(cuda:)?[0-9]{1,9})*")

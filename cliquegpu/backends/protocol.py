@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.errors import INT64_MAX
+from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import Batch, Grades, PackedGraph, TabuSettings, Trails
 
 Family: TypeAlias = Literal[

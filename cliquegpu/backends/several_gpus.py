@@ -8,11 +8,11 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.backends.cuda import CudaBackend, most_default_walkers
 from cliquegpu.backends.devices import blaming
+from cliquegpu.backends.gpu import CudaBackend, most_default_walkers
 from cliquegpu.backends.protocol import Backend, Colony, Leader, Workload
-from cliquegpu.division import divide
-from cliquegpu.errors import INT64_MAX
+from cliquegpu.system.division import divide
+from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import MISSES, Batch, Grades, PackedGraph, TabuSettings, Trails
 
 Answer = TypeVar("Answer")

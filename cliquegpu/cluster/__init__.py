@@ -7,10 +7,10 @@ or a checkpoint needs. `resident.py`, `island.py` and `errand.py` run on the wor
 import importlib.util
 from typing import TYPE_CHECKING
 
-from cliquegpu.errors import InputError
+from cliquegpu.system.errors import InputError
 
 if TYPE_CHECKING:
-    from cliquegpu.cluster.link import Link
+    from cliquegpu.cluster.connection import Link
 
 
 def require_dask() -> None:
@@ -20,6 +20,6 @@ def require_dask() -> None:
 
 def link_to(client: object) -> "Link":
     require_dask()
-    from cliquegpu.cluster.link import Link
+    from cliquegpu.cluster.connection import Link
 
     return Link(client)

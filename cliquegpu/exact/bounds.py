@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from cliquegpu.errors import INT64_MAX
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
+from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact.stack import THRESHOLD
 
 _PRECISION = 1000  # large weights are bisected to one part in this many

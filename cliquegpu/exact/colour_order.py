@@ -6,12 +6,12 @@ far better than degeneracy. Elsewhere it is worse, so it must earn its place.
 
 import numpy as np
 
-from cliquegpu import bitmatrix
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
 from cliquegpu.exact.packing import pack_lists, unpack_lists
 from cliquegpu.exact.subgraph import Subgraph, to_bits
-from cliquegpu.search.job import State
-from cliquegpu_kernels.cpu.colouring import colouring_bound
+from cliquegpu.graph import bitmatrix
+from cliquegpu.run.job import State
+from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
 from cliquegpu_kernels.cpu.exact.explore import explore
 from cliquegpu_kernels.cpu.exact.stack import THRESHOLD, WORK, Array
 from cliquegpu_kernels.layout import PackedGraph
@@ -22,7 +22,9 @@ _LEAST_WORK_FOR_A_CLASS = 50_000
 
 def colours_worth_reordering(subgraph: Subgraph, best: int, seed: int) -> int:
     """The order pays when it closes over half of the gap that a random greedy colouring leaves."""
-    shuffled = subgraph.reordered(np.random.default_rng(seed).permutation(subgraph.size)).strangers
+    shuffled = subgraph.reordered(
+        np.random.default_rng(seed).permutation(subgraph.size)
+    ).non_neighbours
     everyone = to_bits(np.arange(subgraph.size), subgraph.size).view(np.uint64)
     rows = np.vstack([shuffled, np.zeros_like(everyone), everyone])
     return best + int(0.45 * (colouring_bound(PackedGraph(rows, np.ones(1, np.int64))) - best))
@@ -33,7 +35,7 @@ class Colouring:
 
     def __init__(self, subgraph: Subgraph, most_colours: int) -> None:
         self._complement, self._most_colours = subgraph.complement(), most_colours
-        most_neighbours = int(bitmatrix.degrees(subgraph.strangers).max())
+        most_neighbours = int(bitmatrix.degrees(subgraph.non_neighbours).max())
         self._signals = new_signals(0)
         engine = Engine(explore, self._complement, most_neighbours + 1, most_neighbours)
         self._explorer = Explorer(engine, self._signals)

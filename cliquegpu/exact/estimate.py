@@ -7,8 +7,8 @@ import random
 
 import numpy as np
 
-from cliquegpu import bitmatrix
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
+from cliquegpu.graph import bitmatrix
 from cliquegpu_kernels.cpu.exact.stack import WORK
 
 _WALKS = 12
@@ -34,6 +34,6 @@ def _child(engine: Engine, node: Subproblem, place: int) -> Subproblem:
     """The branches after `place` have been searched by then, and are no longer candidates."""
     assert node.branches is not None
     vertex, subgraph = node.branches[place], engine.subgraph
-    is_out = bitmatrix.unpack(subgraph.strangers[vertex], subgraph.size)
+    is_out = bitmatrix.unpack(subgraph.non_neighbours[vertex], subgraph.size)
     is_out[node.branches[place:]] = True
     return Subproblem(np.append(node.clique, vertex), node.candidates[~is_out[node.candidates]])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu.errors import INT64_MAX
 from cliquegpu.exact.subgraph import Subgraph, from_bits, labels_in, to_bits
-from cliquegpu.machine import require_memory
+from cliquegpu.system.errors import INT64_MAX
+from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.exact import stack
 from cliquegpu_kernels.cpu.exact.explore import explore
 from cliquegpu_kernels.cpu.exact.stack import (

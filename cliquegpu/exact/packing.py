@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cliquegpu.exact.explorer import Subproblem
-from cliquegpu.search.job import State
+from cliquegpu.run.job import State
 from cliquegpu_kernels.cpu.exact.stack import Array
 
 

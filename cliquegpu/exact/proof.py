@@ -6,9 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cliquegpu import bitmatrix
 from cliquegpu.backends.compiling import compiling
-from cliquegpu.errors import INT64_MAX
 from cliquegpu.exact.bounds import Bounder
 from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
 from cliquegpu.exact.estimate import estimate_work
@@ -16,9 +14,11 @@ from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
 from cliquegpu.exact.packing import pack_lists, pack_subproblems, unpack_lists, unpack_subproblems
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.exact.team import Searchers, Team
-from cliquegpu.search.job import State
-from cliquegpu_kernels.cpu.colouring import colouring_bound
+from cliquegpu.graph import bitmatrix
+from cliquegpu.run.job import State
+from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact import stack
+from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
 from cliquegpu_kernels.cpu.exact.explore import explore
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK, Array, Stack
 from cliquegpu_kernels.layout import PackedGraph
@@ -71,21 +71,21 @@ class Proof:
         self.is_listing = False
 
         weights = graph.vertex_weights // self._scale
-        strangers = bitmatrix.degrees(graph.strangers[:-2])
-        most_neighbours = len(strangers) - 1 - int(strangers.min())
+        non_neighbours = bitmatrix.degrees(graph.non_neighbours[:-2])
+        most_neighbours = len(non_neighbours) - 1 - int(non_neighbours.min())
         colours = self.bound // self._scale
         if graph.is_weighted:
             colours = colouring_bound(graph._replace(weights=np.ones(1, np.int64)))
         self._engine = Engine(
             plan.kernel,
-            Subgraph.by_degeneracy(graph.strangers, np.flatnonzero(weights), weights),
+            Subgraph.by_degeneracy(graph.non_neighbours, np.flatnonzero(weights), weights),
             # MaxCLQ colours every candidate, and may take more colours than any clique has.
             colours if plan.kernel is explore else most_neighbours + 1,
             most_neighbours,
             is_weighted=bool(weights.max() > 1),
             uses_maxsat=plan.uses_maxsat,
         )
-        is_dense = 2 * strangers.mean() < len(strangers)
+        is_dense = 2 * non_neighbours.mean() < len(non_neighbours)
         self._may_reorder = plan.order == "auto" and is_dense and not self._engine.is_weighted
         self._colouring: Colouring | None = None
         if plan.order == "colour":
@@ -185,7 +185,7 @@ class Proof:
 
     def restore(self, state: State) -> None:
         weights = self._graph.vertex_weights // self._scale
-        subgraph = Subgraph.in_order(self._graph.strangers, state["order"], weights)
+        subgraph = Subgraph.in_order(self._graph.non_neighbours, state["order"], weights)
         subgraph = subgraph._replace(keeps_order=state["keeps_order"])
         self._engine = self._engine._replace(subgraph=subgraph)
         self._may_reorder, self._colouring = state["may_reorder"], None
@@ -246,5 +246,5 @@ def compile_proof(kernel: Callable[[Stack], int] = explore) -> None:
     with compiling() as empty:
         colouring_bound(empty)
         one = np.zeros(1, np.int64)
-        subgraph = Subgraph.by_degeneracy(empty.strangers, one, one)
+        subgraph = Subgraph.by_degeneracy(empty.non_neighbours, one, one)
         Explorer(Engine(kernel, subgraph, 1, 0), new_signals(0)).next_clique()

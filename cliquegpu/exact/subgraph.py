@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu import bitmatrix
-from cliquegpu.machine import require_memory
+from cliquegpu.graph import bitmatrix
+from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER, Array, view_words
 from cliquegpu_kernels.cpu.exact.subgraph import renumber
 
@@ -19,21 +19,21 @@ class Subgraph(NamedTuple):
     """Whether subproblems inherit the order, or are sorted by degeneracy again."""
 
     @classmethod
-    def by_degeneracy(cls, strangers: bitmatrix.Bits, vertices: Array, weights: Array) -> Self:
-        return cls._renumbered(strangers, vertices.copy(), weights, sorts=True)
+    def by_degeneracy(cls, non_neighbours: bitmatrix.Bits, vertices: Array, weights: Array) -> Self:
+        return cls._renumbered(non_neighbours, vertices.copy(), weights, sorts=True)
 
     @classmethod
-    def in_order(cls, strangers: bitmatrix.Bits, vertices: Array, weights: Array) -> Self:
-        return cls._renumbered(strangers, vertices.copy(), weights, sorts=False)
+    def in_order(cls, non_neighbours: bitmatrix.Bits, vertices: Array, weights: Array) -> Self:
+        return cls._renumbered(non_neighbours, vertices.copy(), weights, sorts=False)
 
     def reordered(self, order: Array) -> Self:
-        block, _, _ = self.in_order(self.strangers, order, self.weights)
+        block, _, _ = self.in_order(self.non_neighbours, order, self.weights)
         return type(self)(block, self.originals[order], keeps_order=True)
 
     def complement(self) -> Self:
         """Unweighted and by degeneracy. Its `originals` are the vertex numbers here."""
         everyone = np.arange(self.size)
-        neighbours = self.strangers ^ to_bits(everyone, self.size).view(np.uint64)
+        neighbours = self.non_neighbours ^ to_bits(everyone, self.size).view(np.uint64)
         neighbours[everyone, everyone // 64] ^= np.uint64(1) << (everyone % 64).astype(np.uint64)
         return self.by_degeneracy(neighbours, everyone, np.ones_like(everyone))
 
@@ -46,19 +46,19 @@ class Subgraph(NamedTuple):
         return self.block[VIEW_HEADER + self.size : VIEW_HEADER + 2 * self.size]
 
     @property
-    def strangers(self) -> bitmatrix.Bits:
+    def non_neighbours(self) -> bitmatrix.Bits:
         return self.block[VIEW_HEADER + 2 * self.size :].view(np.uint64).reshape(self.size, -1)
 
     @classmethod
     def _renumbered(
-        cls, strangers: bitmatrix.Bits, order: Array, weights: Array, *, sorts: bool
+        cls, non_neighbours: bitmatrix.Bits, order: Array, weights: Array, *, sorts: bool
     ) -> Self:
         size = len(order)
         require_memory(8 * view_words(size), f"an exact search of {size:,} vertices")
         subgraph = cls(np.empty(view_words(size), np.int64), order)
         subgraph.block[0] = size
-        scratch = np.empty((4, 64 * strangers.shape[1]), np.int64)
-        renumber(strangers, order, sorts, subgraph.strangers.view(np.int64), scratch)
+        scratch = np.empty((4, 64 * non_neighbours.shape[1]), np.int64)
+        renumber(non_neighbours, order, sorts, subgraph.non_neighbours.view(np.int64), scratch)
         labels_in(subgraph.block)[:] = np.arange(size)
         subgraph.weights[:] = weights[order]
         return subgraph

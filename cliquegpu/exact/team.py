@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
-from cliquegpu.errors import INT64_MAX
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
+from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact.stack import PAUSE, THRESHOLD, Array
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from cliquegpu.errors import InputError, check_choice
 from cliquegpu.formats import (
     adjacency_matrix,
     dimacs_ascii,
@@ -21,7 +20,8 @@ from cliquegpu.formats import (
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.detect import detect
 from cliquegpu.formats.source import Source, open_source
-from cliquegpu.graph import Graph, degrees_of
+from cliquegpu.graph.graph import Graph, degrees_of
+from cliquegpu.system.errors import InputError, check_choice
 
 _log = logging.getLogger(__name__)
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu import bitmatrix
-from cliquegpu.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
 from cliquegpu.formats.cells import Cells, as_cell, from_cells, is_number
 from cliquegpu.formats.edge_list_layout import named_columns
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote
-from cliquegpu.graph import Graph, rows_of
-from cliquegpu.labels import as_numbers
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
+from cliquegpu.graph.graph import Graph, rows_of
+from cliquegpu.graph.labels import as_numbers
 
 _WIDEST_EDGE_LIST = 20
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0, "-": 0.0}

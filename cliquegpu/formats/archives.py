@@ -12,7 +12,7 @@ import zlib
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
-from cliquegpu.errors import InputError
+from cliquegpu.system.errors import InputError
 
 # Input may grow to this many bytes, and beyond that to this many times its compressed size.
 FREE_BYTES, MAX_RATIO = 1 << 30, 100

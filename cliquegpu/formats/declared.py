@@ -6,13 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cliquegpu.edge_set import EdgeSet, note_directions, note_edge_values, require_room_for_edges
-from cliquegpu.errors import InputError
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.graph import Graph
-from cliquegpu.labels import as_numbers
-from cliquegpu.numbering import Numbering
-from cliquegpu.weight_values import own_weights
+from cliquegpu.graph.edge_set import (
+    EdgeSet,
+    note_directions,
+    note_edge_values,
+    require_room_for_edges,
+)
+from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.labels import as_numbers
+from cliquegpu.graph.numbering import Numbering
+from cliquegpu.graph.weight_values import own_weights
+from cliquegpu.system.errors import InputError
 
 
 class Declared:

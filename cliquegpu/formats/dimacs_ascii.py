@@ -14,7 +14,7 @@ from cliquegpu.formats.dimacs_lines import Body, encode_preamble, find_header
 from cliquegpu.formats.edge_text import edge_lines, numbers_from_one
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import Source, split_lines
-from cliquegpu.graph import Graph
+from cliquegpu.graph.graph import Graph
 
 _log = logging.getLogger(__name__)
 

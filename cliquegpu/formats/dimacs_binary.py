@@ -8,13 +8,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cliquegpu import bitmatrix
-from cliquegpu.errors import InputError
 from cliquegpu.formats.dimacs_lines import Body, encode_preamble, find_header
 from cliquegpu.formats.source import Source, split_lines
 from cliquegpu.formats.triangle import lower_triangle, read_lower_triangle
-from cliquegpu.graph import Graph
-from cliquegpu.machine import require_memory
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.graph import Graph
+from cliquegpu.system.errors import InputError
+from cliquegpu.system.machine import require_memory
 
 
 def recognises(head: bytes) -> bool:

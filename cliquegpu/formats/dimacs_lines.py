@@ -3,12 +3,12 @@
 import logging
 from collections.abc import Iterator, Sequence
 
-from cliquegpu.adjacency_lists import Lists
-from cliquegpu.bitmatrix import Bits
-from cliquegpu.edge_set import EdgeSet, note_edge_values
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, is_comment, quote
 from cliquegpu.formats.weights import WeightTable
-from cliquegpu.graph import Graph
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.bitmatrix import Bits
+from cliquegpu.graph.edge_set import EdgeSet, note_edge_values
+from cliquegpu.graph.graph import Graph
 
 _log = logging.getLogger(__name__)
 

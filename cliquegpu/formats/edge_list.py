@@ -6,9 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from cliquegpu.adjacency_lists import Ends
-from cliquegpu.edge_set import EdgeSet, note_edge_values, require_room_for_edges
-from cliquegpu.errors import InputError
 from cliquegpu.formats.cells import Cells, as_cell, from_cells
 from cliquegpu.formats.edge_list_layout import (
     Layout,
@@ -20,9 +17,12 @@ from cliquegpu.formats.edge_list_layout import (
 from cliquegpu.formats.edge_text import edge_lines
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import Source, quote, with_spaces
-from cliquegpu.graph import Graph
-from cliquegpu.labels import from_text
-from cliquegpu.numbering import Numbering, number_ids
+from cliquegpu.graph.adjacency_lists import Ends
+from cliquegpu.graph.edge_set import EdgeSet, note_edge_values, require_room_for_edges
+from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.labels import from_text
+from cliquegpu.graph.numbering import Numbering, number_ids
+from cliquegpu.system.errors import InputError
 
 _PROMISE = re.compile(
     r"(?im)^# *nodes: *\d+,?\s+edges: *(\d{1,18})|^%\s*(\d{1,18})\s+\d+\s+\d+\s*$"

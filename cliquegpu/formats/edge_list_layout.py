@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from cliquegpu.adjacency_lists import Ends
 from cliquegpu.formats.cells import is_number
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote
-from cliquegpu.labels import from_text
+from cliquegpu.graph.adjacency_lists import Ends
+from cliquegpu.graph.labels import from_text
 
 _END = "(node|vertex|id|user|name|protein|gene)"
 _ARROWS = [["->"], ["--"], ["<->"], ["-"]]

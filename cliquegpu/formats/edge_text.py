@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cliquegpu.graph import Graph, edge_blocks
+from cliquegpu.graph.graph import Graph, edge_blocks
 
 
 def numbers_from_one(graph: Graph) -> list[str]:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from cliquegpu.formats.declared import Declared
 from cliquegpu.formats.edge_text import edge_lines
 from cliquegpu.formats.source import MAX_NESTING, Source, quote
-from cliquegpu.graph import Graph
-from cliquegpu.machine import require_memory
+from cliquegpu.graph.graph import Graph
+from cliquegpu.system.machine import require_memory
 
 START = re.compile(r'(?im)^[ \t]*(?:\w+ "[^"\n]*" +)?graph\s*\[')
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]]|#.*|[^\s\[\]"]+')

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cliquegpu import bitmatrix
-from cliquegpu.edge_set import EdgeSet
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source
 from cliquegpu.formats.triangle import lower_triangle, read_lower_triangle
-from cliquegpu.graph import Graph
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.edge_set import EdgeSet
+from cliquegpu.graph.graph import Graph
 
 _HEADER = ">>graph6<<"
 _BIAS = 63

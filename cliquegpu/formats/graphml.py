@@ -6,11 +6,11 @@ from typing import NoReturn
 from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
 
-from cliquegpu.errors import InputError
 from cliquegpu.formats.declared import Declared
 from cliquegpu.formats.edge_text import edge_lines
 from cliquegpu.formats.source import MAX_NESTING, Source, quote
-from cliquegpu.graph import Graph
+from cliquegpu.graph.graph import Graph
+from cliquegpu.system.errors import InputError
 
 _LONGEST_VALUE = 1000  # a longer one is no weight
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.adjacency_lists import Ends
-from cliquegpu.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
 from cliquegpu.formats.edge_text import edge_lines, numbers_from_one
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote, split_lines, with_spaces
-from cliquegpu.graph import Graph
+from cliquegpu.graph.adjacency_lists import Ends
+from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
+from cliquegpu.graph.graph import Graph
 
 BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket(.*)")
 

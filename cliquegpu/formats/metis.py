@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.edge_set import EdgeSet, note_edge_values, require_room_for_edges
-from cliquegpu.errors import InputError
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote, split_lines, with_spaces
-from cliquegpu.graph import Graph, entry_blocks
-from cliquegpu.weight_values import to_weights
+from cliquegpu.graph.edge_set import EdgeSet, note_edge_values, require_room_for_edges
+from cliquegpu.graph.graph import Graph, entry_blocks
+from cliquegpu.graph.weight_values import to_weights
+from cliquegpu.system.errors import InputError
 
 _Numbers = NDArray[np.int64]
 

@@ -5,11 +5,11 @@ import os
 import re
 from dataclasses import dataclass
 
-from cliquegpu.errors import InputError
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines
-from cliquegpu.labels import from_text
-from cliquegpu.result import Result
+from cliquegpu.graph.labels import from_text
+from cliquegpu.run.result import Result
+from cliquegpu.system.errors import InputError
 
 FORMAT_VERSION = 1
 _JSON_TYPES: dict[str, list[type]] = {

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from cliquegpu.errors import InputError, OptionError
 from cliquegpu.formats.archives import DamageError, unpack
+from cliquegpu.system.errors import InputError, OptionError
 
 _log = logging.getLogger(__name__)
 

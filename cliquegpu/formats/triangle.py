@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cliquegpu import bitmatrix
-from cliquegpu.adjacency_lists import Lists
-from cliquegpu.edge_set import EdgeSet
-from cliquegpu.graph import Graph, rows_of
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.edge_set import EdgeSet
+from cliquegpu.graph.graph import Graph, rows_of
 
 _LARGEST_MATRIX = 8192  # vertices; past it, the edges show whether lists would be smaller
 

@@ -8,10 +8,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from cliquegpu.errors import INT64_MAX, InputError
 from cliquegpu.formats.source import Source, is_comment, open_source, quote
-from cliquegpu.graph import Weights
-from cliquegpu.weight_values import MAX_REAL_TOTAL
+from cliquegpu.graph.graph import Weights
+from cliquegpu.graph.weight_values import MAX_REAL_TOTAL
+from cliquegpu.system.errors import INT64_MAX, InputError
 
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,400}\.?[0-9]{0,400}|\.[0-9]{1,400})([eE][-+]?[0-9]{1,4})?")
 _LABEL_AND_WEIGHT = re.compile(r"(.*?\S)(?:[ \t]*[,;\t]| )[ \t]*([^\s,;]+)")

@@ -45,7 +45,7 @@ _COUNTER_NAMES = [
     "best_size",
     "best_weight",
     "best_step",
-    "conflicts",  # not 0 while two members, or a member and `entering`, are strangers
+    "conflicts",  # not 0 while two members, or a member and `entering`, are non-neighbours
     "removals",  # of members, since the rings were last emptied
     "spare",  # pads the record to whole tiles
 ]
@@ -59,14 +59,14 @@ COUNTERS = np.dtype(
 class PackedGraph(NamedTuple):
     """A graph of n vertices, stored as its complement because that is what moves count."""
 
-    strangers: NDArray[np.uint64]
+    non_neighbours: NDArray[np.uint64]
     """[n + 2, words]: the non-neighbours of each vertex, an empty row, and the row of all."""
     weights: NDArray[np.int64]
     """[n]: the weight of each vertex. Or [1]: the weight of all, which stays in the cache."""
 
     @property
     def vertex_count(self) -> int:
-        return len(self.strangers) - 2
+        return len(self.non_neighbours) - 2
 
     @property
     def vertex_weights(self) -> NDArray[np.int64]:

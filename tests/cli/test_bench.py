@@ -8,8 +8,8 @@ import sys
 import pytest
 
 import cliquegpu
-from cliquegpu.generators import gnp
-from cliquegpu.plot import History
+from cliquegpu.graph.generators import gnp
+from cliquegpu_cli.plot import History
 
 
 def rows_of(result):

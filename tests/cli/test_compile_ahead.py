@@ -3,7 +3,7 @@ import time
 import numba
 import pytest
 
-from cliquegpu import machine
+from cliquegpu.system import machine
 from cliquegpu_cli import compile_ahead
 
 

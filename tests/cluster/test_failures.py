@@ -8,13 +8,13 @@ import sys
 import pytest
 
 from cliquegpu import InputError, solve, write
-from cliquegpu.formats.checkpoint import read_checkpoint
-from cliquegpu.generators import gnp
+from cliquegpu.graph.generators import gnp
+from cliquegpu.run.checkpoint_file import read_checkpoint
 from processes import busy_threads, ending_of, running, wait_until
 
 psutil = pytest.importorskip("psutil")  # Dask brings it
 pytest.importorskip("distributed")
-from cliquegpu.cluster import crew, link  # noqa: E402
+from cliquegpu.cluster import connection, coordinator  # noqa: E402
 
 HARD = gnp(500, 0.9, seed=1).graph
 
@@ -22,7 +22,7 @@ HARD = gnp(500, 0.9, seed=1).graph
 def test_workers_are_killed_in_a_proof_and_among_islands(own_cluster, monkeypatch):
     client, graph = own_cluster.client, gnp(180, 0.9, seed=1).graph
     options = {"algorithm": "exact", "params": {"walk": False, "order": "degeneracy"}}
-    monkeypatch.setattr(crew, "ERRAND_WORK", 2_000_000)
+    monkeypatch.setattr(coordinator, "ERRAND_WORK", 2_000_000)
     victim = own_cluster.workers[0]
     (address,) = (one for one, pid in client.run(os.getpid).items() if pid == victim.pid)
 
@@ -76,10 +76,10 @@ def test_islands_outlive_neither_their_client_nor_a_silent_scheduler(
 
     def freeze(now):
         if now.steps:
-            monkeypatch.setattr(link, "SILENCE_SECONDS", 0.3)
+            monkeypatch.setattr(connection, "SILENCE_SECONDS", 0.3)
             own_cluster.scheduler.send_signal(signal.SIGSTOP)
 
-    monkeypatch.setattr(link, "_FAREWELL_SECONDS", 0)
+    monkeypatch.setattr(connection, "_FAREWELL_SECONDS", 0)
     with caplog.at_level(logging.WARNING):
         result = solve(
             HARD, algorithm="dls", time_limit=200, client=own_cluster.client, progress=freeze

@@ -8,17 +8,19 @@ import threading
 import pytest
 
 from cliquegpu import Graph, InputError, OptionError, read, solve
-from cliquegpu.auto.record import Record
-from cliquegpu.formats.checkpoint import read_checkpoint
-from cliquegpu.generators import gnp
-from cliquegpu.search.ant import AntSchedule
-from cliquegpu.sparse import independent
+from cliquegpu.graph.generators import gnp
+from cliquegpu.heuristics.ant import AntSchedule
+from cliquegpu.portfolio.record import Record
+from cliquegpu.reductions import complement as independent
+from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import FIXTURES, as_lists
+from oracles.reference import joined_case, random_case
 from processes import busy_threads, wait_until
-from reference import joined_case, random_case
 
 pytest.importorskip("distributed")
-from cliquegpu.cluster import archipelago, crew, resident
+from cliquegpu.cluster import coordinator as crew
+from cliquegpu.cluster import islands as archipelago
+from cliquegpu.cluster import worker_state as resident
 
 GRAPH = gnp(400, 0.9, seed=1).graph
 
@@ -45,7 +47,7 @@ def test_islands_divide_the_walkers_and_the_steps(client, monkeypatch, algorithm
     assert result.statistics == {"islands": 2}
     if algorithm not in ("auto", "dynamic-ant"):  # these learn from the other island
         shares = [(3, 25_001, 1), (2, 25_000, 1 + (1 << 96))]
-        monkeypatch.setattr(sys.modules["cliquegpu.solve"], "choose_seed", lambda seed: seed)
+        monkeypatch.setattr(sys.modules["cliquegpu.api.solve"], "choose_seed", lambda seed: seed)
         apart = [
             solve(GRAPH, algorithm=algorithm, walkers=w, steps=n, seed=s) for w, n, s in shares
         ]

@@ -10,7 +10,7 @@ import pytest
 import cliquegpu
 from cliquegpu import OptionError, solve
 from helpers import SHARED_GRAPHS, expected_rows, needs_shared, parse, random_matrix, to_graph
-from reference import random_case
+from oracles.reference import random_case
 
 HARD = to_graph(random_matrix(500, 0.9, seed=1))
 TRIANGLES = to_graph(np.kron(np.eye(5, dtype=bool), ~np.eye(3, dtype=bool)))

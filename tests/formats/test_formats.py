@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 import scipy.io
 
-from cliquegpu import Graph, InputError, OptionError, edge_set, read, solve, write
+from cliquegpu import Graph, InputError, OptionError, read, solve, write
 from cliquegpu.formats import FORMATS, archives, encode, source
-from cliquegpu.graph import edge_blocks, storage_of
+from cliquegpu.graph import edge_set
+from cliquegpu.graph.graph import edge_blocks, storage_of
 from helpers import SHARED_GRAPHS, expected_rows, needs_shared, parse, random_matrix, to_graph
 
 KEEP_LABELS = ("edges", "csv", "matrix", "gml", "graphml")

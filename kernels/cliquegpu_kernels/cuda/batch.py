@@ -23,7 +23,7 @@ class DeviceBatch:
         self.walkers, self._tiles, self._rows = map(int, batch.bits.shape[:3])
         self._miss_planes = batch.miss_planes
         self.vertices = graph.vertex_count
-        self._strangers = gpu.upload(graph.strangers.view(np.uint32))
+        self._non_neighbours = gpu.upload(graph.non_neighbours.view(np.uint32))
         self._weights = gpu.upload(graph.weights)
         self._bits = gpu.upload(batch.bits.view(np.uint32))
         self.counters = gpu.upload(batch.counters.view(int64))
@@ -35,7 +35,12 @@ class DeviceBatch:
     @property
     def arguments(self) -> tuple[object, ...]:
         """The graph and the walkers, as the kernels that move walkers take them first."""
-        graph = self._strangers, self._weights, int32(self.vertices), int32(self._weights.size > 1)
+        graph = (
+            self._non_neighbours,
+            self._weights,
+            int32(self.vertices),
+            int32(self._weights.size > 1),
+        )
         return *graph, self._bits, self.counters, int32(self._tiles), int32(self._rows)
 
     def advance(
@@ -57,7 +62,9 @@ class DeviceBatch:
                 *self.arguments,
                 *(int32(self._miss_planes), int32(walkers), self._owed_steps, self._pauses),
                 *(int64(steps), int32(moves), int64(goal), int64(setting)),
-                self._strangers if by_vertex is None else by_vertex,  # any array, if it is not read
+                self._non_neighbours
+                if by_vertex is None
+                else by_vertex,  # any array, if it is not read
             )
             before, self._pauses_seen = self._pauses_seen, int(self._gpu.download(self._pauses)[0])
             if self._pauses_seen == before:

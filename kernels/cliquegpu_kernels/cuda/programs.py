@@ -45,15 +45,15 @@ class Program(NamedTuple):
 
 
 LEADER = Program("leader.cu", ("find_leader", "forget_best"), 512)
-MERGE = Program("merge.cu", ("sum_penalties", "pack_means", "spread_means"), 512)
-ANTS = Program("ants.cu", ("build_cliques",), 128)
-TRAILS = Program("trails.cu", ("lay_trail", "shift_trails", "rate_vertices"), 256)
+MERGE = Program("heuristics/merge.cu", ("sum_penalties", "pack_means", "spread_means"), 512)
+ANTS = Program("heuristics/ants.cu", ("build_cliques",), 128)
+TRAILS = Program("heuristics/trails.cu", ("lay_trail", "shift_trails", "rate_vertices"), 256)
 
 
 def _walkers(file: str, slices: tuple[int, ...], **flags: bool) -> list[Program]:
     """From the smallest graphs to the largest, whose state stays in memory."""
     places = [*((words, True) for words in slices), (_MEMORY_SLICE, False)]
-    return [Program(file, ("advance",), 128, *place, **flags) for place in places]
+    return [Program(f"heuristics/{file}", ("advance",), 128, *place, **flags) for place in places]
 
 
 # By the family of kernels, and whether the walkers have penalties. A slice of 16 words would not
@@ -97,8 +97,8 @@ def _with_headers(file: str) -> str:
         text = files("cliquegpu_kernels.cuda").joinpath(name).read_text("utf-8")
         for number, line in enumerate(text.splitlines(), 1):
             header = _INCLUDE.fullmatch(line)
-            if header and header[1] not in pasted:
-                paste(header[1])
+            if header and f"headers/{header[1]}" not in pasted:
+                paste(f"headers/{header[1]}")
                 lines.append(f'#line {number + 1} "{name}"')
             else:
                 lines.append("" if header or line == "#pragma once" else line)

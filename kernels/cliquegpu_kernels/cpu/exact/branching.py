@@ -23,9 +23,9 @@ from cliquegpu_kernels.cpu.exact.propagation import (
 from cliquegpu_kernels.cpu.exact.stack import MAX_CONFLICTS, NODE_EFFORT, Stack
 from cliquegpu_kernels.cpu.exact.subgraph import Rows, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
-from cliquegpu_kernels.cpu.loops import between, each, members
-from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.simd import lowest_bit
+from cliquegpu_kernels.cpu.primitives.loops import between, each, members
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import lowest_bit
 
 
 @inline

@@ -8,9 +8,9 @@ from cliquegpu_kernels.cpu.exact import sets
 from cliquegpu_kernels.cpu.exact.stack import NODE_EFFORT, Stack
 from cliquegpu_kernels.cpu.exact.subgraph import View, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
-from cliquegpu_kernels.cpu.loops import each, members
-from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.simd import lowest_bit
+from cliquegpu_kernels.cpu.primitives.loops import each, members
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import lowest_bit
 
 
 @inline

@@ -27,7 +27,7 @@ from cliquegpu_kernels.cpu.exact.stack import (
 )
 from cliquegpu_kernels.cpu.exact.subgraph import repack, sorting_space
 from cliquegpu_kernels.cpu.jit import inline, kernel
-from cliquegpu_kernels.cpu.simd import address_of, offset, words_at
+from cliquegpu_kernels.cpu.primitives.simd import address_of, offset, words_at
 
 _BRANCHES_WORTH_REPACKING = 12
 

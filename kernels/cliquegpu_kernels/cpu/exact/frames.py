@@ -17,9 +17,9 @@ from cliquegpu_kernels.cpu.exact.stack import (
 )
 from cliquegpu_kernels.cpu.exact.subgraph import View, line_of, open_view, row_of
 from cliquegpu_kernels.cpu.jit import inline
-from cliquegpu_kernels.cpu.loops import each
-from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.simd import offset, peek, words_at
+from cliquegpu_kernels.cpu.primitives.loops import each
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import offset, peek, words_at
 
 
 class Frame(NamedTuple):

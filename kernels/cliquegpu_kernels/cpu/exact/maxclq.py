@@ -31,10 +31,10 @@ from cliquegpu_kernels.cpu.exact.stack import (
 )
 from cliquegpu_kernels.cpu.exact.subgraph import Rows, line_of, list_members, row_of, sorting_space
 from cliquegpu_kernels.cpu.jit import inline, kernel
-from cliquegpu_kernels.cpu.loops import each, members
-from cliquegpu_kernels.cpu.lowering import Words
+from cliquegpu_kernels.cpu.primitives.loops import each, members
+from cliquegpu_kernels.cpu.primitives.lowering import Words
 
-_PLACES = 1 << 32  # a key counts strangers in multiples of this, and the rest is a place
+_PLACES = 1 << 32  # a key counts non-neighbours in multiples of this, and the rest is a place
 
 
 @kernel
@@ -91,8 +91,8 @@ def _partition(stack: Stack, formula: Formula, candidates: Words) -> tuple[int, 
     size = list_members(candidates, words, vertices)
     highest = 0
     for place in each(size):
-        strangers = sets.count_common(row_of(rows, vertices[place]), candidates, words)
-        place_of[vertices[place]], keys[place] = place, strangers * _PLACES + place
+        non_neighbours = sets.count_common(row_of(rows, vertices[place]), candidates, words)
+        place_of[vertices[place]], keys[place] = place, non_neighbours * _PLACES + place
         highest = max(highest, keys[place])
     loneliest = vertices[highest & (_PLACES - 1)]
 
@@ -122,10 +122,10 @@ def _partition(stack: Stack, formula: Formula, candidates: Words) -> tuple[int, 
 
 
 @inline
-def _has_neighbour(bits: Words, strangers: Words, words: int) -> bool:
+def _has_neighbour(bits: Words, non_neighbours: Words, words: int) -> bool:
     neighbours = 0
     for word in each(words):
-        neighbours |= bits[word] & ~strangers[word]
+        neighbours |= bits[word] & ~non_neighbours[word]
     return neighbours != 0
 
 

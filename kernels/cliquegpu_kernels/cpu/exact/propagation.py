@@ -13,9 +13,9 @@ from cliquegpu_kernels.cpu.exact import sets
 from cliquegpu_kernels.cpu.exact.stack import Stack
 from cliquegpu_kernels.cpu.exact.subgraph import Rows, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
-from cliquegpu_kernels.cpu.loops import between, each, members
-from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.simd import either, offset
+from cliquegpu_kernels.cpu.primitives.loops import between, each, members
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import either, offset
 
 _COUNT_BITS = 24
 COUNT_MASK = (1 << _COUNT_BITS) - 1

@@ -1,9 +1,9 @@
 """Sets of a few words. Subproblems are repacked to fit them, so plain words beat vectors here."""
 
 from cliquegpu_kernels.cpu.jit import inline
-from cliquegpu_kernels.cpu.loops import between, each
-from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.simd import highest_bit, load, offset, popcount, store
+from cliquegpu_kernels.cpu.primitives.loops import between, each
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import highest_bit, load, offset, popcount, store
 from cliquegpu_kernels.layout import TILE_WORDS
 
 

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from cliquegpu_kernels.cpu.exact import sets
 from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER, Array
 from cliquegpu_kernels.cpu.jit import inline, kernel
-from cliquegpu_kernels.cpu.loops import between, each, members
-from cliquegpu_kernels.cpu.lowering import Words
-from cliquegpu_kernels.cpu.simd import either, offset, words_at
+from cliquegpu_kernels.cpu.primitives.loops import between, each, members
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import either, offset, words_at
 
-# A sort key has three fields of this many bits: strangers left, strangers at first, and place.
+# A sort key has three fields of this many bits: non-neighbours left and at first, and place.
 _FIELD = 21
 MAX_VERTICES = 1 << (_FIELD - 1)
 
@@ -20,7 +20,7 @@ MAX_VERTICES = 1 << (_FIELD - 1)
 class Rows(NamedTuple):
     """For each vertex, the others that it is not adjacent to."""
 
-    strangers: Words
+    non_neighbours: Words
     words: int
 
 
@@ -42,7 +42,7 @@ class Sorting(NamedTuple):
 
 @inline
 def row_of(rows: Rows, vertex: int) -> Words:
-    return offset(rows.strangers, vertex * rows.words)
+    return offset(rows.non_neighbours, vertex * rows.words)
 
 
 @inline
@@ -108,8 +108,8 @@ def sort_by_degeneracy(rows: Rows, size: int, space: Sorting) -> None:
     order, place_of, keys, left, others = space
     _index(rows, size, space)
     for place in each(size):
-        strangers = sets.count_common(row_of(rows, order[place]), left, rows.words)
-        keys[place] = (strangers << _FIELD | strangers) << _FIELD | place
+        non_neighbours = sets.count_common(row_of(rows, order[place]), left, rows.words)
+        keys[place] = (non_neighbours << _FIELD | non_neighbours) << _FIELD | place
     for end in range(size - 1, 0, -1):
         highest = keys[end]
         for place in range(end):
@@ -120,7 +120,7 @@ def sort_by_degeneracy(rows: Rows, size: int, space: Sorting) -> None:
         place_of[moved] = place
         keys[place] = keys[end] - end + place
         sets.flip(left, vertex)
-        # Raising the neighbours' keys sorts the same as lowering the strangers'.
+        # Raising the neighbours' keys sorts the same as lowering the non-neighbours'.
         change = either(_fewer_of_row(rows, vertex, end, space), 1, -1) << 2 * _FIELD
         for other in members(others, rows.words):
             keys[place_of[other]] += change
@@ -149,7 +149,7 @@ def _index(rows: Rows, size: int, space: Sorting) -> None:
 
 @inline
 def _fewer_of_row(rows: Rows, vertex: int, size: int, space: Sorting) -> bool:
-    """Put in `others` a vertex's chosen strangers or, if that is fewer and True, the rest."""
+    """Put in `others` a vertex's chosen non-neighbours or, if that is fewer and True, the rest."""
     row = row_of(rows, vertex)
     inverts = 2 * sets.count_common(row, space.chosen, rows.words) > size
     for word in each(rows.words):

@@ -1,0 +1,1 @@
+"""`solve` and its kin, and the table of algorithms."""

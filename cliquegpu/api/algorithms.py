@@ -1,0 +1,63 @@
+"""The algorithms, by name."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, ClassVar, Protocol
+
+from cliquegpu.exact.algorithm import Exact
+from cliquegpu.exact.maxclq import MaxClq
+from cliquegpu.heuristics.ant import AntClique
+from cliquegpu.heuristics.cdls import CollaborativeDls
+from cliquegpu.heuristics.dls import Dls
+from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
+from cliquegpu.heuristics.kls import Kls
+from cliquegpu.heuristics.lbs import Lbs
+from cliquegpu.heuristics.tabu import Tabu
+from cliquegpu.portfolio.algorithm import Auto
+from cliquegpu.run.job import Job, Outcome, Traits
+from cliquegpu.system.errors import OptionError
+
+
+class Algorithm(Protocol):
+    """A dataclass of parameters that validates itself."""
+
+    name: ClassVar[str]
+    traits: ClassVar[Traits]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def run(self, job: Job) -> Outcome: ...
+
+
+ALGORITHMS: dict[str, type[Algorithm]] = {
+    "auto": Auto,
+    "dls": Dls,
+    "cdls": CollaborativeDls,
+    "ant": AntClique,
+    "dynamic-ant": DynamicAntClique,
+    "kls": Kls,
+    "lbs": Lbs,
+    "tabu": Tabu,
+    "maxclq": MaxClq,
+    "exact": Exact,
+}
+
+
+def parameters_of(name: str) -> list[str]:
+    if name not in ALGORITHMS:
+        raise OptionError(f"unknown algorithm {name!r}; choose from {', '.join(ALGORITHMS)}")
+    # To give auto a penalty delay is to ask for dls.
+    return [field.name for field in dataclasses.fields(Dls if name == "auto" else ALGORITHMS[name])]
+
+
+def choose_algorithm(name: str, params: Mapping[str, object], lists_all: bool) -> Algorithm:
+    name = "exact" if name == "auto" and lists_all else name
+    name = "dls" if name == "auto" and "penalty_delay" in params else name
+    known, algorithm = parameters_of(name), ALGORITHMS[name]
+    if lists_all and not algorithm.traits.is_exact:
+        raise OptionError(f"{name} is a heuristic and cannot list all cliques; use exact")
+    for param in params:
+        if param not in known:
+            raise OptionError(
+                f"{algorithm.name} has no parameter {param!r}; it takes {', '.join(known)}"
+            )
+    return algorithm(**params)

@@ -1,0 +1,67 @@
+"""Checks of the options that `solve` takes."""
+
+import math
+import numbers
+import os
+
+from cliquegpu.backends.devices import names_gpu
+from cliquegpu.graph.weight_scale import WeightScale
+from cliquegpu.run.limits import Limits
+from cliquegpu.system.errors import INT64_MAX, OptionError, check_integer
+
+MAX_THREADS = 4096
+DEFAULT_MAX_CLIQUES = 10_000
+
+
+def check_settings(
+    device: str,
+    walkers: int | None,
+    threads: int | None,
+    time_limit: float | None,
+    steps: int | None,
+    target: float | None,
+) -> None:
+    """Raise OptionError for what is wrong whatever the graph and the algorithm."""
+    names_gpu(device)
+    Limits.checked(time_limit, steps, None, ends_by_itself=False)
+    for name, value, most in (("walkers", walkers, INT64_MAX), ("threads", threads, MAX_THREADS)):
+        if value is not None:
+            check_integer(name, value, 1, most)
+    if target is not None and not (isinstance(target, numbers.Real) and 0 < target < math.inf):
+        raise OptionError(f"target must be a number above 0, not {target!r}")
+
+
+def check_hooks(
+    progress: object, on_improvement: object, checkpoint: object, resume: object
+) -> None:
+    for name, value in (("progress", progress), ("on_improvement", on_improvement)):
+        if value is not None and not callable(value):
+            raise OptionError(f"{name} must be a function, not {value!r}")
+    for name, value in (("checkpoint", checkpoint), ("resume", resume)):
+        if value is not None and not (isinstance(value, str | os.PathLike) and value):
+            raise OptionError(f"{name} must be a path, not {value!r}")
+
+
+def check_interval(interval: object, path: object) -> None:
+    if interval is not None and path is None:
+        raise OptionError("a checkpoint interval needs a checkpoint file")
+    if interval is not None and not (isinstance(interval, int | float) and interval > 0):
+        raise OptionError(f"the checkpoint interval must be above 0 seconds, not {interval!r}")
+
+
+def target_in_units(target: float | None, scale: WeightScale) -> int | None:
+    if target is None:
+        return None
+    return scale.to_units(float(target)) if scale.unit else check_integer("target", target, 1)
+
+
+def listing_cap(all_cliques: bool, max_cliques: int | None, target: float | None) -> int | None:
+    if not all_cliques:
+        if max_cliques is not None:
+            raise OptionError("a cap on the cliques applies only when all of them are listed")
+        return None
+    if target is not None:
+        raise OptionError("listing all maximum cliques needs a proof, so it takes no target")
+    return (
+        DEFAULT_MAX_CLIQUES if max_cliques is None else check_integer("max_cliques", max_cliques, 1)
+    )

@@ -1,1 +1,0 @@
-"""The portfolio behind the algorithm `auto`. Start at `portfolio.py`."""

@@ -1,1 +1,0 @@
-"""Saving a run, and going on with it. The file itself is in `formats/checkpoint.py`."""

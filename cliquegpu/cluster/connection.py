@@ -1,0 +1,199 @@
+"""One search's use of a Dask client. No call waits long for the cluster, which may be gone."""
+
+import contextlib
+import itertools
+import logging
+import pickle
+import queue
+import threading
+import time
+import uuid
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from typing import Any
+
+import dask
+from distributed import Client, KilledWorker
+
+from cliquegpu.cluster.worker_state import Resident
+from cliquegpu.run.loop import ROUND_SECONDS
+from cliquegpu.system.errors import InputError, OptionError
+
+SILENCE_SECONDS = 60.0  # after which a scheduler counts as lost
+_CENSUS_SECONDS = 0.5
+_FAREWELL_SECONDS = 2.0
+_NOTICE_SECONDS = 3.0
+# Saved walkers go in their task, so that Dask can send them again when it retries.
+_NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
+
+Answer = Callable[[Any], None]
+
+_log = logging.getLogger(__name__)
+
+
+class Link:
+    """Answers are functions, which `listen` calls on its caller's thread."""
+
+    def __init__(self, client: Any) -> None:
+        if not isinstance(client, Client) or client.asynchronous:
+            raise OptionError(f"client must be a blocking distributed.Client, not {client!r}")
+        if client.status != "running":
+            raise InputError(f"the Dask client is {client.status}")
+        self._client: Any = client
+        self.name = f"cliquegpu-{uuid.uuid4().hex}"
+        self.workers: dict[str, int] = {}
+        """Threads by address."""
+        self.is_lost = self.is_ready = self.has_counted = self._is_installed = False
+        self._inbox: queue.SimpleQueue[tuple[Answer, Any, BaseException | None]] = (
+            queue.SimpleQueue()
+        )
+        self._tasks: dict[str, Any] = {}
+        self._numbers = itertools.count()
+        self._is_counting = False
+        self._counted_at = self._staffed_at = self._watched_at = time.perf_counter()
+        self._silence = 0.0
+
+    def install(self, content: object) -> None:
+        """Send this to every worker, the first time only. Tasks must wait for `is_ready`."""
+        if not self._is_installed:
+            self._is_installed, resident = True, Resident(self.name, content)
+            self._call(lambda: self._register(resident), self._set_ready)
+
+    def submit(
+        self, task: Callable[..., bytes], order: object, answer: Answer, worker: str | None = None
+    ) -> str:
+        """Run `task(name, key, pickled order)`, on `worker` while that lives. Returns the key."""
+        key = f"{self.name}-{next(self._numbers)}"
+        place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+
+        def deliver(reply: bytes) -> None:
+            if key in self._tasks:
+                self.release(key)
+                answer(pickle.loads(reply))
+
+        def fetch(future: Any) -> None:
+            if key in self._tasks:
+                self._call(future.result, deliver, lambda: key in self._tasks)
+
+        try:
+            with dask.config.set(_NO_SIZE_WARNING):
+                future = self._client.submit(
+                    task, self.name, key, pickle.dumps(order), key=key, **place
+                )
+        except Exception:  # the type depends on how far the client has got with closing
+            if self._client.status == "running":
+                raise
+            self._lose("the connection to the scheduler broke")
+        else:
+            self._tasks[key] = future
+            future.add_done_callback(fetch)
+        return key
+
+    def release(self, key: str) -> None:
+        """Forget a task, and cancel it if it has not ended."""
+        if future := self._tasks.pop(key, None):
+            future.release()
+
+    def ask_all(self, function: Callable[..., bytes], order: object, answer: Answer) -> None:
+        """Run a quick `function(name, pickled order)` beside the tasks. Answers with a list."""
+        pickled = pickle.dumps(order)
+        self._call(
+            lambda: self._client.run(function, self.name, pickled, on_error="ignore"),
+            lambda replies: answer([pickle.loads(reply) for reply in replies.values()]),
+        )
+
+    def listen(self) -> None:
+        """Wait up to a round for the cluster, and hand on what it has answered."""
+        self._keep_watch()
+        with contextlib.suppress(queue.Empty):
+            self._hand_on(*self._inbox.get(timeout=ROUND_SECONDS))
+            for _ in range(self._inbox.qsize()):
+                self._hand_on(*self._inbox.get_nowait())
+
+    def close(self) -> None:
+        for key in list(self._tasks):
+            self.release(key)
+        if self._is_installed and self._client.status == "running":
+            leaving = self._call(lambda: self._client.unregister_worker_plugin(self.name), _ignore)
+            leaving.join(_FAREWELL_SECONDS)
+
+    def _call(
+        self,
+        call: Callable[[], Any],
+        answer: Answer,
+        is_wanted: Callable[[], bool] = lambda: True,
+    ) -> threading.Thread:
+        def call_and_post() -> None:
+            try:
+                self._inbox.put((answer, call(), None))
+            except BaseException as error:  # a cancelled future may raise one that is no Exception
+                if is_wanted():
+                    self._inbox.put((answer, None, error))
+
+        # A daemon, since a call to a scheduler that hangs never returns.
+        thread = threading.Thread(target=call_and_post, name="cliquegpu", daemon=True)
+        thread.start()
+        return thread
+
+    def _hand_on(self, answer: Answer, reply: Any, error: BaseException | None) -> None:
+        if error is None:
+            answer(reply)
+        elif isinstance(error, KilledWorker):
+            self._lose("Dask gave up on a task, since each worker that it tried died")
+        elif isinstance(error, OSError | CancelledError) or self._client.status != "running":
+            self._lose("the connection to the scheduler broke")
+        elif "ModuleNotFoundError" in repr(error):  # Dask passes some errors on as text
+            raise InputError(f"the scheduler and every worker need cliquegpu installed: {error}")
+        else:
+            raise error
+
+    def _keep_watch(self) -> None:
+        now = time.perf_counter()
+        if self._client.status != "running":
+            self._lose("the connection to the scheduler broke")
+        elif self._is_counting:
+            # In rounds and not by the clock, which runs on while this process is suspended.
+            self._silence += min(now - self._watched_at, 2 * ROUND_SECONDS)
+            if self._silence > SILENCE_SECONDS:
+                self._lose(f"the scheduler has not answered for {SILENCE_SECONDS:.0f} s")
+        elif not self.has_counted or now > self._counted_at + _CENSUS_SECONDS:
+            self._is_counting, self._silence = True, 0.0
+            self._call(
+                self._client.nthreads if self.has_counted else self._first_census, self._take_census
+            )
+        self._watched_at = now
+
+    def _first_census(self) -> Any:
+        """A task would kill a worker that cannot import it, so try a harmless call first."""
+        self._client.run_on_scheduler(_ignore, None)
+        for reply in self._client.run(_ignore, None, on_error="return").values():
+            if isinstance(reply, Exception) and not isinstance(reply, OSError):
+                raise reply
+        return self._client.nthreads()
+
+    def _register(self, resident: Resident) -> None:
+        try:
+            self._client.register_plugin(resident, self.name)
+        except OSError:  # a worker may have died just then
+            self._client.register_plugin(resident, self.name)
+
+    def _take_census(self, workers: dict[str, int]) -> None:
+        self.workers, self._counted_at = workers, time.perf_counter()
+        self._is_counting, self.has_counted = False, True
+        if workers:
+            self._staffed_at = self._counted_at
+        elif self._counted_at > self._staffed_at + _NOTICE_SECONDS:
+            self._staffed_at = float("inf")
+            _log.warning("the cluster has no workers; waiting for one")
+
+    def _set_ready(self, _: object) -> None:
+        self.is_ready = True
+
+    def _lose(self, cause: str) -> None:
+        if not self.is_lost:
+            _log.warning("%s; stopping with the best clique so far", cause)
+        self.is_lost = True
+
+
+def _ignore(_: object) -> None:
+    pass

@@ -1,0 +1,50 @@
+"""Walkers that look for heavy cliques, since a good incumbent can shrink a proof many times."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from cliquegpu.backends.batch import new_batch
+from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.system.errors import INT64_MAX
+from cliquegpu_kernels.layout import TILE_WORDS, PackedGraph
+
+_DELAYS = (2, 15, 45)  # half of the walkers take these in turn; the others need no penalties
+_HEAD_START = 2_000
+_LONGEST_WALK = 200_000
+
+
+class Scouts:
+    def __init__(
+        self, graph: PackedGraph, walkers: int, threads: int, seed: int, work: int
+    ) -> None:
+        """`work` is that of the proof so far: after a resume, new scouts take new walks."""
+        seed += work << 64
+        self._groups = []
+        for penalties, count in enumerate(((walkers + 1) // 2, walkers // 2)):
+            if count:
+                backend = CpuBackend(count, threads)
+                backend.load(graph, new_batch(graph, count, seed, penalties=bool(penalties)))
+                self._groups.append((backend, itertools.cycle(_DELAYS if penalties else [1])))
+        self._walkers = walkers
+        self._step_cost: int = 1 + graph.non_neighbours.shape[1] // (4 * TILE_WORDS)
+        if len(graph.weights) > 1:  # they seek large cliques, not heavy ones, so they help less
+            self._step_cost *= 4
+        self._steps = self._due_at(work) if work else 0
+
+    def keep_up_with(self, work: int) -> Iterator[list[int]]:
+        """Walk for a share of the search's work that shrinks as it goes on. Yields cliques."""
+        steps = (self._due_at(work) - self._steps) // max(self._walkers, 1)
+        worth_a_walk = min(self._steps // 8, _LONGEST_WALK)  # few, long walks cost less
+        if steps * self._walkers > worth_a_walk:
+            self._steps += steps * self._walkers
+            for backend, delays in self._groups:
+                backend.advance_dls(backend.walkers, steps, INT64_MAX, next(delays))
+                yield backend.best_clique(backend.leader().walker)
+
+    def close(self) -> None:
+        for backend, _ in self._groups:
+            backend.close()
+
+    def _due_at(self, work: int) -> int:
+        return _HEAD_START + min(work // 12, 150 * math.isqrt(work)) // self._step_cost

@@ -1,0 +1,75 @@
+"""Collects edges, into whichever of a matrix and lists is smaller."""
+
+import logging
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Ends, Lists
+from cliquegpu.system.machine import require_memory
+
+_log = logging.getLogger(__name__)
+
+MAX_VERTICES = 2**31 - 1
+ALWAYS_A_MATRIX = 2048  # vertices
+_VERTEX_BYTES = 64  # from here to the end of a search
+_EDGE_BYTES = 40
+
+
+class EdgeSet:
+    def __init__(self, name: str, vertices: int) -> None:
+        """`name` is that of the input, for messages."""
+        require_memory(_VERTEX_BYTES * vertices, f"{name}: a graph of {vertices:,} vertices")
+        if vertices > MAX_VERTICES:
+            raise MemoryError(f"{name}: a graph may have {MAX_VERTICES:,} vertices at most")
+        self._name, self.vertices = name, vertices
+        self._matrix = bitmatrix.empty(vertices) if vertices <= ALWAYS_A_MATRIX else None
+        self._blocks: list[Ends] = []
+        self.loops = self.others = 0
+        """How many of each were added, with repeats."""
+
+    def add(self, ends: Ends) -> None:
+        if loops := int(np.count_nonzero(is_loop := ends[0] == ends[1])):
+            ends = ends[:, ~is_loop]
+        self.loops += loops
+        before, self.others = self.others, self.others + ends.shape[1]
+        if self._matrix is not None:
+            bitmatrix.add_edges(self._matrix, ends.astype(np.int64, copy=False))
+            return
+        self._blocks.append(ends.astype(np.int32))
+        if 64 * self.others > self.vertices**2:
+            self._matrix = bitmatrix.empty(self.vertices)
+            while self._blocks:
+                bitmatrix.add_edges(self._matrix, self._blocks.pop().astype(np.int64))
+        elif before >> 22 != self.others >> 22:
+            require_room_for_edges(self._name, self.others)
+
+    def finish(self) -> bitmatrix.Bits | Lists:
+        note_loops(self._name, self.loops)
+        if self._matrix is None:
+            return Lists.of_edges(self.vertices, self._blocks)
+        return self._matrix
+
+
+def require_room_for_edges(name: str, edges: int) -> None:
+    require_memory(_EDGE_BYTES * edges, f"{name}: {edges:,} edges")
+
+
+def note_loops(name: str, loops: int) -> None:
+    if loops:
+        _log.warning("%s: dropped %d self-loop%s", name, loops, "s" * (loops > 1))
+
+
+def note_directions(name: str) -> None:
+    _log.warning("%s: merged directions: an edge either way joins two vertices", name)
+
+
+def has_edge_values(entries: NDArray[Any]) -> bool:
+    """Whether a matrix says more than where the edges are."""
+    return bool(((entries != 0) & (entries != 1)).any())
+
+
+def note_edge_values(name: str) -> None:
+    _log.warning("%s: ignored the weights or other values on its edges", name)

@@ -1,0 +1,150 @@
+"""The graph."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Ends, Lists
+
+Weights: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
+Attributes: TypeAlias = Mapping[str, Sequence[object]]
+"""Values by name and then by vertex, with None for none."""
+
+_BLOCK_VERTICES = 1 << 14
+
+
+class Graph:
+    """An immutable, undirected, simple graph, with optional vertex weights.
+
+    Get one from `cliquegpu.read` or `Graph.from_edges`. The constructor is not public, since
+    storage may change.
+    """
+
+    def __init__(
+        self,
+        adjacency: bitmatrix.Bits | Lists,
+        weights: Weights | None = None,
+        labels: Sequence[Hashable] | None = None,
+        attributes: Attributes | None = None,
+    ) -> None:
+        if isinstance(adjacency, Lists):
+            vertices, entries = len(adjacency.starts) - 1, len(adjacency.neighbours)
+        else:
+            adjacency.setflags(write=False)
+            vertices, entries = len(adjacency), int(bitmatrix.degrees(adjacency).sum())
+        if weights is not None:
+            weights.setflags(write=False)
+        labels = range(1, vertices + 1) if labels is None else labels
+        self._labels = labels if isinstance(labels, range) else tuple(labels)
+        self._adjacency, self._weights, self._attributes = adjacency, weights, attributes or {}
+        self._edge_count = entries // 2
+
+    @staticmethod
+    def from_edges(
+        edges: Iterable[Sequence[Hashable]] | NDArray[Any],
+        *,
+        vertices: Iterable[Hashable] | None = None,
+        weights: Mapping[Any, float] | Sequence[float] | NDArray[Any] | None = None,
+    ) -> "Graph":
+        """Build a graph from pairs of labels. Directions, repeats and self-loops do not count.
+
+        Args:
+            edges: Pairs of any hashable labels, or an array of shape (m, 2).
+            vertices: All the labels, in order, isolated ones included. By default those in `edges`:
+                sorted if they are all integers, and otherwise as first met.
+            weights: Of the vertices: a mapping from labels, or a sequence in their order.
+
+        Raises:
+            InputError: An edge is not a pair or names no vertex, or a weight is wrong.
+        """
+        from cliquegpu.graph.objects import graph_of_edges
+
+        return graph_of_edges(edges, vertices, weights)
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self._labels)
+
+    @property
+    def edge_count(self) -> int:
+        """Distinct edges, without self-loops."""
+        return self._edge_count
+
+    @property
+    def labels(self) -> Sequence[Any]:
+        """The input's name for each vertex."""
+        return self._labels
+
+    @property
+    def weights(self) -> Weights | None:
+        """Vertex weights in the order of `labels`, if any. They are floats if one is not whole."""
+        return self._weights
+
+    def __repr__(self) -> str:
+        weighted = "" if self._weights is None else ", weighted"
+        return f"<Graph: {self.vertex_count} vertices, {self.edge_count} edges{weighted}>"
+
+
+# The library's own ways in to a graph.
+
+
+def storage_of(graph: Graph) -> bitmatrix.Bits | Lists:
+    return graph._adjacency
+
+
+def attributes_of(graph: Graph) -> Attributes:
+    return graph._attributes
+
+
+def counts_from_one(graph: Graph) -> bool:
+    numbers = range(1, graph.vertex_count + 1)
+    return graph.labels == numbers or graph.labels == tuple(numbers)
+
+
+def adjacency_of(graph: Graph) -> bitmatrix.Bits:
+    """As a matrix, which is built anew for a graph that is stored as lists."""
+    if not isinstance(graph._adjacency, Lists):
+        return graph._adjacency
+    matrix = bitmatrix.empty(graph.vertex_count)
+    for ends in edge_blocks(graph):
+        bitmatrix.add_edges(matrix, ends)
+    return matrix
+
+
+def degrees_of(graph: Graph) -> NDArray[np.int64]:
+    stored = graph._adjacency
+    return stored.degrees if isinstance(stored, Lists) else bitmatrix.degrees(stored)
+
+
+def rows_of(graph: Graph, rows: slice) -> bitmatrix.Flags:
+    stored = graph._adjacency
+    if not isinstance(stored, Lists):
+        return bitmatrix.unpack(stored[rows], graph.vertex_count)
+    flags = np.zeros((rows.stop - rows.start, graph.vertex_count), bool)
+    flags[tuple(stored.entries(np.arange(rows.start, rows.stop)))] = True
+    return flags
+
+
+def entry_blocks(graph: Graph) -> Iterator[tuple[range, Ends]]:
+    """Runs of vertices, each with the pairs of one of them and a neighbour, in sorted order."""
+    stored, vertices = graph._adjacency, graph.vertex_count
+    if isinstance(stored, Lists):
+        for start in range(0, vertices, _BLOCK_VERTICES):
+            stop = min(start + _BLOCK_VERTICES, vertices)
+            yield (
+                range(start, stop),
+                stored.entries(np.arange(start, stop)) + np.array([[start], [0]]),
+            )
+    else:
+        for rows in bitmatrix.row_blocks(vertices):
+            ends = np.array(rows_of(graph, rows).nonzero()) + np.array([[rows.start], [0]])
+            yield range(rows.start, rows.stop), ends
+
+
+def edge_blocks(graph: Graph) -> Iterator[Ends]:
+    """Each edge once, with its later end first, in sorted order."""
+    for _, ends in entry_blocks(graph):
+        yield ends[:, ends[0] > ends[1]]

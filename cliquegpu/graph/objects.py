@@ -1,0 +1,211 @@
+"""Graphs from the objects of other libraries, none of which is imported or changed."""
+
+import itertools
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cliquegpu.formats import read
+from cliquegpu.formats.weight_choice import WeightChoice
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Ends
+from cliquegpu.graph.edge_set import (
+    EdgeSet,
+    has_edge_values,
+    note_directions,
+    note_edge_values,
+    note_loops,
+)
+from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.numbering import Numbering, number_ids
+from cliquegpu.graph.weight_values import own_weights, to_weights
+from cliquegpu.system.errors import InputError
+
+_NAME = "the graph"
+
+
+class _Network(NamedTuple):
+    labels: Sequence[Hashable]
+    ends: Ends
+    is_directed: bool
+    has_edge_weights: bool
+    attribute: Callable[[str], Sequence[object]]
+
+
+def as_graph(given: object, weights: WeightChoice) -> Graph:
+    """With the one vertex attribute that `weights` can mean, if it has it."""
+    if isinstance(given, Graph):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return read(given)
+    libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
+    if libraries & {"cupy", "cupyx"} and hasattr(given, "get"):
+        return as_graph(given.get(), weights)
+    if isinstance(given, np.ndarray):
+        return _of_array(np.asarray(given.filled(0) if hasattr(given, "filled") else given))
+    if hasattr(given, "tocoo"):
+        return _of_sparse_matrix(given)
+    for library, (mark, convert) in _NETWORKS.items():
+        if library in libraries and hasattr(given, mark):
+            return _of_network(convert(given), weights)
+    raise TypeError(
+        "expected a Graph, a path, an adjacency matrix, or a NetworkX, igraph or rustworkx graph, "
+        f"not {type(given).__name__}; for a list of edges, use Graph.from_edges"
+    )
+
+
+def graph_of_edges(edges: Any, vertices: Iterable[Hashable] | None, weights: Any) -> Graph:
+    labels: Sequence[Hashable]
+    blocks: Iterable[Ends]
+    if vertices is None and _is_array_of_ids(edges):
+        labels, blocks = number_ids([edges.T.astype(np.int64)])
+    else:
+        flat = _flatten(edges.tolist() if isinstance(edges, np.ndarray) else edges)
+        if vertices is None and all(isinstance(label, int | np.integer) for label in flat):
+            vertices = sorted({int(label) for label in flat})
+        known = None if vertices is None else list(vertices)
+        numbering = Numbering(zip(known or (), itertools.count()))
+        if known is not None and len(numbering) < len(known):
+            raise InputError("`vertices` lists a label twice")
+        blocks = [numbering.ends_of(flat)]
+        labels = list(numbering)
+        if known is not None and len(labels) > len(known):
+            raise InputError(f"an edge names {labels[len(known)]!r}, which is not in `vertices`")
+    found = EdgeSet(_NAME, len(labels))
+    for block in blocks:
+        found.add(block)
+    return Graph(found.finish(), None if weights is None else to_weights(weights, labels), labels)
+
+
+def _is_array_of_ids(edges: object) -> bool:
+    is_pairs = isinstance(edges, np.ndarray) and edges.shape[1:] == (2,)
+    return is_pairs and np.can_cast(edges.dtype, np.int64)  # type: ignore[attr-defined]
+
+
+def _flatten(edges: Iterable[Any]) -> list[Any]:
+    flat: list[Any] = []
+    for edge in edges:
+        if isinstance(edge, str | bytes) or not hasattr(edge, "__len__") or len(edge) != 2:
+            raise InputError(f"edge {len(flat) // 2} must be a pair of labels, not {edge!r:.60}")
+        flat.extend(edge)
+    return flat
+
+
+def _of_array(matrix: Any) -> Graph:
+    _check_matrix(matrix.shape, matrix.dtype)
+    vertices, bits = len(matrix), bitmatrix.empty(len(matrix))
+    loops, is_directed, has_values = np.count_nonzero(matrix.diagonal()), False, False
+    for rows in bitmatrix.row_blocks(vertices):
+        has_values |= _has_values(matrix[rows])
+        outgoing, incoming = matrix[rows] != 0, matrix[:, rows].T != 0
+        is_directed |= not np.array_equal(outgoing, incoming)
+        outgoing |= incoming
+        np.fill_diagonal(outgoing[:, rows], False)
+        bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(outgoing)
+    note_loops(_NAME, int(loops))
+    _note(is_directed, has_values)
+    return Graph(bits, labels=range(vertices))
+
+
+def _of_sparse_matrix(matrix: Any) -> Graph:
+    _check_matrix(matrix.shape, matrix.dtype)
+    entries = matrix.tocsr(copy=True)
+    entries.sum_duplicates()
+    found = EdgeSet(_NAME, matrix.shape[0])
+    has_values = _has_values(entries.data)
+    found.add(np.array(entries.nonzero()))
+    graph = Graph(found.finish(), labels=range(matrix.shape[0]))
+    _note(found.others != 2 * graph.edge_count, has_values)
+    return graph
+
+
+def _check_matrix(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise InputError(
+            f"an adjacency matrix must be square, not of shape {shape}; "
+            "for a list of edges, use Graph.from_edges"
+        )
+    if dtype.kind not in "biuf":
+        raise InputError(f"an adjacency matrix must hold real numbers or booleans, not {dtype}")
+
+
+def _has_values(entries: Any) -> bool:
+    if entries.dtype.kind == "f" and not np.isfinite(entries).all():
+        raise InputError("the adjacency matrix has NaN or infinity; use 0 for no edge")
+    return entries.dtype.kind != "b" and has_edge_values(entries)
+
+
+def _note(is_directed: bool, has_edge_weights: bool) -> None:
+    if is_directed:
+        note_directions(_NAME)
+    if has_edge_weights:
+        note_edge_values(_NAME)
+
+
+def _of_network(network: _Network, choice: WeightChoice) -> Graph:
+    found = EdgeSet(_NAME, len(network.labels))
+    found.add(network.ends)
+    _note(network.is_directed, network.has_edge_weights)
+    adjacency, labels = found.finish(), network.labels
+    if choice is None or (isinstance(choice, str) and choice == "file"):
+        return Graph(adjacency, own_weights(_NAME, network.attribute("weight"), labels), labels)
+    values = network.attribute(choice) if isinstance(choice, str) else []
+    attributes = {str(choice): values} if any(value is not None for value in values) else None
+    return Graph(adjacency, None, labels, attributes)
+
+
+def _ends(labels: Sequence[Hashable], pairs: Iterable[Sequence[Hashable]]) -> Ends:
+    numbering = Numbering(zip(labels, itertools.count()))
+    return numbering.ends_of(list(itertools.chain.from_iterable(pairs)))
+
+
+def _networkx(graph: Any) -> _Network:
+    labels = list(graph)
+    return _Network(
+        labels,
+        _ends(labels, graph.edges()),
+        graph.is_directed(),
+        any("weight" in data for _, _, data in graph.edges(data=True)),
+        lambda name: [data.get(name) for data in graph.nodes.values()],
+    )
+
+
+def _igraph(graph: Any) -> _Network:
+    def attribute(name: str) -> Sequence[object]:
+        return list(graph.vs[name]) if name in graph.vs.attributes() else []
+
+    names = attribute("name")
+    return _Network(
+        names if len(set(names) - {None}) == graph.vcount() else range(graph.vcount()),
+        np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T,
+        graph.is_directed(),
+        graph.is_weighted(),
+        attribute,
+    )
+
+
+def _rustworkx(graph: Any) -> _Network:
+    def attribute(name: str) -> Sequence[object]:
+        return [
+            node.get(name) if isinstance(node, Mapping) else getattr(node, name, None)
+            for node in graph.nodes()
+        ]
+
+    labels = list(graph.node_indices())
+    return _Network(
+        labels,
+        _ends(labels, graph.edge_list()),
+        hasattr(graph, "in_degree"),
+        any(payload is not None for payload in graph.edges()),
+        attribute,
+    )
+
+
+# By library: a method that its graphs have, and the conversion.
+_NETWORKS = {
+    "networkx": ("is_directed", _networkx),
+    "igraph": ("get_edgelist", _igraph),
+    "rustworkx": ("node_indices", _rustworkx),
+}

@@ -1,0 +1,55 @@
+"""Real weights as whole multiples of a power of ten, so that every sum is exact."""
+
+import logging
+import math
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.graph.graph import Weights
+from cliquegpu.system.errors import INT64_MAX
+
+_log = logging.getLogger(__name__)
+
+
+class WeightScale(NamedTuple):
+    units: NDArray[np.int64] | None
+    unit: Fraction | None = None
+    """None if the weights are whole numbers already."""
+
+    @classmethod
+    def of(cls, weights: Weights | None) -> Self:
+        """The coarsest unit that fits all weights or, if that overflows, the finest that can."""
+        if weights is None:
+            return cls(None)
+        weights = weights.clip(min=0)  # a search treats a negative weight as 0, and omits both
+        if weights.dtype == np.int64 or not len(weights):
+            return cls(weights.astype(np.int64))
+        values, places, counts = np.unique(weights, return_inverse=True, return_counts=True)
+        exact = [as_written(value) for value in values.tolist()]
+        finest = min(int(Decimal(repr(value)).as_tuple().exponent) for value in values.tolist())
+        total = sum(value * count for value, count in zip(exact, counts.tolist(), strict=True))
+        power = finest
+        while total / Fraction(10) ** power + len(weights) > INT64_MAX:
+            power += 1
+        unit = Fraction(10) ** power
+        # Rounding up keeps upper bounds valid, and small weights above zero.
+        units = [math.ceil(value / unit) for value in exact]
+        if any(count * unit != value for count, value in zip(units, exact, strict=True)):
+            _log.warning("the search rounds each weight up to a multiple of 1e%d", power)
+        return cls(np.array(units, np.int64)[places], unit)
+
+    def to_units(self, weight: float) -> int:
+        """Rounded up, as befits a target."""
+        return math.ceil(as_written(weight) / (self.unit or 1))
+
+    def from_units(self, units: int) -> float:
+        return units if self.unit is None else float(units * self.unit)
+
+
+def as_written(number: float) -> Fraction:
+    """A float as its shortest decimal: 0.1 is a tenth, not the binary fraction nearest to it."""
+    return Fraction(repr(number))

@@ -1,0 +1,1 @@
+"""The searches by walkers, one to a file."""

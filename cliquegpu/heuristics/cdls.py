@@ -1,0 +1,30 @@
+"""Collaborative DLS by Castillo and Flores: walkers that pool their penalties."""
+
+import logging
+from dataclasses import dataclass
+from typing import ClassVar
+
+from cliquegpu.backends.protocol import Backend
+from cliquegpu.heuristics.dls import Dls, DlsSchedule
+from cliquegpu.heuristics.walkers import Schedule
+from cliquegpu.system.errors import check_integer
+from cliquegpu_kernels.layout import PackedGraph
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class CollaborativeDls(Dls):
+    name: ClassVar[str] = "cdls"
+
+    merge_interval: int = 10_000
+    """Steps of each walker between two merges."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.merge_interval = check_integer("merge_interval", self.merge_interval, 1)
+
+    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+        if self.penalty_delay == 1:
+            _log.info("at penalty_delay=1 there are no penalties to merge, so cdls equals dls")
+        return DlsSchedule(backend, graph, seed, self.penalty_delay, self.merge_interval)

@@ -1,0 +1,1 @@
+"""`auto`: several heuristics and a proof that take turns."""

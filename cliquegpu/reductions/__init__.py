@@ -1,0 +1,1 @@
+"""Smaller problems, and the way back from their answers."""

@@ -1,0 +1,1 @@
+"""What all searches share: the problem, the one loop, its result and its checkpoints."""

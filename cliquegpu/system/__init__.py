@@ -1,0 +1,1 @@
+"""Errors, memory and cores, signals, seeds and threads."""

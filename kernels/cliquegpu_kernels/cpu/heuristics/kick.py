@@ -1,0 +1,145 @@
+"""Annealing for graphs with few non-edges: force a vertex in, refill, and keep that or undo it.
+
+It works on lists of non-neighbours, so a step costs the same whatever the size of the graph.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu_kernels.cpu.jit import inline, kernel
+from cliquegpu_kernels.cpu.primitives.loops import between
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.moves import dismiss, enrol, keep_if_best
+from cliquegpu_kernels.cpu.primitives.selection import random_below
+from cliquegpu_kernels.cpu.primitives.simd import fetch_add, highest_bit, offset, words_at
+from cliquegpu_kernels.cpu.primitives.views import (
+    GraphView,
+    Walker,
+    view_graph,
+    view_walker,
+    weight_of,
+)
+from cliquegpu_kernels.layout import Batch, PackedGraph
+
+MEMBER = -1  # as a miss count
+
+
+class Annealing(NamedTuple):
+    starts: NDArray[np.int64]
+    """[n + 1]: where each vertex's list begins in `non_neighbours`."""
+    non_neighbours: NDArray[np.int32]
+    misses: NDArray[np.int32]
+    """[walker, n], or MEMBER."""
+    hottest: float
+    """The loss that is accepted half of the time, at the start of a cycle."""
+    cooling: float
+    """How many times smaller that is at its end. Each cycle is twice as long as the last."""
+
+
+@kernel
+def advance_kick(
+    packed: PackedGraph,
+    batch: Batch,
+    claimed: NDArray[np.int64],
+    scratch: NDArray[np.int64],
+    annealing: Annealing,
+    walkers: int,
+    steps: int,
+    goal: int,
+) -> None:
+    """Advance the first `walkers` walkers by `steps` kicks each."""
+    graph = view_graph(packed)
+    dropped = words_at(scratch.ctypes.data)
+    while True:
+        index = fetch_add(words_at(claimed.ctypes.data), 1)
+        if index >= walkers:
+            return
+        walker, misses = view_walker(batch, index), annealing.misses[index]
+        for _ in range(steps):
+            walker.counters.steps += 1
+            vertex = random_below(walker, graph.vertices)
+            if misses[np.uint64(vertex)] != MEMBER:
+                _kick(graph, walker, annealing, misses, vertex, dropped)
+            keep_if_best(walker, goal)
+
+
+@inline
+def _kick(
+    graph: GraphView,
+    walker: Walker,
+    annealing: Annealing,
+    misses: NDArray[np.int32],
+    vertex: int,
+    dropped: Words,
+) -> None:
+    freed = offset(dropped, graph.vertices + 1)
+    drops = frees = adds = loss = 0
+    for place in between(annealing.starts[vertex], annealing.starts[vertex + 1]):
+        member = _non_neighbour_at(annealing, place)
+        if misses[np.uint64(member)] == MEMBER:
+            dropped[drops] = member
+            drops += 1
+            loss += weight_of(graph, member)
+            frees += _lift(annealing, misses, member, offset(freed, frees))
+
+    # Those that enter are listed after those that were dropped.
+    entering = vertex
+    while True:
+        if misses[np.uint64(entering)] == 0:
+            _place(annealing, misses, entering)
+            loss -= weight_of(graph, entering)
+            dropped[drops + adds] = entering
+            adds += 1
+        if not frees:
+            break
+        place = random_below(walker, frees)
+        frees -= 1
+        entering, freed[place] = freed[place], freed[frees]
+
+    is_kept = loss <= 0 or loss <= _tolerance(walker, annealing)
+    for place in between(drops, drops + adds):
+        if is_kept:
+            enrol(graph, walker, dropped[place])
+        else:
+            _lift(annealing, misses, dropped[place], freed)
+    for place in between(0, drops):
+        if is_kept:
+            dismiss(graph, walker, dropped[place])
+        else:
+            _place(annealing, misses, dropped[place])
+
+
+@inline
+def _tolerance(walker: Walker, annealing: Annealing) -> float:
+    steps = walker.counters.steps
+    phase = steps / (1 << highest_bit(steps)) - 1
+    halvings = 30 - highest_bit(random_below(walker, 1 << 31))
+    return float(halvings * annealing.hottest / (1 + phase * (annealing.cooling - 1)))
+
+
+@inline
+def _place(annealing: Annealing, misses: NDArray[np.int32], vertex: int) -> None:
+    misses[np.uint64(vertex)] = MEMBER
+    for place in between(annealing.starts[vertex], annealing.starts[vertex + 1]):
+        misses[np.uint64(_non_neighbour_at(annealing, place))] += 1
+
+
+@inline
+def _lift(annealing: Annealing, misses: NDArray[np.int32], member: int, freed: Words) -> int:
+    """Take a member out. Lists the vertices that this frees, and returns their number."""
+    misses[np.uint64(member)] = 0
+    count = 0
+    for place in between(annealing.starts[member], annealing.starts[member + 1]):
+        non_neighbour = _non_neighbour_at(annealing, place)
+        misses[np.uint64(non_neighbour)] -= 1
+        freed[count] = non_neighbour
+        count += misses[np.uint64(non_neighbour)] == 0
+    return count
+
+
+@inline
+def _non_neighbour_at(annealing: Annealing, place: int) -> int:
+    """Unsigned indices, here and above, spare numba's test for negative ones."""
+    return int(annealing.non_neighbours[np.uint64(place)])

@@ -1,0 +1,1 @@
+"""What kernels are built from: vector operations, views of the arrays, and moves."""

@@ -1,0 +1,163 @@
+"""Operations on words and tiles, in portable LLVM."""
+
+# A primitive's annotations describe its use in kernels, while its body returns LLVM values.
+# mypy: disable-error-code="no-any-return"
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import overload
+
+from cliquegpu_kernels.cpu.primitives.lowering import (
+    TILE_IR,
+    WORD_IR,
+    Builder,
+    Tile,
+    TileType,
+    Words,
+    primitive,
+)
+from cliquegpu_kernels.layout import TILE_WORDS
+
+_ZEROS = ir.Constant(TILE_IR, None)
+
+
+@primitive
+def words_at(builder: Builder, address: int) -> Words:
+    return builder.inttoptr(address, WORD_IR.as_pointer())
+
+
+@primitive
+def address_of(builder: Builder, words: Words) -> int:
+    return builder.ptrtoint(words, WORD_IR)
+
+
+@primitive
+def stack_words(builder: Builder, count: int) -> Words:
+    """Uninitialised scratch space, private to the calling thread."""
+    return builder.alloca(WORD_IR, count)
+
+
+@primitive
+def offset(builder: Builder, words: Words, count: int) -> Words:
+    return builder.gep(words, [count])
+
+
+@primitive
+def fetch_add(builder: Builder, counter: Words, amount: int) -> int:
+    """Add atomically, and return the old value."""
+    return builder.atomic_rmw("add", counter, amount, "monotonic")
+
+
+@primitive
+def peek(builder: Builder, word: Words) -> int:
+    """Read a word that another thread may write."""
+    return builder.load_atomic(word, "monotonic", 8)
+
+
+@primitive
+def load(builder: Builder, words: Words) -> Tile:
+    return builder.load(builder.bitcast(words, TILE_IR.as_pointer()), align=8)
+
+
+@primitive
+def store(builder: Builder, words: Words, tile: Tile) -> None:
+    builder.store(tile, builder.bitcast(words, TILE_IR.as_pointer()), align=8)
+
+
+@primitive
+def splat(builder: Builder, word: int) -> Tile:
+    """The tile with `word` in every place."""
+    first = builder.insert_element(_ZEROS, word, WORD_IR(0))
+    places = ir.Constant(ir.VectorType(ir.IntType(32), TILE_WORDS), None)
+    return builder.shuffle_vector(first, _ZEROS, places)
+
+
+@primitive
+def has_bits(builder: Builder, tile: Tile) -> bool:
+    reduce_or = cgutils.get_or_insert_function(
+        builder.module,
+        ir.FunctionType(WORD_IR, [TILE_IR]),
+        f"llvm.vector.reduce.or.v{TILE_WORDS}i64",
+    )
+    return builder.icmp_unsigned("!=", builder.call(reduce_or, [tile]), WORD_IR(0))
+
+
+@primitive
+def nonzero_words(builder: Builder, tile: Tile) -> int:
+    """A mask whose bit i says that word i has a bit set."""
+    flags = builder.icmp_unsigned("!=", tile, _ZEROS)
+    return builder.zext(builder.bitcast(flags, ir.IntType(TILE_WORDS)), WORD_IR)
+
+
+@primitive
+def popcount(builder: Builder, word: int) -> int:
+    return builder.ctpop(word)
+
+
+@primitive
+def lowest_bit(builder: Builder, word: int) -> int:
+    """The index of the lowest set bit, or 64 for none."""
+    return builder.cttz(word, cgutils.false_bit)
+
+
+@primitive
+def highest_bit(builder: Builder, word: int) -> int:
+    """The index of the highest set bit, or -1 for none."""
+    return builder.sub(WORD_IR(63), builder.ctlz(word, cgutils.false_bit))
+
+
+@primitive
+def high_half(builder: Builder, word: int) -> int:
+    """The upper 32 bits, unsigned."""
+    return builder.lshr(word, WORD_IR(32))
+
+
+@primitive
+def high_product(builder: Builder, one: int, other: int) -> int:
+    """The upper 64 bits of the product, unsigned."""
+    wide = ir.IntType(128)
+    product = builder.mul(builder.zext(one, wide), builder.zext(other, wide))
+    return builder.trunc(builder.lshr(product, wide(64)), WORD_IR)
+
+
+@primitive
+def either(builder: Builder, condition: bool, if_true: int, if_false: int) -> int:
+    """Choose without a branch, for conditions that no predictor can learn."""
+    choice = builder.select(condition, if_true, if_false)
+    choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return choice
+
+
+@primitive
+def scalar(builder: Builder, word: int) -> int:
+    """The same word, pinned to a scalar register so that LLVM does not vectorise around it."""
+    return builder.asm(ir.FunctionType(WORD_IR, [WORD_IR]), "", "=r,0", [word], False)
+
+
+def _define_tile_operator(symbol: Any, instruction: str) -> None:
+    @primitive
+    def apply(builder: Builder, left: Tile, right: Tile) -> Tile:
+        return getattr(builder, instruction)(left, right)
+
+    @overload(symbol)
+    def on_tiles(left, right):  # type: ignore[no-untyped-def]  # must equal the lambda's
+        if isinstance(left, TileType) and isinstance(right, TileType):
+            return lambda left, right: apply(left, right)
+        return None
+
+
+for _instruction, _symbols in {
+    "and_": (operator.and_, operator.iand),
+    "or_": (operator.or_, operator.ior),
+    "xor": (operator.xor, operator.ixor),
+}.items():
+    for _symbol in _symbols:
+        _define_tile_operator(_symbol, _instruction)
+
+
+@overload(operator.invert)
+def _invert_tile(tile):  # type: ignore[no-untyped-def]
+    return (lambda tile: tile ^ splat(-1)) if isinstance(tile, TileType) else None

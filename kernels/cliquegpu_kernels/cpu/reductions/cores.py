@@ -1,0 +1,276 @@
+"""Passes over the adjacency lists of a large, sparse graph."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu_kernels.cpu.exact import sets
+from cliquegpu_kernels.cpu.exact.stack import Array
+from cliquegpu_kernels.cpu.exact.subgraph import line_of
+from cliquegpu_kernels.cpu.heuristics.kick import MEMBER
+from cliquegpu_kernels.cpu.jit import inline, kernel
+from cliquegpu_kernels.cpu.primitives.loops import each, members
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import offset, words_at
+
+Vertices = NDArray[np.int32]
+
+# The words of `Scan.tally`.
+BEST_WEIGHT, BEST_SIZE, NEXT_ROOT = range(3)
+
+# What `reduce_complement` makes of a vertex.
+UNDECIDED, TAKEN, DROPPED = range(3)
+_MOST_NEIGHBOURS_TO_COMPARE = 64
+
+
+class Scan(NamedTuple):
+    """Each clique is a root, its earliest vertex in core order, and some of its `later`."""
+
+    starts: Array
+    later: Vertices
+    weights: Array
+    roots: Array
+    bounds: Array
+    """By root: no clique of it weighs more. Only lowered."""
+    tally: Array
+    best: Array
+    # Scratch space: -1 for each vertex; a square of bits; and four lines as long as any list.
+    places: Vertices
+    rows: Array
+    lines: Array
+
+
+@kernel
+def order_by_core(
+    starts: Array, neighbours: Vertices, space: Vertices, later_starts: Array, later: Vertices
+) -> None:
+    """Peel as Batagelj and Zaversnik do, and list for each vertex the neighbours peeled after it.
+
+    `space` has four lines of n + 1 zeros. The first receives each vertex's place in that order.
+    """
+    vertices = len(starts) - 1
+    places, order, degrees, firsts = space[0], space[1], space[2], space[3]
+    for vertex in range(vertices):
+        degrees[vertex] = starts[vertex + 1] - starts[vertex]
+        firsts[degrees[vertex]] += 1
+    for degree in range(vertices):
+        firsts[degree + 1] += firsts[degree]
+    for vertex in range(vertices):
+        firsts[degrees[vertex]] -= 1
+        places[vertex] = firsts[degrees[vertex]]
+        order[places[vertex]] = vertex
+
+    for place in range(vertices):
+        vertex = order[place]
+        for entry in range(starts[vertex], starts[vertex + 1]):
+            other = neighbours[entry]
+            if degrees[other] > degrees[vertex]:  # swap it to the front of its bin, and out of it
+                front = firsts[degrees[other]]
+                moved = order[front]
+                order[places[other]], order[front] = moved, other
+                places[moved], places[other] = places[other], front
+                firsts[degrees[other]] += 1
+                degrees[other] -= 1
+
+    filled = 0
+    for vertex in range(vertices):
+        for entry in range(starts[vertex], starts[vertex + 1]):
+            later[filled] = neighbours[entry]
+            filled += places[neighbours[entry]] > places[vertex]
+        later_starts[vertex + 1] = filled
+
+
+@kernel
+def scan_roots(scan: Scan, effort: int) -> None:
+    """Lower the bound of each next root that could beat the best clique, and try a greedy one."""
+    tally = scan.tally
+    while tally[NEXT_ROOT] < len(scan.roots) and effort > 0:
+        root = scan.roots[tally[NEXT_ROOT]]
+        tally[NEXT_ROOT] += 1
+        if scan.bounds[root] <= tally[BEST_WEIGHT]:
+            continue
+        size = scan.starts[root + 1] - scan.starts[root]
+        words = (size >> 6) + 1
+        effort -= _pack_later(scan, root, size, words)
+        room = tally[BEST_WEIGHT] - scan.weights[root]
+        _peel(scan, size, words, room)
+        bound = scan.weights[root] + _colouring_bound(scan, words)
+        # What was peeled cannot beat the best, but may equal it.
+        scan.bounds[root] = max(bound, tally[BEST_WEIGHT])
+        if bound > tally[BEST_WEIGHT]:
+            _grow_greedily(scan, root, words)
+
+
+@inline
+def _row(scan: Scan, place: int, words: int) -> Words:
+    return offset(words_at(scan.rows.ctypes.data), place * words)
+
+
+@inline
+def _pack_later(scan: Scan, root: int, size: int, words: int) -> int:
+    """Fill the rows, the weights in line 0, and the set of all in line 1. Returns the effort."""
+    first, weights, alive = scan.starts[root], line_of(scan.lines, 0), line_of(scan.lines, 1)
+    sets.clear(alive, words)
+    for place in range(size):
+        vertex = scan.later[first + place]
+        scan.places[vertex], weights[place] = place, scan.weights[vertex]
+        sets.clear(_row(scan, place, words), words)
+        sets.flip(alive, place)
+    effort = 20 + size * words
+    for place in range(size):
+        vertex = scan.later[first + place]
+        effort += 20 + scan.starts[vertex + 1] - scan.starts[vertex]
+        for entry in range(scan.starts[vertex], scan.starts[vertex + 1]):
+            other = scan.places[np.uint32(scan.later[np.uint64(entry)])]
+            if other >= 0:
+                sets.flip(_row(scan, place, words), other)
+                sets.flip(_row(scan, other, words), place)
+    for place in range(size):
+        scan.places[scan.later[first + place]] = -1
+    return effort
+
+
+@inline
+def _peel(scan: Scan, size: int, words: int, room: int) -> None:
+    """Drop vertices whose neighbours are too light. Line 2 gets the weight around the others."""
+    weights, alive, around = line_of(scan.lines, 0), line_of(scan.lines, 1), line_of(scan.lines, 2)
+    doomed, count = line_of(scan.lines, 3), 0
+    for place in range(size):
+        around[place] = weights[place]
+        for other in members(_row(scan, place, words), words):
+            around[place] += weights[other]
+        doomed[count] = place
+        count += around[place] <= room
+    while count:
+        count -= 1
+        place = doomed[count]
+        sets.flip(alive, place)
+        for other in members(_row(scan, place, words), words):
+            if around[other] > room:
+                around[other] -= weights[place]
+                doomed[count] = other
+                count += around[other] <= room
+
+
+@inline
+def _colouring_bound(scan: Scan, words: int) -> int:
+    weights, uncoloured = line_of(scan.lines, 0), line_of(scan.lines, 3)
+    fitting, bound = offset(uncoloured, words), 0
+    sets.copy(line_of(scan.lines, 1), uncoloured, words)
+    while not sets.is_empty(uncoloured, words):
+        sets.copy(uncoloured, fitting, words)
+        heaviest, place = 0, sets.last(fitting, words)
+        while place >= 0:
+            heaviest = max(heaviest, weights[place])
+            sets.flip(uncoloured, place)
+            sets.flip(fitting, place)
+            for word in each(words):
+                fitting[word] &= ~_row(scan, place, words)[word]
+            place = sets.last(fitting, words)
+        bound += heaviest
+    return bound
+
+
+@inline
+def _grow_greedily(scan: Scan, root: int, words: int) -> None:
+    weights, alive, around = line_of(scan.lines, 0), line_of(scan.lines, 1), line_of(scan.lines, 2)
+    clique, size, weight = line_of(scan.lines, 3), 1, scan.weights[root]
+    clique[0] = root
+    while not sets.is_empty(alive, words):
+        chosen = sets.last(alive, words)
+        for place in members(alive, words):
+            if around[place] > around[chosen]:
+                chosen = place
+        clique[size] = scan.later[scan.starts[root] + chosen]
+        size, weight = size + 1, weight + weights[chosen]
+        sets.intersect(alive, _row(scan, chosen, words), 0, words)
+    if weight > scan.tally[BEST_WEIGHT]:
+        scan.tally[BEST_WEIGHT], scan.tally[BEST_SIZE] = weight, size
+        for place in range(size):
+            scan.best[place] = clique[place]
+
+
+@kernel
+def reduce_complement(
+    starts: Array,
+    neighbours: Vertices,
+    weights: Array,
+    verdicts: NDArray[np.uint8],
+    space: Vertices,
+) -> None:
+    """Some heaviest independent set is those TAKEN and some UNDECIDED. `space` is [2, n]."""
+    vertices = len(starts) - 1
+    waiting, is_waiting, count = space[0], space[1], vertices
+    for vertex in range(vertices):
+        waiting[vertex], is_waiting[vertex] = vertex, 1
+    while count:
+        count -= 1
+        vertex = waiting[count]
+        is_waiting[vertex] = 0
+        if verdicts[vertex] != UNDECIDED:
+            continue
+        around = rivals = 0
+        for entry in range(starts[vertex], starts[vertex + 1]):
+            if verdicts[neighbours[entry]] == UNDECIDED:
+                around, rivals = around + weights[neighbours[entry]], rivals + 1
+                if rivals > _MOST_NEIGHBOURS_TO_COMPARE and around > weights[vertex]:
+                    break
+        if around <= weights[vertex]:
+            verdicts[vertex] = TAKEN
+        elif rivals > _MOST_NEIGHBOURS_TO_COMPARE:
+            continue
+        for entry in range(starts[vertex], starts[vertex + 1]):
+            rival = neighbours[entry]
+            if verdicts[rival] != UNDECIDED:
+                continue
+            if verdicts[vertex] != TAKEN and not (
+                weights[rival] <= weights[vertex]
+                and _touches_all_rivals(starts, neighbours, verdicts, vertex, rival)
+            ):
+                continue
+            verdicts[rival] = DROPPED
+            for other in neighbours[starts[rival] : starts[rival + 1]]:
+                if not is_waiting[other]:
+                    waiting[count], is_waiting[other] = other, 1
+                    count += 1
+
+
+@inline
+def _touches_all_rivals(
+    starts: Array, neighbours: Vertices, verdicts: NDArray[np.uint8], vertex: int, rival: int
+) -> bool:
+    """Then `vertex` can stand in for it. Bisection keeps this cheap beside a hub."""
+    for entry in range(starts[vertex], starts[vertex + 1]):
+        other = neighbours[entry]
+        if other != rival and verdicts[other] == UNDECIDED:
+            low, high = starts[rival], starts[rival + 1] - 1
+            while low < high:
+                middle = (low + high) >> 1
+                low, high = (middle + 1, high) if neighbours[middle] < other else (low, middle)
+            if neighbours[low] != other:
+                return False
+    return True
+
+
+@kernel
+def bracket_complement(
+    starts: Array, neighbours: Vertices, weights: Array, order: Array, space: Vertices
+) -> int:
+    """Go through the vertices in `order`, for a greedy independent set and a greedy matching.
+
+    `space` is [2, n] zeros. Its first line receives the set, as the miss counts of `kick.py`.
+    Returns an upper bound: a set loses at least the lighter end of each matched edge.
+    """
+    misses, is_matched, bound = space[0], space[1], 0
+    for vertex in order:
+        bound += weights[vertex]
+        joins = misses[vertex] == 0
+        if joins:
+            misses[vertex] = MEMBER
+        for other in neighbours[starts[vertex] : starts[vertex + 1]]:
+            misses[other] += joins
+            if not (is_matched[vertex] or is_matched[other]):
+                is_matched[vertex] = is_matched[other] = 1
+                bound -= min(weights[vertex], weights[other])
+    return bound

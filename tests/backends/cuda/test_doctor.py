@@ -1,0 +1,72 @@
+"""`cliquegpu doctor` and the GPU benchmark, cut down to the emulator's pace."""
+
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+import gpu_rates
+from cliquegpu_cli import gpu_checks as doctor
+from cliquegpu_cli.main import app
+from cliquegpu_kernels.cuda import device, programs
+from emulator.stand_in import card
+
+pytestmark = pytest.mark.emulated
+
+
+@pytest.fixture
+def run_doctor(machine, monkeypatch):
+    monkeypatch.setattr(doctor, "TRIAL_WALKERS", 3)
+    monkeypatch.setattr(doctor, "TRIAL_ROUNDS", (90, 5))
+    monkeypatch.setattr(doctor, "RATE_SECONDS", 0.01)
+    return lambda *options: CliRunner().invoke(app, ["doctor", *options], catch_exceptions=False)
+
+
+def test_a_sound_card_runs_every_kernel_and_gets_a_rate(machine, run_doctor):
+    result = run_doctor()
+    assert result.exit_code == 0
+    assert (
+        "cuda:0: Emulated GPU, compute capability 8.0, 1 multiprocessors, 1.1 GB" in result.stdout
+    )
+    assert result.stdout.count("equals the CPU") == len(doctor.trials())
+    assert result.stdout.count("million steps a second") == 2
+    launched = {name for _, name in machine.launches}
+    assert launched == {name for program in programs.PROGRAMS for name in program.kernels}
+
+
+def test_the_trials_reach_every_variant():
+    workloads = [trial.algorithm.workload(trial.vertices) for trial in doctor.trials()]
+    reached = [programs.programs_for(one.family, one.vertices, one.penalties) for one in workloads]
+    assert set.union(*reached) == set(programs.PROGRAMS)
+
+
+def test_a_card_that_differs_fails_and_the_others_are_still_checked(
+    machine, run_doctor, monkeypatch
+):
+    smallest = doctor.trials()[:4]
+    monkeypatch.setattr(doctor, "trials", lambda: smallest)
+    machine.cards = [card("Old", capability=(6, 1)), card("Faulty")]
+    machine.edit_source = lambda source: source.replace("+ total_size / 2)", "+ total_size)")
+    result = run_doctor()
+    assert result.exit_code == 1
+    assert "FAILED: cuda:0: the Old has compute capability 6.1" in result.stdout
+    assert "  dls, 424 vertices: equals the CPU" in result.stdout
+    assert "  cdls with penalties, 424 vertices: DIFFERS in " in result.stdout
+    assert "cuda:0, cuda:1 failed" in result.stderr
+
+
+@pytest.mark.parametrize(("options", "status"), [((), 0), (("--device", "cuda"), 1)])
+def test_without_a_gpu_it_says_why(run_doctor, monkeypatch, options, status):
+    monkeypatch.setattr(device, "has_driver", lambda: False)
+    result = run_doctor(*options)
+    assert result.exit_code == status
+    assert "there is no NVIDIA driver" in result.output
+
+
+def test_the_benchmark_runs(machine, monkeypatch, capsys):
+    monkeypatch.setattr(gpu_rates, "CASES", gpu_rates.CASES[:1])
+    monkeypatch.setattr(sys, "argv", ["gpu_rates.py", "--seconds", "0.01", "--runs", "1"])
+    gpu_rates.main()
+    printed = capsys.readouterr().out
+    assert "Emulated GPU" in printed
+    assert "times the CPU" in printed

@@ -1,0 +1,93 @@
+"""Compiling and caching, each in a process of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import cliquegpu_kernels
+
+
+def python(*arguments, **environment):
+    finished = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        env={**os.environ, **{name: str(value) for name, value in environment.items()}},
+        capture_output=True,
+        text=True,
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    return finished
+
+
+def test_kernels_match_the_oracle_without_any_cpu_extension():
+    tests = Path(__file__).parents[1] / "heuristics" / "test_dls.py"
+    finished = python(
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-k",
+        "boundaries or merge",
+        tests,
+        NUMBA_CPU_NAME="generic",
+    )
+    assert " passed" in finished.stdout
+
+
+def test_one_announced_compile_serves_every_graph(tmp_path):
+    def run(content, *options):
+        (tmp_path / "graph").write_text(content)
+        command = [
+            "-m",
+            "cliquegpu_cli",
+            "run",
+            tmp_path / "graph",
+            "--steps",
+            500,
+            "--device",
+            "cpu",
+            *options,
+        ]
+        return python(*command, NUMBA_CACHE_DIR=tmp_path / "cache").stderr
+
+    def cached():
+        return {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*.nb?")}
+
+    assert run("p edge 3 1\ne 1 2\n", "-a", "dls").count("compiling") == 1
+    after_first = cached()
+    odd_cycle = "".join(f"e {v} {v % 2001 + 1}\n" for v in range(1, 2002))
+    weights = ["--weights", "mod200", "-a", "cdls", "-p", "penalty_delay=2"]
+    assert "compiling" not in run(f"p edge 2001 2001\n{odd_cycle}", *weights)
+    assert cached() == after_first != {}
+
+
+BOUND_OF_THREE_LONE_VERTICES = """
+import cliquegpu, io
+from cliquegpu.backends.batch import pack_graph
+from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
+print(colouring_bound(pack_graph(cliquegpu.read(io.BytesIO(b"p edge 3 0")), None, False)))
+"""
+
+
+def copy_of_kernels(folder):
+    source = Path(cliquegpu_kernels.__file__).parent
+    ignore = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(source, folder / source.name, ignore=ignore)
+
+
+def test_an_edit_to_a_helper_in_another_file_reaches_the_kernel(tmp_path):
+    views = copy_of_kernels(tmp_path) / "cpu" / "primitives" / "views.py"
+    assert python("-c", BOUND_OF_THREE_LONE_VERTICES, PYTHONPATH=tmp_path).stdout == "1\n"
+    views.write_text(views.read_text().replace("return graph.weights", "return 7 * graph.weights"))
+    assert python("-c", BOUND_OF_THREE_LONE_VERTICES, PYTHONPATH=tmp_path).stdout == "7\n"
+
+
+def test_kernels_run_where_no_cache_folder_can_be_made(tmp_path):
+    blocked = copy_of_kernels(tmp_path) / "cpu" / "exact" / "__pycache__"
+    blocked.touch()  # a file stops root too, which permissions would not
+    folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
+    finished = python("-c", BOUND_OF_THREE_LONE_VERTICES, PYTHONPATH=tmp_path, **folders)
+    assert finished.stdout == "1\n"
+    assert not list(tmp_path.rglob("*.nbi"))

@@ -1,0 +1,1 @@
+"""Slow, plain versions of the searches, which the kernels must match."""

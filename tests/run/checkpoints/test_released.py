@@ -1,0 +1,38 @@
+"""Checkpoints that earlier releases wrote. Never rewrite one: add those of a new format."""
+
+import pytest
+
+from cliquegpu import read, solve
+from cliquegpu.run.checkpoint_file import read_checkpoint
+from helpers import FIXTURES, assert_same_state
+
+GRAPH = read(FIXTURES / "graph.clq.b")
+
+
+@pytest.mark.parametrize("name", ["cdls", "ant", "dynamic-ant", "kls", "lbs", "tabu"])
+def test_walkers_go_on_as_in_an_unbroken_run(name, tmp_path):
+    stored = FIXTURES / f"version1-{name}.ckpt"
+    content = read_checkpoint(stored)
+    steps = content["best"]["steps"] + 200
+    resumed = solve(GRAPH, resume=stored, steps=steps, checkpoint=tmp_path / "resumed")
+    settings = {key: content[key] for key in ("algorithm", "params", "seed", "walkers")}
+    whole = solve(GRAPH, steps=steps, checkpoint=tmp_path / "whole", **settings)
+    assert (resumed.clique, resumed.steps) == (whole.clique, whole.steps)
+    assert_same_state(*(read_checkpoint(tmp_path / one)["state"] for one in ("resumed", "whole")))
+
+
+@pytest.mark.parametrize("name", ["auto", "exact", "maxclq", "network"])
+def test_proofs_reach_the_optimum(name):
+    stored = FIXTURES / f"version1-{name}.ckpt"
+    best = read_checkpoint(stored)["best"]
+    assert best["weight"] < best["upper_bound"]
+    resumed = solve(GRAPH, resume=stored, time_limit=100)
+    assert (resumed.size, resumed.optimal) == (solve(GRAPH, algorithm="exact").size, True)
+    assert resumed.steps > best["steps"]
+
+
+def test_an_independent_set_of_a_network_goes_on():
+    stored = FIXTURES / "version1-independent.ckpt"
+    resumed = solve(GRAPH, resume=stored, complement=True, steps=500)
+    assert (resumed.steps, resumed.strategy) == (500, "kick")
+    assert resumed.size >= read_checkpoint(stored)["best"]["weight"]
