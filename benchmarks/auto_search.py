@@ -115,7 +115,7 @@ class Bench:
         for name in RECORDS:
             graph, best = cliquegpu.read(self._path(name)), int(self._known[name]["best_known"])
             result = _solve(graph, target=best, time_limit=1200, seed=self._arguments.seed)
-            write_solution(result, f"{name}.sol")
+            write_solution(vars(result), f"{name}.sol")
             print(f"{name}: {result.size} of {best} by {result.strategy}, seed {result.seed},")
             print(f"  after {result.seconds_to_best:.1f} s: {result.clique}", flush=True)
 

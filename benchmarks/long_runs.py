@@ -17,8 +17,8 @@ from pathlib import Path
 from unittest import mock
 
 import cliquegpu
-from cliquegpu.cluster.connection import Link
-from cliquegpu.cluster.worker_state import Resident
+from cliquegpu.cluster.connection import Connection
+from cliquegpu.cluster.worker_state import WorkerState
 from cliquegpu.run.saver import DEFAULT_INTERVAL, Saver
 from cliquegpu_cli.scheduler import connected
 from harness import COMMAND, Report, relabelled, run
@@ -86,7 +86,7 @@ def speed(graphs: Path, folder: Path, report: Report) -> None:
 def messages(graphs: Path, _: Path, report: Report) -> None:
     """The scheduler shares this process, so the CPU time here is all that is not a worker's."""
     sizes: dict[str, list[float]] = defaultdict(list)
-    submit, ask_all, pack = Link.submit, Link.ask_all, Resident.__init__
+    submit, ask_all, pack = Connection.submit, Connection.ask_all, WorkerState.__init__
 
     def note(name: str, message: object) -> None:
         sizes[f"kB of {name}"].append(len(pickle.dumps(message)) / 1e3)
@@ -94,22 +94,22 @@ def messages(graphs: Path, _: Path, report: Report) -> None:
     def noting(name: str, answer):
         return lambda reply: (note(name, reply), answer(reply))
 
-    def submit_and_note(link, task, order, answer, worker=None):
-        note("a task", order)
-        return submit(link, task, order, noting("its result", answer), worker)
+    def submit_and_note(connection, task, message, answer, worker=None):
+        note("a task", message)
+        return submit(connection, task, message, noting("its result", answer), worker)
 
-    def ask_and_note(link, function, order, answer):
-        note("orders to an island", order)
-        ask_all(link, function, order, noting("the letters of both", answer))
+    def ask_and_note(connection, function, message, answer):
+        note("a broadcast", message)
+        ask_all(connection, function, message, noting("the reports of both", answer))
 
-    def pack_and_note(resident, name, content):
+    def pack_and_note(state, name, content):
         note("the graph", content)
-        pack(resident, name, content)
+        pack(state, name, content)
 
     with (
         connected("local", 2) as client,
-        mock.patch.multiple(Link, submit=submit_and_note, ask_all=ask_and_note),
-        mock.patch.object(Resident, "__init__", pack_and_note),
+        mock.patch.multiple(Connection, submit=submit_and_note, ask_all=ask_and_note),
+        mock.patch.object(WorkerState, "__init__", pack_and_note),
     ):
         for name, options in (
             ("C2000.9", {"time_limit": ISLAND_SECONDS}),
@@ -125,9 +125,9 @@ def messages(graphs: Path, _: Path, report: Report) -> None:
             print(f"{name}, {result.algorithm}")
             for what, samples in sizes.items():
                 report.add(f"  {what}", samples)
-            tasks = len(sizes["kB of orders to an island"]) * 2 or len(sizes["kB of a task"])
+            tasks = len(sizes["kB of a broadcast"]) * 2 or len(sizes["kB of a task"])
             report.add(
-                "  tasks or letters a second, for each worker", [tasks / 2 / result.search_seconds]
+                "  tasks or reports a second, for each worker", [tasks / 2 / result.search_seconds]
             )
             report.add(
                 "  % of a core for client and scheduler", [100 * busy / result.search_seconds]
@@ -142,7 +142,7 @@ def messages(graphs: Path, _: Path, report: Report) -> None:
         payload = bytes(int(1e3 * statistics.median(sizes["kB of a task"])))
         task = cost_of(lambda: client.submit(bytes, payload, pure=False).result())
         report.add("ms of that process for one task", [task])
-        report.add("ms of that process for one letter", [cost_of(lambda: client.run(int)) / 2])
+        report.add("ms of that process for one report", [cost_of(lambda: client.run(int)) / 2])
 
 
 SECTIONS = {section.__name__: section for section in (checkpoints, speed, messages)}

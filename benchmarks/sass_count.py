@@ -17,7 +17,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
-from cliquegpu_kernels.cuda.programs import LANES, Program, walker_program
+from cliquegpu.heuristics.dls import KERNELS
+from cliquegpu_kernels.cuda.programs import LANES, Program, program_for
 from harness import Report, run
 from offline_compile import ARCHITECTURES, compile_for, occupancy
 
@@ -115,7 +116,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("nvdisasm", type=Path, help="from the package nvidia-cuda-nvdisasm")
     arguments = parser.parse_args()
-    program = walker_program("dls", 2000)
+    program = program_for(KERNELS[False].programs, 2000)
     report = Report()
     for architecture in ARCHITECTURES:
         cycle = swap_cycle(*disassemble(arguments.nvdisasm, program, architecture))

@@ -4,7 +4,6 @@ import sys
 import pytest
 
 from cliquegpu.exact import proof
-from cliquegpu.exact import search as prove
 
 
 @pytest.fixture(autouse=True)
@@ -24,8 +23,8 @@ def _hide_cupy(monkeypatch):
 @pytest.fixture
 def tiny_rounds(monkeypatch):
     """Make small graphs pause, share subtrees and change order as large ones do."""
-    monkeypatch.setattr(prove, "FIRST_ROUND_WORK", 30)
-    monkeypatch.setattr(prove, "ROUND_WORK", 400)
+    monkeypatch.setattr(proof, "FIRST_ROUND_WORK", 30)
+    monkeypatch.setattr(proof, "ROUND_WORK", 400)
     monkeypatch.setattr(proof, "SHARING_WORK", 0)
     monkeypatch.setattr(proof, "REORDERING_WORK", 100)
 

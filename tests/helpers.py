@@ -10,7 +10,8 @@ import cliquegpu
 import harness
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.graph.graph import adjacency_of, edge_blocks
+from cliquegpu.graph.graph import adjacency_of, edge_blocks, storage_of
+from cliquegpu.run.problem import Problem
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SHARED_GRAPHS = Path(__file__).parents[2] / "shared" / "graphs"
@@ -47,6 +48,10 @@ def to_graph(matrix, weights=None):
     bits = bitmatrix.empty(len(matrix))
     bitmatrix.add_edges(bits, np.array(np.nonzero(matrix)))
     return cliquegpu.Graph(bits, None if weights is None else np.array(weights))
+
+
+def packed_graph(graph, weights=None, complement=False):
+    return Problem(storage_of(graph), weights, complement).pack()
 
 
 def as_lists(graph):

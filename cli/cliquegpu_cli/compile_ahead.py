@@ -5,7 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
-_HELPER = "from cliquegpu.backends.cpu import compile_walkers; compile_walkers({!r})"
+_HELPER = "from cliquegpu_cli.compile_ahead import compile_walkers; compile_walkers({!r})"
 
 
 @contextlib.contextmanager
@@ -18,9 +18,12 @@ def compiling_ahead() -> Iterator[None]:
     def start_helpers() -> None:
         if not has_disk_cache(colouring_bound) or usable_cores() == 1:
             return
-        for family in ("tabu", "dls"):
+        for algorithm in ("tabu", "dls"):
             # -P: a folder named cliquegpu where the user stands must not be imported.
-            command, null = [sys.executable, "-P", "-c", _HELPER.format(family)], subprocess.DEVNULL
+            command, null = (
+                [sys.executable, "-P", "-c", _HELPER.format(algorithm)],
+                subprocess.DEVNULL,
+            )
             with contextlib.suppress(OSError):  # then this process compiles it
                 helper = subprocess.Popen(command, stdin=null, stdout=null, stderr=null)
                 cleanup.enter_context(helper)
@@ -28,3 +31,18 @@ def compiling_ahead() -> Iterator[None]:
 
     with contextlib.ExitStack() as cleanup, on_first_compile(start_helpers):
         yield
+
+
+def compile_walkers(algorithm: str) -> None:
+    """Take one step on a graph of one vertex, and compile nothing else."""
+    from cliquegpu.api.algorithms import choose_algorithm
+    from cliquegpu.backends.cpu import CpuBackend
+    from cliquegpu.graph import bitmatrix
+    from cliquegpu.heuristics.heuristic import Heuristic
+    from cliquegpu.run.problem import Problem
+
+    heuristic = choose_algorithm(algorithm, {}, lists_all=False)
+    assert isinstance(heuristic, Heuristic)
+    heuristic.create_walkers(CpuBackend(1, 1), Problem(bitmatrix.empty(1)).pack(), 0).run_round(
+        1, 1
+    )

@@ -2,68 +2,58 @@
 
 import functools
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from contextlib import closing
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliquegpu.api.solve import solve
+from cliquegpu import solve
+from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends import open_backend
-from cliquegpu.backends.batch import pack_graph
-from cliquegpu.backends.protocol import Backend
+from cliquegpu.backends.protocol import Kernel
 from cliquegpu.graph.generators import gnp
-from cliquegpu.graph.graph import Graph
-from cliquegpu.heuristics.ant import AntClique, AntSchedule
-from cliquegpu.heuristics.cdls import CollaborativeDls
-from cliquegpu.heuristics.dls import Dls
-from cliquegpu.heuristics.dynamic_ant import DynamicAntClique, DynamicAntSchedule
-from cliquegpu.heuristics.lbs import Lbs
-from cliquegpu.heuristics.tabu import FixedSizeTabu, Tabu, WeightedTabu
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.cuda.programs import WALKERS
+from cliquegpu.graph.graph import storage_of
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.run.problem import Problem
+from cliquegpu_kernels.cuda.programs import LEADER, Program
+from cliquegpu_kernels.layout import PackedGraph
 
 TRIAL_WALKERS = 67  # leaves the last block part empty
 TRIAL_ROUNDS = (1, 30, 300, 3000)
 RATE_VERTICES = 2000
 RATE_SECONDS = 2.0
-_STEPS_IN_A_CYCLE = 40  # of an ant, roughly
-
-
-_OnGpu: TypeAlias = Dls | AntClique | DynamicAntClique | Lbs | FixedSizeTabu
 
 
 class Trial(NamedTuple):
-    algorithm: _OnGpu
-    vertices: int
+    description: str
+    heuristic: Heuristic
+    is_weighted: bool
+    vertices: int = 300
 
     def __str__(self) -> str:
-        algorithm = self.algorithm
-        detail = " with penalties" * (getattr(algorithm, "penalty_delay", 1) > 1)
-        detail += (
-            f" with trails on {algorithm.pheromone}" if isinstance(algorithm, AntClique) else ""
-        )
-        return f"{algorithm.name}{detail}, {self.vertices:,} vertices"
+        return f"{self.description}, {self.vertices:,} {'weighted ' * self.is_weighted}vertices"
+
+    @property
+    def graph(self) -> PackedGraph:
+        return _trial_graph(self.vertices, self.is_weighted)
 
 
 def trials() -> list[Trial]:
-    """Between them, they launch every variant of every kernel."""
-    interval = max(TRIAL_ROUNDS) // 5
-    found = [Trial(AntClique(rho=0.1, pheromone=place), 300) for place in ("edges", "vertices")]
-    algorithms: list[_OnGpu] = [
-        Dls(),
-        CollaborativeDls(penalty_delay=9, merge_interval=interval),
-        DynamicAntClique(rho=0.5, cycle_steps=interval),
-        DynamicAntClique(rho=0.5, cycle_steps=interval, penalty_delay=9),
-        Lbs(),
-        *(Tabu(depth=interval).for_weights(is_weighted) for is_weighted in (False, True)),
-    ]
-    for algorithm in algorithms:
-        workload = algorithm.workload(0)
-        *in_registers, _ = WALKERS[workload.family, workload.penalties]
+    """Between them, they launch every variant of every kernel in the table of algorithms."""
+    found = []
+    for (_, kernels), trial in _trials_by_kernels().items():
         # No size fills its last chunk, so that some lanes have no vertices.
-        sizes = [program.chunk_vertices - 600 for program in in_registers]
-        found += [Trial(algorithm, size) for size in (*sizes, in_registers[-1].chunk_vertices + 1)]
+        chunks = [one.chunk_vertices for one in kernels[0].programs if one.in_registers]
+        sizes = [*(chunk - 600 for chunk in chunks), chunks[-1] + 1] if chunks else [trial.vertices]
+        found += [trial._replace(vertices=size) for size in sizes]
     return sorted(found, key=lambda trial: trial.vertices)
+
+
+def all_programs() -> list[Program]:
+    """Every variant of the CUDA source that a search can need."""
+    kernels = [kernel for _, some in _trials_by_kernels() for kernel in some]
+    return sorted({LEADER, *(program for kernel in kernels for program in kernel.programs)})
 
 
 def check_kernels(device: str) -> Iterator[tuple[Trial, str | None]]:
@@ -79,53 +69,57 @@ def step_rate(device: str) -> tuple[float, int]:
     return result.steps / result.search_seconds, result.walkers
 
 
-def state_difference(one: Backend, other: Backend) -> str | None:
-    """Where the walkers of two back ends first differ, if they do."""
-    first, second = one.state(), other.state()
-    for name in first.counters.dtype.names or ():
-        if len(walkers := np.nonzero(first.counters[name] != second.counters[name])[0]):
-            return f"counter {name!r} of walker {walkers[0]}"
-    if len(places := np.argwhere(first.bits != second.bits)):
-        return "walker {}, tile {}, row {}".format(*places[0])
-    leader = one.leader()
-    if leader != other.leader() or one.best_clique(leader[0]) != other.best_clique(leader[0]):
+def search_difference(one: Walkers, other: Walkers) -> str | None:
+    """Where two batches of walkers first differ, if they do."""
+    if place := next(_differences(one.snapshot(), other.snapshot(), ""), None):
+        return place.strip()
+    first, second = one.backend, other.backend
+    walker = (leader := first.leader()).walker
+    if leader != second.leader() or first.best_clique(walker) != second.best_clique(walker):
         return "the best walker"
     return None
 
 
-def search_difference(one: Schedule, other: Schedule) -> str | None:
-    """The same for two searches, with their pheromone."""
-    colonies = [
-        schedule.pheromone.colony.download()
-        for schedule in (one, other)
-        if isinstance(schedule, AntSchedule | DynamicAntSchedule)
-    ]
-    if colonies and not all(map(np.array_equal, *colonies)):
-        return "the pheromone"
-    if one.steps != other.steps:
-        return "the count of steps"
-    return state_difference(one.backend, other.backend)
+def _trials_by_kernels() -> dict[tuple[str, tuple[Kernel, ...]], Trial]:
+    """A trial with weights replaces the one without, unless that has other kernels."""
+    every = (
+        Trial(f"{kind.name} {detail}".strip(), kind(**params), is_weighted)
+        for kind in ALGORITHMS.values()
+        if issubclass(kind, Heuristic) and kind.on_gpu
+        for detail, params in kind.trials.items()
+        for is_weighted in (False, kind.takes_weights)
+    )
+    return {(one.description, one.heuristic.workload(one.graph).kernels): one for one in every}
+
+
+def _differences(one: Any, other: Any, place: str) -> Iterator[str]:
+    is_array = isinstance(one, np.ndarray)
+    if isinstance(one, dict) or (is_array and one.dtype.names):
+        for key in one.dtype.names if is_array else one:
+            yield from _differences(one[key], other[key], f"{place} {key}")
+    elif is_array and one.shape == other.shape:
+        yield from (f"{place} at {index.tolist()}" for index in np.argwhere(one != other)[:1])
+    elif is_array or one != other:
+        yield place
 
 
 def _first_difference(device: str, trial: Trial) -> str | None:
-    algorithm, vertices = trial
-    is_weighted = isinstance(algorithm, CollaborativeDls | Lbs | WeightedTabu)
-    weights = np.random.default_rng(1).integers(2**40, size=vertices) if is_weighted else None
-    packed = pack_graph(_trial_graph(vertices), weights, complement=False)
+    heuristic, graph = trial.heuristic, trial.graph
     with (
-        open_backend(device, TRIAL_WALKERS, None, algorithm.workload(vertices)) as gpu,
-        open_backend("cpu", TRIAL_WALKERS, None, algorithm.workload(vertices)) as cpu,
+        closing(open_backend(device, TRIAL_WALKERS, None, heuristic.workload(graph))) as gpu,
+        closing(open_backend("cpu", TRIAL_WALKERS, None, heuristic.workload(graph))) as cpu,
     ):
-        both = [algorithm.start(backend, packed, 1) for backend in (gpu, cpu)]
+        both = [heuristic.create_walkers(backend, graph, 1) for backend in (gpu, cpu)]
         for steps in TRIAL_ROUNDS:
-            turns = -(-steps // _STEPS_IN_A_CYCLE) if isinstance(algorithm, AntClique) else steps
-            for schedule in both:
-                schedule.run_round(turns, INT64_MAX)
+            for walkers in both:
+                walkers.run_round(steps, walkers.steps + steps * TRIAL_WALKERS)
             if difference := search_difference(*both):
                 return difference
     return None
 
 
-@functools.lru_cache(maxsize=1)
-def _trial_graph(vertices: int) -> Graph:
-    return gnp(vertices, 0.8, seed=vertices).graph
+@functools.lru_cache(maxsize=2)
+def _trial_graph(vertices: int, is_weighted: bool) -> PackedGraph:
+    graph = gnp(vertices, 0.8, seed=vertices, max_weight=2**40 if is_weighted else None).graph
+    weights = None if graph.weights is None else graph.weights.astype(np.int64)
+    return Problem(storage_of(graph), weights).pack()

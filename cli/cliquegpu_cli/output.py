@@ -31,7 +31,7 @@ def rewriting(output: str | None) -> Callable[[Result], None] | None:
     def rewrite(result: Result) -> None:
         nonlocal has_warned
         try:
-            write_solution(result, output)
+            write_solution(vars(result), output)
         except OSError as error:
             if not has_warned:
                 say(f"{output}: {error.strerror}; the search goes on, and will try again")

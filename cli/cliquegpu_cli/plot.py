@@ -30,7 +30,7 @@ class History:
         self.is_weighted = False
 
     def record(self, progress: Progress) -> None:
-        if not self.weights or progress.weight > self.weights[-1]:
+        if progress.weight > (self.weights[-1] if self.weights else 0):
             self.seconds.append(progress.search_seconds)
             self.weights.append(progress.weight)
 

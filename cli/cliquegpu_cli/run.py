@@ -143,9 +143,9 @@ def run(
             )
         try:  # neither a failed write nor a closed pipe may cost the other copy
             if output is not None:
-                write_solution(result, output)
+                write_solution(vars(result), output)
         finally:
-            print(to_json(result) if as_json else summary(result), flush=True)
+            print(to_json(vars(result)) if as_json else summary(result), flush=True)
         if plot:
             write_plot(plot, [Panel(graph_file, {result.algorithm: [history.ended_by(result)]})])
     if result.stop_reason == "interrupted":

@@ -19,13 +19,13 @@ class Row:
     best: float | None = None
     mean: float | None = None
     std: float | None = None
-    """Of the sample, so None for a single run."""
+    """The standard deviation of the sample, which a single run does not have."""
     success_rate: float | None = None
     seconds_to_best: float | None = None
     search_seconds: float | None = None
     proved: int = 0
     seed: int
-    """Of the first run. Each later one takes the next."""
+    """The seed of the first run. Each later run takes the next."""
     error: str | None = None
 
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, ClassVar, Protocol
 
 from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.maxclq import MaxClq
@@ -14,32 +13,22 @@ from cliquegpu.heuristics.kls import Kls
 from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.portfolio.algorithm import Auto
-from cliquegpu.run.job import Job, Outcome, Traits
+from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.system.errors import OptionError
 
-
-class Algorithm(Protocol):
-    """A dataclass of parameters that validates itself."""
-
-    name: ClassVar[str]
-    traits: ClassVar[Traits]
-    __dataclass_fields__: ClassVar[dict[str, Any]]
-
-    def run(self, job: Job) -> Outcome: ...
-
-
-ALGORITHMS: dict[str, type[Algorithm]] = {
-    "auto": Auto,
-    "dls": Dls,
-    "cdls": CollaborativeDls,
-    "ant": AntClique,
-    "dynamic-ant": DynamicAntClique,
-    "kls": Kls,
-    "lbs": Lbs,
-    "tabu": Tabu,
-    "maxclq": MaxClq,
-    "exact": Exact,
-}
+_TABLE: list[type[Algorithm]] = [
+    Auto,
+    Dls,
+    CollaborativeDls,
+    AntClique,
+    DynamicAntClique,
+    Kls,
+    Lbs,
+    Tabu,
+    MaxClq,
+    Exact,
+]
+ALGORITHMS = {algorithm.name: algorithm for algorithm in _TABLE}
 
 
 def parameters_of(name: str) -> list[str]:
@@ -53,7 +42,7 @@ def choose_algorithm(name: str, params: Mapping[str, object], lists_all: bool) -
     name = "exact" if name == "auto" and lists_all else name
     name = "dls" if name == "auto" and "penalty_delay" in params else name
     known, algorithm = parameters_of(name), ALGORITHMS[name]
-    if lists_all and not algorithm.traits.is_exact:
+    if lists_all and not algorithm.is_exact:
         raise OptionError(f"{name} is a heuristic and cannot list all cliques; use exact")
     for param in params:
         if param not in known:

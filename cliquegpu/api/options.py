@@ -7,6 +7,7 @@ import os
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.graph.weight_scale import WeightScale
 from cliquegpu.run.limits import Limits
+from cliquegpu.run.listing import Listing
 from cliquegpu.system.errors import INT64_MAX, OptionError, check_integer
 
 MAX_THREADS = 4096
@@ -55,13 +56,13 @@ def target_in_units(target: float | None, scale: WeightScale) -> int | None:
     return scale.to_units(float(target)) if scale.unit else check_integer("target", target, 1)
 
 
-def listing_cap(all_cliques: bool, max_cliques: int | None, target: float | None) -> int | None:
+def new_listing(all_cliques: bool, max_cliques: int | None, target: float | None) -> Listing | None:
     if not all_cliques:
         if max_cliques is not None:
             raise OptionError("a cap on the cliques applies only when all of them are listed")
         return None
     if target is not None:
         raise OptionError("listing all maximum cliques needs a proof, so it takes no target")
-    return (
+    return Listing(
         DEFAULT_MAX_CLIQUES if max_cliques is None else check_integer("max_cliques", max_cliques, 1)
     )

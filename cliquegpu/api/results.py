@@ -1,14 +1,16 @@
-"""Turns what a search reports into what its caller sees: checked, and in the caller's terms."""
+"""Turns the loop's outcomes into what a caller sees: checked, and in the caller's terms."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
-from typing import Any
+import math
+from collections.abc import Callable
 
-from cliquegpu.api.verify import find_bad_pair
-from cliquegpu.formats.weight_choice import weight_of
-from cliquegpu.graph.graph import Weights
-from cliquegpu.graph.weight_scale import WeightScale
-from cliquegpu.run.job import Job, Outcome, Report
+from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.weight_scale import WeightScale, weight_of
+from cliquegpu.graph.weight_values import Weights
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.check import find_bad_pair
+from cliquegpu.run.job import Job
+from cliquegpu.run.loop import Outcome
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.throttle import Throttle
 
@@ -16,110 +18,79 @@ _LARGE_CLIQUE = 2000  # from here on, handing over each improvement could take m
 
 
 @dataclasses.dataclass
-class Translator:
-    job: Job
-    algorithm: str
-    labels: Sequence[Any]
+class ResultBuilder:
+    graph: Graph
     weights: Weights | None
     scale: WeightScale
-    earlier: Outcome | None
-    """What the run had reached before it was resumed."""
+    algorithm: Algorithm
+    job: Job
 
-    def since_start(self, outcome: Outcome) -> Outcome:
-        if (earlier := self.earlier) is None:
-            return outcome
-        best = outcome if outcome.weight >= earlier.weight else earlier
-        is_better = outcome.weight > earlier.weight
-        return outcome._replace(
-            members=best.members,
-            weight=best.weight,
-            upper_bound=min(outcome.upper_bound, earlier.upper_bound),
-            walkers=outcome.walkers or earlier.walkers,  # a cluster may not have begun
-            steps=max(outcome.steps, earlier.steps),
-            search_seconds=earlier.search_seconds + outcome.search_seconds,
-            seconds_to_best=earlier.search_seconds + outcome.seconds_to_best
-            if is_better
-            else earlier.seconds_to_best,
-            cliques=outcome.cliques if best is outcome else outcome.cliques and [best.members],
-            strategy=best.strategy,
-        )
-
-    def report_since_start(self, report: Report) -> Report:
-        if (earlier := self.earlier) is None:
-            return report
-        return report._replace(
-            size=report.size if report.weight >= earlier.weight else len(earlier.members),
-            weight=max(report.weight, earlier.weight),
-            steps=max(report.steps, earlier.steps),
-            seconds=earlier.search_seconds + report.seconds,
-            outcome=lambda: self.since_start(report.outcome()),
-        )
-
-    def progress(self, report: Report) -> Progress:
-        limits, bound = self.job.limits, report.upper_bound
-        if self.earlier:
-            limits = dataclasses.replace(
-                limits, seconds=self.earlier.search_seconds + limits.seconds
-            )
+    def progress(self, now: Outcome, deadline: float, shows_bound: bool) -> Progress:
+        seconds_left, step_limit = deadline - now.seconds, self.job.limits.steps
+        if step_limit and now.steps:
+            seconds_left = min(seconds_left, (step_limit - now.steps) * now.seconds / now.steps)
         return Progress(
-            size=report.size,
-            weight=self.scale.from_units(int(report.weight)),
-            upper_bound=None if bound is None else self.scale.from_units(int(bound)),
-            steps=report.steps,
-            search_seconds=report.seconds,
-            seconds_left=limits.seconds_left(report.seconds, report.steps),
+            size=now.best.size,
+            weight=self.scale.from_units(int(now.best.weight)),
+            upper_bound=self.scale.from_units(int(now.upper_bound)) if shows_bound else None,
+            steps=now.steps,
+            search_seconds=now.seconds,
+            seconds_left=None if math.isinf(seconds_left) else max(seconds_left, 0.0),
         )
 
     def result(self, outcome: Outcome) -> Result:
-        job = self.job
-        if job.weights is not None:
-            outcome = outcome._replace(members=[one for one in outcome.members if job.weights[one]])
-        self._check(outcome)
-        weight = weight_of(outcome.members, self.weights)
-        optimal = outcome.weight == outcome.upper_bound
+        job, algorithm, labels = self.job, self.algorithm, self.graph.labels
+        cliques = (job.listing and job.listing.in_order()) or [outcome.best.members]
+        cliques = [self._checked(members, outcome) for members in cliques]
+        labelled = [[labels[member] for member in members] for members in cliques]
+        weight, optimal = (
+            weight_of(cliques[0], self.weights),
+            outcome.best.weight == outcome.upper_bound,
+        )
         return Result(
-            clique=self._labelled(outcome.members),
-            size=len(outcome.members),
+            clique=labelled[0].copy(),
+            size=len(cliques[0]),
             weight=weight,
             optimal=optimal,
             upper_bound=weight if optimal else self.scale.from_units(outcome.upper_bound),
-            vertices=job.graph.vertex_count,
-            edges=job.graph.edge_count,
-            complement=job.complement,
-            algorithm=self.algorithm,
-            device=outcome.device,
-            walkers=outcome.walkers,
+            vertices=self.graph.vertex_count,
+            edges=self.graph.edge_count,
+            complement=job.problem.complement,
+            algorithm=algorithm.name,
+            device=outcome.details.device,
+            walkers=outcome.details.walkers,
             seed=job.seed,
             steps=outcome.steps,
-            search_seconds=outcome.search_seconds,
+            search_seconds=outcome.seconds,
             seconds_to_best=outcome.seconds_to_best,
             stop_reason=outcome.stop_reason,
-            cliques=outcome.cliques and [self._labelled(members) for members in outcome.cliques],
-            statistics=dict(outcome.statistics or {}),
-            strategy=outcome.strategy or self.algorithm,
+            cliques=labelled if job.listing else None,
+            statistics=dict(outcome.details.statistics),
+            strategy=(algorithm.is_portfolio and outcome.best.strategy) or algorithm.name,
         )
 
-    def announcing(self, on_improvement: Callable[[Result], object]) -> Callable[[Report], None]:
+    def announcing(self, on_improvement: Callable[[Result], object]) -> Callable[[Outcome], object]:
         announced, throttle = 0, Throttle(0, patience=10)
 
-        def announce(report: Report) -> None:
+        def announce(now: Outcome) -> None:
             nonlocal announced
-            if report.weight > announced and (report.size < _LARGE_CLIQUE or throttle.is_due):
-                announced = report.weight
+            if now.best.weight > announced and (now.best.size < _LARGE_CLIQUE or throttle.is_due):
+                announced = now.best.weight
                 with throttle.timing():
-                    on_improvement(self.result(report.outcome()))
+                    on_improvement(self.result(now))
 
         return announce
 
-    def _labelled(self, members: list[int]) -> list[object]:
-        return [self.labels[member] for member in members]
-
-    def _check(self, outcome: Outcome) -> None:
-        job = self.job
-        for members in outcome.cliques or [outcome.members]:
-            weight = weight_of(members, job.weights)
-            is_clique = not find_bad_pair(job.graph, members, job.complement)
-            if not (is_clique and outcome.weight == weight <= outcome.upper_bound):
-                raise RuntimeError(
-                    f"a bug in cliquegpu: the search with seed {job.seed} failed its check"
-                )
+    def _checked(self, members: list[int], outcome: Outcome) -> list[int]:
+        """Returns the clique without the members that weigh nothing."""
+        _, weights, complement = self.job.problem
+        if weights is not None:
+            members = [member for member in members if weights[member]]
+        is_clique = not find_bad_pair(self.graph, members, complement)
+        if not (
+            is_clique and outcome.best.weight == weight_of(members, weights) <= outcome.upper_bound
+        ):
+            raise RuntimeError(
+                f"a bug in cliquegpu: the search with seed {self.job.seed} failed its check"
+            )
+        return members

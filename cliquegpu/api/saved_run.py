@@ -7,24 +7,16 @@ import os
 from collections.abc import Mapping
 from typing import NoReturn
 
-from cliquegpu.api.algorithms import Algorithm, choose_algorithm
+from cliquegpu.api.algorithms import choose_algorithm
+from cliquegpu.graph.graph import Graph, storage_of
+from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.fingerprint import difference, fingerprint, stored_as_in
-from cliquegpu.run.job import Job, Outcome
+from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
+from cliquegpu.run.listing import Listing
+from cliquegpu.run.saver import unpack_outcome
 from cliquegpu.system.errors import InputError, OptionError
-
-_KEYS = {
-    "problem",
-    "algorithm",
-    "params",
-    "seed",
-    "walkers",
-    "max_cliques",
-    "limits",
-    "best",
-    "state",
-}
 
 _log = logging.getLogger(__name__)
 
@@ -32,10 +24,7 @@ _log = logging.getLogger(__name__)
 class SavedRun:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._name, self._content = os.fspath(path), read_checkpoint(path)
-        if missing := _KEYS - self._content.keys():
-            raise InputError(f"{self._name}: the checkpoint is damaged: it lacks {min(missing)!r}")
-        best = self._content["best"]
-        self.best = Outcome(**best | {"members": best["members"].tolist()}) if best else None
+        self.best = unpack_outcome(best) if (best := self._content["best"]) else None
         self.lists_all = self._content["max_cliques"] is not None
 
     def algorithm(self, name: str, params: Mapping[str, object], lists_all: bool) -> Algorithm:
@@ -51,27 +40,32 @@ class SavedRun:
             self._refuse(f"the parameters {values}")
         return saved
 
-    def continued(self, job: Job, seed: int | None, max_cliques: int | None) -> Job:
+    def continued(self, graph: Graph, job: Job, seed: int | None, max_cliques: int | None) -> Job:
         """`seed` and `max_cliques` are as the user gave them."""
         content, best = self._content, self.best
-        job = job._replace(graph=stored_as_in(content["problem"], job.graph))
-        if other := difference(content["problem"], fingerprint(job)):
+        problem = job.problem._replace(
+            adjacency=storage_of(stored_as_in(content["problem"], graph))
+        )
+        if other := difference(content["problem"], fingerprint(problem, graph.edge_count)):
             raise InputError(f"{self._name}: the checkpoint is for {other}")
         if seed not in (None, content["seed"]):
             self._refuse(f"the seed {content['seed']}")
-        if best and job.walkers not in (None, content["walkers"], best.walkers):
-            self._refuse(f"{best.walkers} walkers")
+        if best and job.walkers not in (None, content["walkers"], best.details.walkers):
+            self._refuse(f"{best.details.walkers} walkers")
         has_new_limits = not job.limits.is_open or job.limits.target is not None
         limits = job.limits if has_new_limits else self._limits()
         if best:
-            _log.info("going on from step %s, after %.1f s", f"{best.steps:,}", best.search_seconds)
+            _log.info("going on from step %s, after %.1f s", f"{best.steps:,}", best.seconds)
             if limits.steps and best.steps >= limits.steps:
                 _log.info("the step limit counts from the very start, so it is met already")
         return job._replace(
+            problem=problem,
             seed=content["seed"],
             walkers=content["walkers"] if best else job.walkers or content["walkers"],
             limits=limits,
-            max_cliques=job.max_cliques if max_cliques else content["max_cliques"],
+            listing=Listing(content["max_cliques"])
+            if self.lists_all and not max_cliques
+            else job.listing,
             saved=content["state"],
         )
 

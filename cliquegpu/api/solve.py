@@ -2,28 +2,34 @@
 
 import contextlib
 import os
-import threading
 from collections.abc import Callable, Mapping
 
-from cliquegpu.api.algorithms import Algorithm, choose_algorithm
+from cliquegpu.api.algorithms import choose_algorithm
 from cliquegpu.api.options import (
     check_hooks,
     check_interval,
     check_settings,
-    listing_cap,
+    new_listing,
     target_in_units,
 )
-from cliquegpu.api.results import Translator
+from cliquegpu.api.results import ResultBuilder
 from cliquegpu.api.saved_run import SavedRun
-from cliquegpu.api.searches import placed
+from cliquegpu.api.searches import start_search
 from cliquegpu.backends.devices import names_gpu
-from cliquegpu.formats.weight_choice import WeightChoice, choose_weights
+from cliquegpu.cluster import on_cluster
+from cliquegpu.formats import read
+from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.graph import storage_of
 from cliquegpu.graph.objects import as_graph
 from cliquegpu.graph.weight_scale import WeightScale
-from cliquegpu.run.job import Job, Outcome, Report
+from cliquegpu.graph.weight_values import WeightChoice
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.run.fingerprint import fingerprint
+from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
+from cliquegpu.run.loop import Loop
+from cliquegpu.run.problem import Problem
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.run.saver import Saver, check_checkpoint_path
 from cliquegpu.system.errors import OptionError
@@ -94,80 +100,64 @@ def solve(
             problem, or the GPU asked for cannot be used.
         TypeError: `graph` is none of the above.
         MemoryError: The walkers or the graph would not fit. The message gives the size needed.
+
+    Example:
+        >>> graph = cliquegpu.Graph.from_edges([(1, 2), (2, 3), (3, 1), (3, 4)])
+        >>> result = cliquegpu.solve(graph)
+        >>> result.clique, result.optimal
+        ([1, 2, 3], True)
+        >>> cliquegpu.solve(graph, weights={1: 1, 2: 1, 3: 1, 4: 2.5}).clique
+        [3, 4]
     """
     check_settings(device, walkers, threads, time_limit, steps, target)
     check_hooks(progress, on_improvement, checkpoint, resume)
     check_interval(checkpoint_interval, checkpoint)
     saved = None if resume is None else SavedRun(resume)
-    search = (saved.algorithm if saved else choose_algorithm)(
+    method = (saved.algorithm if saved else choose_algorithm)(
         algorithm, params or {}, bool(all_cliques)
     )
-    lists_all = saved.lists_all if saved else bool(all_cliques)
-    if names_gpu(device) and not search.traits.on_gpu:
-        raise OptionError(f"{search.name} runs on the CPU only; use the device cpu or auto")
-    if client is not None and not search.traits.on_cluster:
+    if names_gpu(device) and not method.on_gpu:
+        raise OptionError(f"{method.name} runs on the CPU only; use the device cpu or auto")
+    if client is not None and not method.on_cluster:
         raise OptionError(
-            f"{search.name} keeps to one thread, as published; on a cluster use exact"
+            f"{method.name} keeps to one thread, as published; on a cluster use exact"
         )
     if checkpoint is not None:
         check_checkpoint_path(checkpoint)
-    graph = as_graph(graph, weights)
+    graph = read(graph) if isinstance(graph, str | os.PathLike) else as_graph(graph, weights)
     vertex_weights = choose_weights(graph, weights)
     scale = WeightScale.of(vertex_weights)
     job = Job(
-        graph=graph,
-        weights=scale.units,
-        complement=bool(complement),
-        device=device if search.traits.on_gpu else "cpu",
+        Problem(storage_of(graph), scale.units, bool(complement)),
+        Limits.checked(time_limit, steps, target_in_units(target, scale), method.is_exact),
+        choose_seed(seed),
+        device=device if method.on_gpu else "cpu",
         walkers=walkers and int(walkers),
         threads=threads and int(threads),
-        seed=choose_seed(seed),
-        limits=Limits.checked(
-            time_limit, steps, target_in_units(target, scale), search.traits.is_exact
-        ),
-        max_cliques=listing_cap(lists_all, max_cliques, target),
-        report=None,
+        listing=new_listing(saved.lists_all if saved else bool(all_cliques), max_cliques, target),
         is_checkpointed=checkpoint is not None,
-        stop=threading.Event(),
     )
-    if saved:
-        job = saved.continued(job, seed, max_cliques)
-    if job.is_weighted and not search.traits.takes_weights:
+    job, earlier = (
+        (saved.continued(graph, job, seed, max_cliques), saved.best) if saved else (job, None)
+    )
+    if job.problem.is_weighted and not method.takes_weights:
         raise OptionError(
-            f"{search.name} cannot honour weights; use auto or tabu, or set the weights to none"
+            f"{method.name} cannot honour weights; use auto or tabu, or set the weights to none"
         )
-    earlier = saved.best if saved else None
-    translator = Translator(job, search.name, graph.labels, vertex_weights, scale, earlier)
-    listeners = [translator.announcing(on_improvement)] if on_improvement else []
-    saver = None
-    with contextlib.ExitStack() as cleanup:
-        if client is not None:
-            from cliquegpu.cluster import link_to
-
-            job = job._replace(cluster=cleanup.enter_context(contextlib.closing(link_to(client))))
+    builder = ResultBuilder(graph, vertex_weights, scale, method, job)
+    listeners = [builder.announcing(on_improvement)] if on_improvement else []
+    if progress:
+        is_plain = client is None and not isinstance(job.problem.adjacency, Lists)
+        shows_bound = not (is_plain and isinstance(method, Heuristic))
+        listeners.append(lambda now: progress(builder.progress(now, loop.deadline, shows_bound)))
+    with contextlib.ExitStack() as resources:
+        start, saver = None if client is None else on_cluster(method, client, resources), None
         if checkpoint is not None:
-            cleanup.enter_context(sigterm_as_interrupt())
-            saver = Saver(checkpoint, checkpoint_interval, search, job, resume, earlier)
-            listeners.append(saver.consider)
-
-        def report(of_sitting: Report) -> None:
-            whole = translator.report_since_start(of_sitting)
-            for listener in listeners:
-                listener(whole)
-            if progress:
-                progress(translator.progress(whole))
-
-        job = job._replace(report=report if listeners or progress else None)
-        outcome = translator.since_start(_run(search, job))
+            resources.enter_context(sigterm_as_interrupt())
+            problem = fingerprint(job.problem, graph.edge_count)
+            saver = Saver(checkpoint, checkpoint_interval, method, problem, job, resume, earlier)
+        loop = Loop(job.limits, earlier, job.listing, listeners, saver)
+        outcome = loop.run(lambda: start_search(method, job, start))
         if saver:
             saver.finish(outcome)
-    return translator.result(outcome)
-
-
-def _run(search: Algorithm, job: Job) -> Outcome:
-    if not isinstance(lists := storage_of(job.graph), Lists):
-        return placed(search.run, search.traits)(job)
-    from cliquegpu.reductions.complement import search_complement
-    from cliquegpu.reductions.network import search_network
-
-    return (search_complement if job.complement else search_network)(search, job, lists)
+    return builder.result(outcome)

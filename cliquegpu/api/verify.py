@@ -1,20 +1,17 @@
-"""Checks of a clique against the input graph. They share no code with the search kernels."""
+"""The check of a stored solution and its claims."""
 
 import logging
 import math
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from cliquegpu.formats.solution import Solution
-from cliquegpu.formats.weight_choice import WeightChoice, choose_weights, weight_of
-from cliquegpu.graph import bitmatrix
-from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.graph.graph import Graph, counts_from_one, storage_of
+from cliquegpu.formats.weight_choice import choose_weights
+from cliquegpu.graph.graph import Graph, counts_from_one
 from cliquegpu.graph.labels import to_text
+from cliquegpu.graph.weight_scale import weight_of
+from cliquegpu.graph.weight_values import WeightChoice
+from cliquegpu.run.check import find_bad_pair
 from cliquegpu.system.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -25,30 +22,6 @@ _NEGLIGIBLE_CHANCE = 1e-6
 class Verified(NamedTuple):
     size: int
     weight: float
-
-
-def find_bad_pair(graph: Graph, members: Sequence[int], complement: bool) -> tuple[int, int] | None:
-    """Two members, as indices, that are not adjacent or, for `complement`, that are."""
-    indices, stored = np.array(members, np.int64), storage_of(graph)
-    if isinstance(stored, Lists):
-        return _find_bad_pair_in_lists(stored, np.sort(indices), complement)
-    for rows in bitmatrix.row_blocks(len(indices)):
-        bytes_ = stored.view(np.uint8)[np.ix_(indices[rows], indices >> 3)]
-        adjacent = (bytes_ >> (indices & 7).astype(np.uint8)) & 1
-        if len(wrong := np.argwhere(np.triu(adjacent == complement, rows.start + 1))):
-            return members[rows.start + wrong[0, 0]], members[wrong[0, 1]]
-    return None
-
-
-def _find_bad_pair_in_lists(
-    lists: Lists, members: NDArray[np.int64], complement: bool
-) -> tuple[int, int] | None:
-    ends = lists.among(members)
-    if complement:
-        return (int(members[ends[0, 0]]), int(members[ends[1, 0]])) if ends.size else None
-    for vertex in members[np.bincount(ends[0], minlength=len(members)) < len(members) - 1]:
-        return int(vertex), int(np.setdiff1d(members, [vertex, *lists.of(vertex)])[0])
-    return None
 
 
 def verify(

@@ -1,31 +1,61 @@
-"""Compiles the CPU's kernels ahead of a search, so that no search's clock includes a compile."""
+"""The CPU's kernels, by name. Each is imported and compiled at its first use, off the clock.
+
+Importing numba takes longer than reading a large graph, so no module of the library imports it.
+"""
 
 import contextlib
 import functools
+import importlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from cliquegpu.backends.batch import pack_graph
-from cliquegpu.graph import bitmatrix
-from cliquegpu.graph.graph import Graph
+from cliquegpu.system.clock import off_the_clock
 from cliquegpu.system.interrupt import insistent_interrupt
-from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
-from cliquegpu_kernels.cpu.jit import has_disk_cache, on_first_compile
-from cliquegpu_kernels.layout import PackedGraph
 
 _log = logging.getLogger(__name__)
 
 
-@contextlib.contextmanager
-def compiling() -> Iterator[PackedGraph]:
-    """Yield an empty graph to call kernels on. If they are not cached, the user is told."""
-    with insistent_interrupt(), on_first_compile(_announce):
-        yield pack_graph(Graph(bitmatrix.empty(0)), None, complement=False)
+class CpuKernel(NamedTuple):
+    module: str
+    """Within `cliquegpu_kernels.cpu`."""
+    function: str
+
+    def __call__(self, *arguments: object) -> Any:
+        return self.compiled_for(*arguments)(*arguments)
+
+    def compiled_for(self, *arguments: object) -> Callable[..., Any]:
+        """The function itself, ready for arguments like these."""
+        key = self, *map(type, arguments)
+        if key not in _compiled:
+            with off_the_clock():
+                _compiled[key] = _compile(self, arguments)
+        return _compiled[key]
+
+
+_compiled: dict[tuple[object, ...], Callable[..., Any]] = {}
+
+colouring_bound = CpuKernel("exact.colouring", "colouring_bound")
+
+
+def _compile(kernel: CpuKernel, arguments: tuple[object, ...]) -> Any:
+    from cliquegpu_kernels.cpu.jit import compile_for, has_disk_cache, on_first_compile
+
+    module = importlib.import_module(f"cliquegpu_kernels.cpu.{kernel.module}")
+    function = getattr(module, kernel.function)
+
+    def begin() -> None:
+        _announce(has_disk_cache(function))
+        waiting.enter_context(insistent_interrupt())  # a compile is too long for Ctrl-C to wait
+
+    with contextlib.ExitStack() as waiting, on_first_compile(begin):
+        compile_for(function, arguments)
+    return function
 
 
 @functools.cache  # once is enough for a process
-def _announce() -> None:
-    if has_disk_cache(colouring_bound):
+def _announce(is_cached: bool) -> None:
+    if is_cached:
         _log.info("compiling the kernels; later runs skip this")
     else:
         _log.warning("compiling the kernels; set NUMBA_CACHE_DIR to a writable folder to keep them")

@@ -1,138 +1,138 @@
-"""Walkers on an NVIDIA GPU."""
+"""Walkers on NVIDIA GPUs. Several cards share one batch, and do exactly what one card would."""
 
-import contextlib
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.backends.batch import best_of, graph_bytes, new_batch, pack_graph, walker_bytes
-from cliquegpu.backends.compiling import compiling
-from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Leader, Workload
-from cliquegpu.graph import bitmatrix
-from cliquegpu.graph.graph import Graph
+from cliquegpu.backends.batch import best_of
+from cliquegpu.backends.card import CardShare
+from cliquegpu.backends.devices import blaming
+from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Kernel, Leader, Workload
+from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu.system.machine import available_memory, in_units
-from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
-from cliquegpu_kernels.cuda.batch import FILLING_WARPS, DeviceBatch
-from cliquegpu_kernels.cuda.colony import LIST_BYTES, DeviceColony
-from cliquegpu_kernels.cuda.device import DeviceArray, Gpu, GpuError
-from cliquegpu_kernels.cuda.programs import programs_for, walker_program
-from cliquegpu_kernels.layout import Batch, Grades, PackedGraph, TabuSettings
+from cliquegpu.system.threads import map_on_threads
+from cliquegpu_kernels.cuda.batch import DeviceBatch
+from cliquegpu_kernels.cuda.programs import program_for
+from cliquegpu_kernels.layout import Batch, PackedGraph
 
-_RESERVE_BYTES = 32 << 20  # for the kernels' code, small arrays and the allocator's rounding
-_FEWEST_DEFAULT_STEPS = 10_000
+Answer = TypeVar("Answer")
+
+_FEWEST_DEFAULT_STEPS = 10_000  # of a walker; with fewer, it might not even finish a clique
 
 
-class CudaBackend:
-    def __init__(self, index: int, walkers: int | None, workload: Workload) -> None:
-        """Raises GpuError or MemoryError, with the remedy, unless the card can do the work."""
-        self.device = f"cuda:{index}"
-        self._batch: DeviceBatch
-        self._colony: DeviceColony | None = None
-        self._grades: DeviceArray | None = None
-        self._gpu = Gpu(index)
-        self.multiprocessors = self._gpu.card.multiprocessors
-        self.walkers = self._fit_walkers(walkers, workload)
-        self._compile_and_try(workload)
-        with compiling() as empty:
-            colouring_bound(empty)
+class _Copies(NamedTuple):
+    """An uploaded array."""
+
+    place: int
+    """Its index in each card's `arrays`."""
+
+
+class GpuBackend:
+    def __init__(self, indices: Sequence[int], walkers: int | None, workload: Workload) -> None:
+        """Each card gets walkers in proportion to its multiprocessors. One with none is unused."""
+        cards = []
+        for index in indices:
+            with blaming(f"cuda:{index}"):
+                cards.append(CardShare(index, workload))
+        sizes = [card.multiprocessors for card in cards]
+        if walkers is None:
+            most = max(MIN_DEFAULT_WALKERS, (workload.steps or INT64_MAX) // _FEWEST_DEFAULT_STEPS)
+            filling = (one.default_walkers() * sum(sizes) // one.multiprocessors for one in cards)
+            walkers = min(most, *filling)
+        self.walkers, self._cards = 0, list[CardShare]()
+        for card, count in zip(cards, divide(walkers, sizes), strict=True):
+            card.walkers = slice(self.walkers, self.walkers + count)
+            self.walkers += count
+            self._cards += [card] if count else []
+        self.device = "cuda:" + ",".join(str(card.gpu.index) for card in self._cards)
+        self._pool = ThreadPoolExecutor(len(cards), "cliquegpu")  # a card's calls wait for it
+        for card in self._cards:  # on this thread, so that Ctrl-C can end a compile
+            with blaming(card.device):
+                card.prepare()
 
     def load(self, graph: PackedGraph, batch: Batch) -> None:
-        self._graph = graph
-        self._batch = DeviceBatch(self._gpu, graph, batch)
+        def load_own(card: CardShare) -> None:
+            card.batch = DeviceBatch(card.gpu, graph, _cut(batch, card.walkers))
 
-    def found_colony(self, rows: int, powers: NDArray[np.uint32]) -> DeviceColony:
-        self._colony = DeviceColony(self._gpu, self._batch, rows, powers)
-        return self._colony
+        self._on_each(load_own)
 
-    def upper_bound(self) -> int:
-        return colouring_bound(self._graph)
+    def advance(self, kernel: Kernel, walkers: int, *arguments: object) -> int:
+        def advance_own(card: CardShare) -> int:
+            if (own := min(card.walkers.stop, walkers) - card.walkers.start) <= 0:
+                return 0
+            program = program_for(kernel.programs, card.batch.vertices)
+            return kernel.cuda(card.batch, program, own, *_as_on(card, arguments)) or 0
 
-    def advance_dls(self, walkers: int, steps: int, goal: int, penalty_delay: int) -> None:
-        family, appeal = ("guided", self._colony.appeal) if self._colony else ("dls", None)
-        program = walker_program(family, self._batch.vertices, penalty_delay > 1)
-        self._batch.advance(program, walkers, steps, goal, penalty_delay, appeal)
+        return sum(self._on_each(advance_own))
 
-    def advance_lbs(self, walkers: int, steps: int, goal: int, add_chance: int) -> None:
-        program = walker_program("lbs", self._batch.vertices)
-        self._batch.advance(program, walkers, steps, goal, add_chance)
+    def apply(self, kernel: Kernel, *arguments: object) -> None:
+        arrays = dict(
+            self._on_each(lambda card: (card, kernel.cuda(card.batch, *_as_on(card, arguments))))
+        )
+        if not (exchange := kernel.exchange):
+            return
+        if len(arrays) > 1:
+            pooled = exchange.pool(
+                self._on_each(lambda card: [*map(card.gpu.download, arrays[card])])
+            )
+            arrays = dict(self._on_each(lambda card: (card, [*map(card.gpu.upload, pooled)])))
+        self._on_each(lambda card: exchange.finish(card.batch, *arrays[card]))
 
-    def advance_tabu(self, walkers: int, steps: int, goal: int, settings: TabuSettings) -> None:
-        by_weight = self._grades is not None
-        family = "weighted tabu" if by_weight else "tabu"
-        program = walker_program(family, self._batch.vertices, by_weight)
-        self._batch.advance(program, walkers, steps, goal, settings.in_one_word(), self._grades)
+    def upload(self, array: NDArray[Any]) -> _Copies:
+        self._on_each(lambda card: card.arrays.append(card.gpu.upload(array)))
+        return _Copies(len(self._cards[0].arrays) - 1)
 
-    def steer_by(self, grades: Grades) -> None:
-        self._grades = self._gpu.upload(grades)
+    def download(self, array: _Copies) -> NDArray[Any]:
+        with blaming((card := self._cards[0]).device):
+            return card.gpu.download(card.arrays[array.place])
 
-    def merge_penalties(self) -> None:
-        if self._batch.has_penalties:
-            self._batch.spread_penalties(*self._batch.sum_penalties())
-
-    def sum_penalties(self) -> list[NDArray[np.uint64]]:
-        """The first half of a merge with other cards."""
-        return [self._gpu.download(array) for array in self._batch.sum_penalties()]
-
-    def spread_penalties(self, sums: NDArray[np.uint64], totals: NDArray[np.uint64]) -> None:
-        self._batch.spread_penalties(self._gpu.upload(sums), self._gpu.upload(totals))
+    def overwrite(self, target: _Copies, array: NDArray[Any]) -> None:
+        self._on_each(lambda card: card.gpu.overwrite(card.arrays[target.place], array))
 
     def forget_best(self) -> None:
-        self._batch.forget_best()
+        self._on_each(lambda card: card.batch.forget_best())
 
     def leader(self, goal: int = INT64_MAX) -> Leader:
-        return Leader(*self._batch.leader(goal))
+        def lead(card: CardShare) -> Leader:
+            walker, *figures = card.batch.leader(goal)
+            return Leader(card.walkers.start + walker, *figures)
+
+        return min(self._on_each(lead), key=lambda one: (-min(one.weight, goal), one.step))
 
     def best_clique(self, walker: int) -> list[int]:
-        return best_of(self._batch.bits_of(walker))
+        card = next(card for card in self._cards if walker < card.walkers.stop)
+        with blaming(card.device):
+            return best_of(card.batch.bits_of(walker - card.walkers.start))
 
     def state(self) -> Batch:
-        return self._batch.download()
+        parts = self._on_each(lambda card: card.batch.download())
+        if len(parts) == 1:
+            return parts[0]
+        bits, counters, planes = zip(*parts, strict=True)
+        return Batch(np.concatenate(bits), np.concatenate(counters), planes[0])
 
-    def overwrite(self, batch: Batch) -> None:
-        self._batch.overwrite(batch)
+    def set_state(self, batch: Batch) -> None:
+        self._on_each(lambda card: card.batch.overwrite(_cut(batch, card.walkers)))
 
     def close(self) -> None:
-        self._colony = self._grades = None
-        with contextlib.suppress(AttributeError):  # nothing was loaded
-            del self._batch
-        with contextlib.suppress(GpuError):  # this would only hide the failure that came first
-            self._gpu.reclaim_memory()
+        self._pool.shutdown()
+        for card in self._cards:
+            card.close()
 
-    def _fit_walkers(self, walkers: int | None, workload: Workload) -> int:
-        free = self._gpu.reclaim_memory()
-        vertices = workload.vertices
-        fixed = graph_bytes(vertices) + (8 + 4 * workload.trail_rows) * vertices + _RESERVE_BYTES
-        each = walker_bytes(vertices, workload.penalties) + 8
-        each += LIST_BYTES * vertices if workload.family == "ant" else 0
-        if walkers is None:
-            wanted = min(FILLING_WARPS * self.multiprocessors, most_default_walkers(workload))
-            share = int(free * workload.memory_share)
-            room = min(share - fixed, available_memory() // 2)  # walkers start on the host
-            walkers = max(1, min(wanted, room // each))
-        if fixed + walkers * each > free:
-            fitting = (free - fixed) // each
-            raise MemoryError(
-                f"{walkers:,} walkers on {workload.vertices:,} vertices would need "
-                f"{in_units(fixed + walkers * each)} of memory on {self.device}, and "
-                f"{in_units(free)} is free; use "
-                + (f"at most {fitting:,} walkers, or the CPU" if fitting > 0 else "the CPU")
-            )
-        return walkers
+    def _on_each(self, act: Callable[[CardShare], Answer]) -> list[Answer]:
+        def act_on(card: CardShare) -> Answer:
+            with blaming(card.device):
+                return act(card)
 
-    def _compile_and_try(self, workload: Workload) -> None:
-        """Compile what the work needs, and trust the card only once it has found a triangle."""
-        trial_program = walker_program("dls", 3)
-        needed = programs_for(workload.family, workload.vertices, workload.penalties)
-        for program in {trial_program, *needed}:
-            self._gpu.compile(program)
-        triangle = pack_graph(Graph(bitmatrix.empty(3)), None, complement=True)
-        trial = DeviceBatch(self._gpu, triangle, new_batch(triangle, 1, 0))
-        trial.advance(trial_program, walkers=1, steps=3, goal=3, setting=1)
-        if Leader(*trial.leader(goal=3)) != Leader(walker=0, size=3, weight=3, step=3):
-            raise GpuError("a trial run gave a wrong result; please report `cliquegpu doctor`")
+        return map_on_threads(self._pool, act_on, self._cards)
 
 
-def most_default_walkers(workload: Workload) -> int:
-    """With a step limit spread too thin, no walker would even finish a clique."""
-    return max(MIN_DEFAULT_WALKERS, (workload.steps or INT64_MAX) // _FEWEST_DEFAULT_STEPS)
+def _as_on(card: CardShare, arguments: Sequence[object]) -> list[object]:
+    return [card.arrays[one.place] if isinstance(one, _Copies) else one for one in arguments]
+
+
+def _cut(batch: Batch, walkers: slice) -> Batch:
+    return Batch(batch.bits[walkers], batch.counters[walkers], batch.miss_planes)

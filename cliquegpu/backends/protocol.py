@@ -1,31 +1,54 @@
-"""What the algorithms and the driver ask of a device."""
+"""What a heuristic asks of a device, and how it describes the kernels that it needs."""
 
-from typing import Literal, NamedTuple, Protocol, TypeAlias
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.layout import Batch, Grades, PackedGraph, TabuSettings, Trails
-
-Family: TypeAlias = Literal[
-    "dls", "guided", "ant", "lbs", "kls", "tabu", "weighted tabu", "repair", "kick"
-]
+from cliquegpu_kernels.cuda.batch import DeviceBatch
+from cliquegpu_kernels.cuda.programs import Program
+from cliquegpu_kernels.layout import Batch, PackedGraph
 
 MIN_DEFAULT_WALKERS = 64
 
+Uploaded: TypeAlias = Any
+"""Stands for an array on the device, as a kernel's argument."""
+
+
+class Exchange(NamedTuple):
+    """The second half of a kernel whose first half returns arrays that all cards must share."""
+
+    pool: Callable[..., list[NDArray[Any]]]
+    """Combines the arrays of all cards, on the host."""
+    finish: Callable[..., None]
+    """Takes a card's batch and the combined arrays."""
+
+
+class Kernel(NamedTuple):
+    """One operation on a batch of walkers, for each kind of device."""
+
+    cpu: CpuKernel
+    programs: tuple[Program, ...] = ()
+    """The CUDA source, in its variants by size of graph. A kernel for the CPU only has none."""
+    cuda: Callable[..., Any] = DeviceBatch.advance
+    """Launches it on one card."""
+    exchange: Exchange | None = None
+
 
 class Workload(NamedTuple):
-    """What a device must know in order to compile its kernels and count its walkers."""
+    """What a GPU must know in order to compile its kernels and count its walkers."""
 
     vertices: int
+    kernels: tuple[Kernel, ...] = ()
     penalties: bool = False
+    extra_bytes: int = 0
+    """Memory beyond the graph and the batch."""
+    extra_walker_bytes: int = 0
     steps: int | None = None
-    family: Family = "dls"
-    """Of kernels. "guided" is DLS that follows trails."""
-    trail_rows: int = 0
     memory_share: float = 1
-    """Of a GPU's free memory, that a default number of walkers may take."""
+    """The part of the free memory that a default number of walkers may take."""
 
 
 class Leader(NamedTuple):
@@ -37,25 +60,6 @@ class Leader(NamedTuple):
     step: int
 
 
-class Colony(Protocol):
-    """Pheromone on the device. Its levels start at 0, and count as the `floor` while below it."""
-
-    def build_cliques(self, floor: int) -> int:
-        """Replace each walker's best clique by a new maximal one. Returns the adds made."""
-
-    def lay_trail(self, members: list[int], floor: int, amount: int, ceiling: int) -> None: ...
-
-    def shift_trails(self, bits: int) -> None:
-        """Halve every level this many times, up to 32."""
-
-    def rate_vertices(self, floor: int, ceiling: int) -> None:
-        """Work out the appeal by which `advance_dls` chooses among candidates."""
-
-    def download(self) -> Trails: ...
-
-    def overwrite(self, trails: Trails) -> None: ...
-
-
 class Backend(Protocol):
     device: str
     walkers: int
@@ -63,23 +67,23 @@ class Backend(Protocol):
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         """Take over a graph and the state of `walkers` walkers."""
 
-    def found_colony(self, rows: int, powers: NDArray[np.uint32]) -> Colony:
-        """Make room for `Trails`. From now on, they guide `advance_dls`."""
+    def advance(self, kernel: Kernel, walkers: int, *arguments: object) -> int:
+        """Share out the first `walkers` walkers, and return the sum of what the kernel returns.
 
-    def upper_bound(self) -> int:
-        """A weight that no clique exceeds."""
+        Before the arguments, the CPU's kernel gets the graph, the batch and a `Share`. A card's
+        launcher gets its `DeviceBatch`, the program, and how many of its walkers take part.
+        """
 
-    def advance_dls(self, walkers: int, steps: int, goal: int, penalty_delay: int) -> None:
-        """Advance the first `walkers` walkers. Each keeps its first clique that weighs `goal`."""
+    def apply(self, kernel: Kernel, *arguments: object) -> None:
+        """Run a kernel once on each device. It gets that device's batch before the arguments."""
 
-    def advance_lbs(self, walkers: int, steps: int, goal: int, add_chance: int) -> None: ...
+    def upload(self, array: NDArray[Any]) -> Uploaded:
+        """Take over an array. Several cards each get a copy."""
 
-    def advance_tabu(self, walkers: int, steps: int, goal: int, settings: TabuSettings) -> None:
-        """At a fixed size or, after `steer_by`, by weight."""
+    def download(self, array: Uploaded) -> NDArray[Any]:
+        """It may be a view, which the next round changes."""
 
-    def steer_by(self, grades: Grades) -> None: ...
-
-    def merge_penalties(self) -> None: ...
+    def overwrite(self, target: Uploaded, array: NDArray[Any]) -> None: ...
 
     def forget_best(self) -> None:
         """Let each walker's next clique count as its best."""
@@ -92,7 +96,7 @@ class Backend(Protocol):
     def state(self) -> Batch:
         """The walkers as they are now. It may be a view, which the next round changes."""
 
-    def overwrite(self, batch: Batch) -> None:
+    def set_state(self, batch: Batch) -> None:
         """Replace the walkers by others of the same shape."""
 
     def close(self) -> None: ...

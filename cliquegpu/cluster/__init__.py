@@ -1,16 +1,18 @@
 """Searches on dask.distributed. Nothing imports Dask until a cluster is asked for.
 
-`link.py`, `archipelago.py` and `crew.py` run in the caller's process, and hold all that a result
-or a checkpoint needs. `resident.py`, `island.py` and `errand.py` run on the workers.
+`connection.py`, `islands.py` and `coordinator.py` run in the caller's process, and hold all that a
+result or a checkpoint needs. `worker_state.py` and the two kinds of task run on the workers.
 """
 
+import contextlib
+import functools
 import importlib.util
-from typing import TYPE_CHECKING
 
+from cliquegpu.exact.algorithm import Exact
+from cliquegpu.exact.search import start_exact
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.search import Start
 from cliquegpu.system.errors import InputError
-
-if TYPE_CHECKING:
-    from cliquegpu.cluster.connection import Link
 
 
 def require_dask() -> None:
@@ -18,8 +20,15 @@ def require_dask() -> None:
         raise InputError("a cluster needs Dask; pip install 'cliquegpu[cluster]'")
 
 
-def link_to(client: object) -> "Link":
+def on_cluster(algorithm: Algorithm, client: object, resources: contextlib.ExitStack) -> Start:
+    """How to start the algorithm on the client's workers, until `resources` are closed."""
     require_dask()
-    from cliquegpu.cluster.connection import Link
+    from cliquegpu.cluster.connection import Connection
+    from cliquegpu.cluster.coordinator import ClusterProof
+    from cliquegpu.cluster.islands import Islands
 
-    return Link(client)
+    connection = resources.enter_context(contextlib.closing(Connection(client)))
+    if isinstance(algorithm, Exact):
+        kind = functools.partial(ClusterProof, connection)
+        return lambda job: start_exact(job, algorithm.plan(job), kind)
+    return functools.partial(Islands, connection, algorithm)

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import logging
+import math
 import pickle
 import queue
 import threading
@@ -15,13 +16,15 @@ from typing import Any
 import dask
 from distributed import Client, KilledWorker
 
-from cliquegpu.cluster.worker_state import Resident
-from cliquegpu.run.loop import ROUND_SECONDS
+from cliquegpu.cluster.worker_state import WorkerState
+from cliquegpu.run.search import ROUND_SECONDS
 from cliquegpu.system.errors import InputError, OptionError
 
 SILENCE_SECONDS = 60.0  # after which a scheduler counts as lost
+POLL_SECONDS = 0.25
+_POLL_PATIENCE = 10  # large clusters and large cliques are polled less often
 _CENSUS_SECONDS = 0.5
-_FAREWELL_SECONDS = 2.0
+_CLOSING_SECONDS = 2.0
 _NOTICE_SECONDS = 3.0
 # Saved walkers go in their task, so that Dask can send them again when it retries.
 _NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
@@ -31,7 +34,7 @@ Answer = Callable[[Any], None]
 _log = logging.getLogger(__name__)
 
 
-class Link:
+class Connection:
     """Answers are functions, which `listen` calls on its caller's thread."""
 
     def __init__(self, client: Any) -> None:
@@ -50,19 +53,21 @@ class Link:
         self._tasks: dict[str, Any] = {}
         self._numbers = itertools.count()
         self._is_counting = False
-        self._counted_at = self._staffed_at = self._watched_at = time.perf_counter()
+        self._counted_at = self._had_workers_at = self._watched_at = time.perf_counter()
         self._silence = 0.0
+        self._poll: tuple[Callable[..., bytes], Callable[[], object], Answer] | None = None
+        self._poll_due = 0.0
 
     def install(self, content: object) -> None:
         """Send this to every worker, the first time only. Tasks must wait for `is_ready`."""
         if not self._is_installed:
-            self._is_installed, resident = True, Resident(self.name, content)
-            self._call(lambda: self._register(resident), self._set_ready)
+            self._is_installed, shared = True, WorkerState(self.name, content)
+            self._call(lambda: self._register(shared), self._set_ready)
 
     def submit(
-        self, task: Callable[..., bytes], order: object, answer: Answer, worker: str | None = None
+        self, task: Callable[..., bytes], message: object, answer: Answer, worker: str | None = None
     ) -> str:
-        """Run `task(name, key, pickled order)`, on `worker` while that lives. Returns the key."""
+        """Run `task(name, key, pickled message)`, on `worker` while that lives. Returns the key."""
         key = f"{self.name}-{next(self._numbers)}"
         place = {"workers": [worker], "allow_other_workers": True} if worker else {}
 
@@ -78,7 +83,7 @@ class Link:
         try:
             with dask.config.set(_NO_SIZE_WARNING):
                 future = self._client.submit(
-                    task, self.name, key, pickle.dumps(order), key=key, **place
+                    task, self.name, key, pickle.dumps(message), key=key, **place
                 )
         except Exception:  # the type depends on how far the client has got with closing
             if self._client.status == "running":
@@ -94,28 +99,48 @@ class Link:
         if future := self._tasks.pop(key, None):
             future.release()
 
-    def ask_all(self, function: Callable[..., bytes], order: object, answer: Answer) -> None:
-        """Run a quick `function(name, pickled order)` beside the tasks. Answers with a list."""
-        pickled = pickle.dumps(order)
+    def poll(
+        self, function: Callable[..., bytes], message: Callable[[], object], answer: Answer
+    ) -> None:
+        """From now on, have `listen` call `ask_all` at intervals, each time with a new message."""
+        self._poll, self._poll_due = (function, message, answer), 0.0
+
+    def ask_all(self, function: Callable[..., bytes], message: object, answer: Answer) -> None:
+        """Run a quick `function(name, pickled message)` beside the tasks. Answers with a list."""
+        pickled, asked_at, self._poll_due = pickle.dumps(message), time.perf_counter(), math.inf
+
+        def deliver(replies: dict[str, bytes]) -> None:
+            now = time.perf_counter()
+            self._poll_due = now + max(POLL_SECONDS, _POLL_PATIENCE * (now - asked_at))
+            answer([pickle.loads(reply) for reply in replies.values()])
+
         self._call(
-            lambda: self._client.run(function, self.name, pickled, on_error="ignore"),
-            lambda replies: answer([pickle.loads(reply) for reply in replies.values()]),
+            lambda: self._client.run(function, self.name, pickled, on_error="ignore"), deliver
         )
 
-    def listen(self) -> None:
-        """Wait up to a round for the cluster, and hand on what it has answered."""
+    def listen(self) -> float:
+        """Wait up to a round for the cluster, and hand on its answers. Returns the time taken."""
+        started = time.perf_counter()
         self._keep_watch()
+        if self._poll and self.is_ready and started >= self._poll_due:
+            function, message, answer = self._poll
+            self.ask_all(function, message(), answer)
         with contextlib.suppress(queue.Empty):
             self._hand_on(*self._inbox.get(timeout=ROUND_SECONDS))
             for _ in range(self._inbox.qsize()):
                 self._hand_on(*self._inbox.get_nowait())
+        return time.perf_counter() - started
+
+    def listen_while(self, is_pending: Callable[[], object], seconds: float = math.inf) -> None:
+        while is_pending() and seconds > 0 and not self.is_lost:
+            seconds -= self.listen()
 
     def close(self) -> None:
         for key in list(self._tasks):
             self.release(key)
         if self._is_installed and self._client.status == "running":
             leaving = self._call(lambda: self._client.unregister_worker_plugin(self.name), _ignore)
-            leaving.join(_FAREWELL_SECONDS)
+            leaving.join(_CLOSING_SECONDS)
 
     def _call(
         self,
@@ -171,19 +196,19 @@ class Link:
                 raise reply
         return self._client.nthreads()
 
-    def _register(self, resident: Resident) -> None:
+    def _register(self, shared: WorkerState) -> None:
         try:
-            self._client.register_plugin(resident, self.name)
+            self._client.register_plugin(shared, self.name)
         except OSError:  # a worker may have died just then
-            self._client.register_plugin(resident, self.name)
+            self._client.register_plugin(shared, self.name)
 
     def _take_census(self, workers: dict[str, int]) -> None:
         self.workers, self._counted_at = workers, time.perf_counter()
         self._is_counting, self.has_counted = False, True
         if workers:
-            self._staffed_at = self._counted_at
-        elif self._counted_at > self._staffed_at + _NOTICE_SECONDS:
-            self._staffed_at = float("inf")
+            self._had_workers_at = self._counted_at
+        elif self._counted_at > self._had_workers_at + _NOTICE_SECONDS:
+            self._had_workers_at = float("inf")
             _log.warning("the cluster has no workers; waiting for one")
 
     def _set_ready(self, _: object) -> None:

@@ -1,99 +1,103 @@
-"""On a worker: one whole heuristic search, which runs on while it exchanges letters."""
+"""On a worker: one whole heuristic search, which runs on while it exchanges reports."""
 
 import pickle
 import threading
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from cliquegpu.cluster.worker_state import Resident, resident_of
-from cliquegpu.run.job import Neighbours, Outcome, Report, State
+from cliquegpu.cluster.worker_state import WorkerState, worker_state
 from cliquegpu.run.limits import Limits
+from cliquegpu.run.loop import Loop, Outcome
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Clique
 from cliquegpu.system.throttle import Throttle
 
 
-class Charter(NamedTuple):
-    """What sets one island apart."""
+class IslandSettings(NamedTuple):
+    """The fields of the job that set one island apart."""
 
     seed: int
     walkers: int | None
     limits: Limits
     saved: State | None
-    leads_the_proof: bool
+    may_prove: bool
 
 
-class Orders(NamedTuple):
-    """To all islands."""
+class Broadcast(NamedTuple):
+    """A message to all islands."""
 
-    best: tuple[list[int], int]
+    best: Clique
     snapshot_number: int
     """When it rises, each island takes a snapshot."""
     must_stop: bool
 
 
-class Letter(NamedTuple):
-    """From an island."""
-
+class IslandReport(NamedTuple):
     so_far: Outcome
     state: bytes | None
-    """Pickled, since its arrays may be views of walkers that move on."""
+    """It is pickled, since its arrays may be views of walkers that move on."""
     snapshot_number: int
 
 
-@dataclass
 class _Mailbox:
-    neighbours: Neighbours
-    wanted: int = 0
-    """The number of a snapshot, as is `sent`."""
-    so_far: Outcome | None = None
-    snapshot: tuple[bytes | None, int] = (None, 0)
-    sent: int = 0
+    """What an island's thread shares with the thread that answers broadcasts."""
+
+    def __init__(self, limits: Limits, is_checkpointed: bool, stop: threading.Event) -> None:
+        self.loop = Loop(limits, listeners=[self._listen], keeper=self, stop=stop)
+        self.so_far: Outcome | None = None
+        self.snapshot: tuple[bytes | None, int] = (None, 0)
+        self.wanted = self.sent = 0  # numbers of snapshots
+        self.last_state: bytes | None = None
+        self._is_checkpointed, self._throttle = is_checkpointed, Throttle(0, patience=20)
+
+    def consider(self, snapshot: Callable[[], State | None], now: Outcome, is_last: bool) -> None:
+        if is_last and self._is_checkpointed:
+            self.last_state = pickle.dumps(snapshot())
+        elif (wanted := self.wanted) > self.snapshot[1]:
+            self._publish(now)
+            self.snapshot = pickle.dumps(snapshot()), wanted
+
+    def _listen(self, now: Outcome) -> None:
+        if self._throttle.is_due:
+            with self._throttle.timing():
+                self._publish(now)
+
+    def _publish(self, now: Outcome) -> None:
+        self.so_far = now._replace(best=now.best.fetched())
 
 
 def run_island(name: str, key: str, pickled: bytes) -> bytes:
-    """Returns its last `Letter`, or None if it was stopped before it began."""
-    if (resident := resident_of(name)) is None:
+    """Returns its last `IslandReport`, or None if it was stopped before it began."""
+    if (shared := worker_state(name)) is None:
         return pickle.dumps(None)
-    with resident.running(key) as stop:
+    with shared.running(key) as stop:
         return pickle.dumps(
-            None if stop.is_set() else _run(resident, key, pickle.loads(pickled), stop)
+            None if stop.is_set() else _run(shared, key, pickle.loads(pickled), stop)
         )
 
 
-def _run(resident: Resident, key: str, charter: Charter, stop: threading.Event) -> Letter:
-    run, job = resident.content()
-    box, throttle = _Mailbox(Neighbours(charter.leads_the_proof)), Throttle(0, patience=20)
-    last_state = None
-
-    def report(report: Report) -> None:
-        nonlocal last_state
-        is_asked = (wanted := box.wanted) > box.snapshot[1]
-        if is_asked or throttle.is_due:
-            with throttle.timing():
-                box.so_far = report.outcome()
-        if report.snapshot and job.is_checkpointed and report.is_last:
-            last_state = pickle.dumps(report.snapshot())
-        elif report.snapshot and is_asked:
-            box.snapshot = pickle.dumps(report.snapshot()), wanted
-
-    own = {"seed": charter.seed, "walkers": charter.walkers, "limits": charter.limits}
-    job = job._replace(**own, saved=charter.saved, threads=resident.threads)
-    resident.mailboxes[key] = box
+def _run(
+    shared: WorkerState, key: str, settings: IslandSettings, stop: threading.Event
+) -> IslandReport:
+    algorithm, job = shared.content()
+    job = job._replace(**settings._asdict(), threads=shared.threads)
+    shared.mailboxes[key] = box = _Mailbox(job.limits, job.is_checkpointed, stop)
     try:
-        outcome = run(job._replace(report=report, stop=stop, neighbours=box.neighbours))
+        outcome = box.loop.run(lambda: algorithm.start(job))
     finally:
-        del resident.mailboxes[key]
-    return Letter(outcome, last_state, box.wanted)
+        del shared.mailboxes[key]
+    return IslandReport(outcome, box.last_state, box.wanted)
 
 
 def exchange(name: str, pickled: bytes, dask_worker: Any) -> bytes:
-    """Deliver `Orders` to a worker's islands. Returns their letters by key."""
-    resident, orders, letters = dask_worker.plugins[name], pickle.loads(pickled), {}
-    if orders.must_stop:
-        resident.stop_all()
-    for key, box in list(resident.mailboxes.items()):
-        box.neighbours.best, box.wanted = orders.best, orders.snapshot_number
+    """Deliver a `Broadcast` to a worker's islands. Returns their reports by key."""
+    shared, broadcast, reports = dask_worker.plugins[name], pickle.loads(pickled), {}
+    if broadcast.must_stop:
+        shared.stop_all()
+    for key, box in list(shared.mailboxes.items()):
+        box.loop.heard, box.wanted = broadcast.best, broadcast.snapshot_number
         state, number = box.snapshot  # before `so_far`, which must be no older
         if box.so_far:
-            letters[key] = Letter(box.so_far, state if number > box.sent else None, number)
+            reports[key] = IslandReport(box.so_far, state if number > box.sent else None, number)
             box.sent = number
-    return pickle.dumps(letters)
+    return pickle.dumps(reports)

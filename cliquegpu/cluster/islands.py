@@ -4,34 +4,32 @@ import dataclasses
 import functools
 import logging
 import pickle
-import threading
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from cliquegpu.api.searches import Run
-from cliquegpu.cluster.connection import Link
-from cliquegpu.cluster.island_task import Charter, Letter, Orders, exchange, run_island
-from cliquegpu.graph.graph import Graph, storage_of
-from cliquegpu.run.job import RUNNING, Job, Outcome, Report, State
+from cliquegpu.cluster.connection import Connection
+from cliquegpu.cluster.island_task import (
+    Broadcast,
+    IslandReport,
+    IslandSettings,
+    exchange,
+    run_island,
+)
+from cliquegpu.heuristics.walkers import FINISHED
+from cliquegpu.run import schema
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.job import Job
+from cliquegpu.run.loop import Outcome
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Details, Round, Search
+from cliquegpu.system.clock import set_clock
 from cliquegpu.system.division import divide
-from cliquegpu.system.interrupt import deferred_interrupt
+from cliquegpu.system.throttle import Throttle
 
-EXCHANGE_SECONDS = 0.25
-_EXCHANGE_PATIENCE = 10  # large clusters and large cliques are exchanged less often
-_LAST_WORD_SECONDS = 2.0  # how long islands get to answer
-_SNAPSHOT_SECONDS = 20.0  # and with their walkers
+_LAST_REPORT_SECONDS = 2.0  # how long islands get to answer at the end
+_SNAPSHOT_SECONDS = 20.0  # and how long to answer with their walkers
 _NOTICE_SECONDS = 5.0
 
 _log = logging.getLogger(__name__)
-
-
-def run_islands(run: Run, job: Job, link: Link) -> Outcome:
-    unlabelled = Graph(storage_of(job.graph))  # labels may be any objects, and no search reads them
-    for_workers = job._replace(graph=unlabelled, report=None, saved=None, stop=None, cluster=None)
-    link.install((run, for_workers))
-    with deferred_interrupt(job.stop) as interrupted:
-        return _Archipelago(job, link, interrupted).run()
 
 
 @dataclass
@@ -43,199 +41,163 @@ class _Island:
     step_limit: int | None = None
     lost_steps: int = 0
     key: str | None = None
-    """Of its task, while it has one."""
-    home: str | None = None
+    """The key of its task, while it has one."""
+    worker: str | None = None
     began_at: float = 0
     so_far: Outcome | None = None
-    """By its own clock."""
+    """Its seconds count from `began_at`."""
     snapshot_number: int = 0
     stop_reason: str | None = None
 
 
-class _Archipelago:
-    def __init__(self, job: Job, link: Link, interrupted: threading.Event) -> None:
-        self._job, self._link, self._interrupted = job, link, interrupted
-        saved = job.saved or {"islands": [], "launches": 0}
+class Islands(Search):
+    """It sets the run's clock by those of the islands, which leave out their compiles."""
+
+    def __init__(self, connection: Connection, algorithm: Algorithm, job: Job) -> None:
+        super().__init__(int(job.problem.vertex_weights.sum()), Details(statistics={"islands": 0}))
+        self._job, self._connection = job, connection
+        saved = job.saved or schema.ISLANDS(islands=[], launches=0)
         if "islands" not in saved:  # from one machine
-            island = {"walkers": saved["walkers"], "state": saved, "steps": saved["steps"]}
-            saved = {"islands": [island], "launches": 1}
+            island = schema.ISLAND(walkers=saved["walkers"], state=saved, steps=saved["steps"])
+            saved = schema.ISLANDS(islands=[island], launches=1)
         self._islands = [_Island(**one) for one in saved["islands"]]
-        self._launches = saved["launches"]
-        bound = job.graph.vertex_count if job.weights is None else int(job.weights.sum())
-        self._best = Outcome([], 0, bound, "cpu", 0, 0, 0.0, 0.0, RUNNING)
-        self._seconds = 0.0  # follows the islands' clocks, which leave out their compiles
-        self._is_founded = self._is_exchanging = self._is_ending = False
-        self._exchange_due = 0.0
+        self._launches, self.steps = saved["launches"], sum(one.steps for one in self._islands)
+        self._seconds: float = -1  # until the first round
+        self._has_divided = self._is_ending = False
         self._snapshot_number = 0
+        self._snapshot_wait: Throttle | None = None
+        self._notice_wait: Throttle | None = Throttle(_NOTICE_SECONDS, 0)
+        connection.install((algorithm, job._replace(saved=None)))
+        connection.poll(exchange, self._broadcast, self._take_reports)
 
-    def run(self) -> Outcome:
-        started, has_explained = time.perf_counter(), False
-        while not (reason := self._stop_reason()):
-            is_held_up = time.perf_counter() - started - self._seconds > _NOTICE_SECONDS
-            if is_held_up and self._seconds < _NOTICE_SECONDS and not has_explained:
-                has_explained = True
+    def advance(self, round: Round) -> None:
+        connection = self._connection
+        self._seconds = round.seconds if self._seconds < 0 else self._seconds
+        if self._notice_wait and self._notice_wait.is_due:
+            self._notice_wait = None
+            if all(not one.so_far or one.so_far.seconds < 1 for one in self._islands):
                 _log.info("waiting for the workers, which may be compiling or busy")
-            if self._link.is_ready and self._link.workers:
-                self._staff()
-            self._listen()
-            self._report(RUNNING)
-        self._is_ending, self._is_exchanging, self._exchange_due = True, False, 0.0
-        patience = _SNAPSHOT_SECONDS if self._job.is_checkpointed else _LAST_WORD_SECONDS
-        self._wait_while(self._at_work, patience)
-        return self._report(self._achievement() or reason)
+        if connection.is_ready and connection.workers:
+            self._place_islands(round)
+        waited = connection.listen()
+        if connection.has_counted and not connection.workers:
+            self._seconds += waited
+        self._sum_up()
+        set_clock(self._seconds)
 
-    def _staff(self) -> None:
-        workers, islands = self._link.workers, self._islands
-        if not self._is_founded:
-            self._found(len(workers))
-        homes = {island.home for island in islands}
-        free = [worker for worker in workers if worker not in homes]
+    def finish(self) -> None:
+        self._is_ending = True
+        self._connection.poll(exchange, self._broadcast, self._take_reports)
+        patience = _SNAPSHOT_SECONDS if self._job.is_checkpointed else _LAST_REPORT_SECONDS
+        self._connection.listen_while(self._at_work, patience)
+        self._sum_up()
+        set_clock(max(self._seconds, 0))
+
+    def snapshot(self) -> State | None:
+        """It asks the islands, and is None until they answer. A late one keeps its last state."""
+        if not self._is_ending:
+            if not self._snapshot_wait:
+                self._snapshot_number += 1
+                self._snapshot_wait = Throttle(_SNAPSHOT_SECONDS, 0)
+            is_behind = any(one.snapshot_number != self._snapshot_number for one in self._at_work())
+            if is_behind and not self._snapshot_wait.is_due:
+                return None
+            self._snapshot_wait = None
+        islands = [schema.ISLAND.of(island) for island in self._islands]
+        return schema.ISLANDS(islands=islands, launches=self._launches)
+
+    def _place_islands(self, round: Round) -> None:
+        workers, islands = self._connection.workers, self._islands
+        if not self._has_divided:
+            self._divide(len(workers), round.steps_left)
+        taken = {island.worker for island in islands}
+        free = [worker for worker in workers if worker not in taken]
         for island in islands:
             # Dask has retried one whose worker died, but beside another, or in its queue.
-            if not island.stop_reason and (not island.key or (free and island.home not in workers)):
-                self._launch(island, free.pop(0) if free else None)
+            is_misplaced = free and island.worker not in workers
+            if not island.stop_reason and (not island.key or is_misplaced):
+                self._launch(island, free.pop(0) if free else None, round)
         if self._job.limits.steps is None and not any(one.stop_reason for one in islands):
             for worker in free:
                 islands.append(_Island(self._job.walkers and islands[-1].walkers))
-                self._launch(islands[-1], worker)
+                self._launch(islands[-1], worker, round)
 
-    def _found(self, workers: int) -> None:
+    def _divide(self, workers: int, steps: int) -> None:
         """Divide the walkers and the steps among the workers that are there at the start."""
-        job, islands, self._is_founded = self._job, self._islands, True
+        job, islands, self._has_divided = self._job, self._islands, True
         if not islands:
-            count = min(workers, job.walkers or workers, job.limits.steps or workers)
-            shares = divide(job.walkers or 0, [1] * count)
+            shares = divide(job.walkers or 0, [1] * min(workers, job.walkers or workers, steps))
             islands += [_Island(share or None) for share in shares]
         if job.limits.steps:
-            shares = divide(job.limits.steps - self._steps(), [1] * len(islands))
-            for island, share in zip(islands, shares, strict=True):
+            for island, share in zip(islands, divide(steps, [1] * len(islands)), strict=True):
                 island.step_limit = island.steps + share
 
-    def _launch(self, island: _Island, worker: str | None) -> None:
+    def _launch(self, island: _Island, worker: str | None, round: Round) -> None:
         if island.key:
-            self._link.release(island.key)
+            self._connection.release(island.key)
         if island.step_limit is not None and island.steps >= island.step_limit:
             island.key, island.stop_reason = None, "steps"
             return
         island.lost_steps = island.steps - (island.state["steps"] if island.state else 0)
+        steps = island.step_limit and island.step_limit - island.lost_steps
         limits = dataclasses.replace(
-            self._job.limits,
-            seconds=self._job.limits.seconds - self._seconds,
-            steps=island.step_limit and island.step_limit - island.lost_steps,
+            self._job.limits, seconds=round.seconds_left, steps=steps, target=round.goal
         )
         seed = self._job.seed + (self._launches << 96)  # walkers that start afresh never repeat
-        charter = Charter(seed, island.walkers, limits, island.state, island is self._islands[0])
+        settings = IslandSettings(
+            seed, island.walkers, limits, island.state, island is self._islands[0]
+        )
         self._launches += 1
-        island.home, island.began_at, island.so_far = worker, self._seconds, None
-        answer = functools.partial(self._take_last_letter, island)
-        island.key = self._link.submit(run_island, charter, answer, worker)
+        island.worker, island.began_at, island.so_far = worker, self._seconds, None
+        answer = functools.partial(self._take_last_report, island)
+        island.key = self._connection.submit(run_island, settings, answer, worker)
 
-    def _listen(self) -> None:
-        link, started = self._link, time.perf_counter()
-        if link.is_ready and not self._is_exchanging and started >= self._exchange_due:
-            self._is_exchanging = True
-            best = self._best.members, self._best.weight
-            orders = Orders(best, self._snapshot_number, must_stop=self._is_ending)
-            link.ask_all(exchange, orders, functools.partial(self._take_letters, started))
-        link.listen()
-        if link.has_counted and not link.workers:
-            self._seconds += time.perf_counter() - started
+    def _broadcast(self) -> Broadcast:
+        return Broadcast(self.best, self._snapshot_number, must_stop=self._is_ending)
 
-    def _take_letters(self, asked_at: float, by_worker: list[dict[str, Letter]]) -> None:
-        now, self._is_exchanging = time.perf_counter(), False
-        self._exchange_due = now + max(EXCHANGE_SECONDS, _EXCHANGE_PATIENCE * (now - asked_at))
-        letters = {key: letter for some in by_worker for key, letter in some.items()}
+    def _take_reports(self, by_worker: list[dict[str, IslandReport]]) -> None:
+        reports = {key: report for some in by_worker for key, report in some.items()}
         for island in self._islands:
-            if island.key in letters:
-                self._take_letter(island, letters[island.key])
+            if island.key in reports:
+                self._take_report(island, reports[island.key])
 
-    def _take_last_letter(self, island: _Island, letter: Letter | None) -> None:
+    def _take_last_report(self, island: _Island, report: IslandReport | None) -> None:
         island.key = None
-        if letter:
-            self._take_letter(island, letter)
-        if letter and letter.so_far.stop_reason != "interrupted":
-            island.stop_reason = letter.so_far.stop_reason
+        if report:
+            self._take_report(island, report)
+        if report and report.so_far.stop_reason != "interrupted":
+            island.stop_reason = report.so_far.stop_reason
         else:  # its worker is closing
-            island.home = None
+            island.worker = None
 
-    def _take_letter(self, island: _Island, letter: Letter) -> None:
-        so_far, best = letter.so_far, self._best
-        if island.so_far and so_far.search_seconds < island.so_far.search_seconds:  # a retry
-            island.began_at = self._seconds - so_far.search_seconds
-        island.so_far, island.snapshot_number = so_far, letter.snapshot_number
+    def _take_report(self, island: _Island, report: IslandReport) -> None:
+        so_far = report.so_far
+        if island.so_far and so_far.seconds < island.so_far.seconds:  # Dask has started it again
+            island.began_at = self._seconds - so_far.seconds
+        island.so_far, island.snapshot_number = so_far, report.snapshot_number
         island.steps = max(island.steps, island.lost_steps + so_far.steps)
-        if letter.state:
-            state = pickle.loads(letter.state)
-            if not island.state or state["steps"] >= island.state["steps"]:  # a retry may lag
-                island.state = state
-        self._seconds = max(self._seconds, island.began_at + so_far.search_seconds)
-        if so_far.weight > best.weight or not best.members:
-            best = so_far._replace(seconds_to_best=island.began_at + so_far.seconds_to_best)
-        self._best = best._replace(upper_bound=min(self._best.upper_bound, so_far.upper_bound))
+        state = report.state and pickle.loads(report.state)
+        if state and not (
+            island.state and state["steps"] < island.state["steps"]
+        ):  # a retry may lag
+            island.state = state
+        self._seconds = max(self._seconds, island.began_at + so_far.seconds)
+        self.offer(so_far.best._replace(found_at=island.began_at + so_far.seconds_to_best))
+        self.upper_bound = min(self.upper_bound, so_far.upper_bound)
 
     def _at_work(self) -> list[_Island]:
-        workers = self._link.workers
-        return [
-            one
-            for one in self._islands
-            if one.key and one.so_far and (one.home is None or one.home in workers)
-        ]
+        workers = {None, *self._connection.workers}
+        return [one for one in self._islands if one.key and one.so_far and one.worker in workers]
 
-    def _wait_while(self, is_pending: Callable[[], object], patience: float) -> None:
-        deadline = time.perf_counter() + patience
-        while is_pending() and time.perf_counter() < deadline and not self._link.is_lost:
-            self._listen()
-
-    def _owes_snapshot(self) -> bool:
-        is_behind = any(one.snapshot_number != self._snapshot_number for one in self._at_work())
-        return is_behind and not self._stop_reason()
-
-    def _snapshot(self) -> State:
-        """An island that does not answer in time keeps its earlier state."""
-        if not self._is_ending:
-            self._snapshot_number, self._exchange_due = self._snapshot_number + 1, 0.0
-            self._wait_while(self._owes_snapshot, _SNAPSHOT_SECONDS)
-        islands = [
-            {"walkers": one.walkers, "state": one.state, "steps": one.steps}
-            for one in self._islands
-        ]
-        return {"islands": islands, "launches": self._launches}
-
-    def _steps(self) -> int:
-        return sum(island.steps for island in self._islands)
-
-    def _achievement(self) -> str | None:
-        target, best = self._job.limits.target, self._best
-        if target and best.weight >= target:
-            return "target"
-        return "optimal" if best.weight == best.upper_bound else None
-
-    def _stop_reason(self) -> str | None:
+    def _sum_up(self) -> None:
+        heard = [island.so_far.details for island in self._islands if island.so_far]
+        device = "+".join(sorted({one.device for one in heard})) or "cpu"
+        self.details = Details(device, sum(one.walkers for one in heard), {"islands": len(heard)})
+        self.steps = sum(island.steps for island in self._islands)
         reasons = {island.stop_reason for island in self._islands}
-        limit = self._job.limits.met_by(self._steps(), self._seconds, self._interrupted.is_set())
-        if reason := self._achievement() or limit:
-            return reason
         if "time_limit" in reasons:
-            return "time_limit"
-        if reasons and None not in reasons:
-            return "finished"
-        return "disconnected" if self._link.is_lost else None
-
-    def _outcome(self, stop_reason: str) -> Outcome:
-        heard = [island.so_far for island in self._islands if island.so_far]
-        return self._best._replace(
-            device="+".join(sorted({one.device for one in heard})) or "cpu",
-            walkers=sum(one.walkers for one in heard),
-            steps=self._steps(),
-            search_seconds=self._seconds,
-            stop_reason=stop_reason,
-            statistics={"islands": len(heard)},
-        )
-
-    def _report(self, stop_reason: str) -> Outcome:
-        so_far, is_last = self._outcome(stop_reason), stop_reason != RUNNING
-        if self._job.report and (self._seconds or is_last):
-            report = Report.of(so_far, self._snapshot, is_last)
-            # Taking a snapshot brings news, which the checkpoint's best clique must include.
-            self._job.report(report._replace(outcome=lambda: self._outcome(stop_reason)))
-        return so_far
+            self.stop_reason = "time_limit"
+        elif reasons and None not in reasons:
+            self.stop_reason = FINISHED
+        elif self._connection.is_lost:
+            self.stop_reason = "disconnected"

@@ -1,22 +1,25 @@
-"""On a worker: a short spell of a proof."""
+"""On a worker: a short piece of a proof."""
 
 import pickle
 from contextlib import closing
 from typing import NamedTuple
 
-from cliquegpu.cluster.worker_state import resident_of
-from cliquegpu.exact.explorer import Engine
+import numpy as np
+
+from cliquegpu.cluster.worker_state import worker_state
+from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, new_signals
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
-from cliquegpu.exact.proof import ROUND_WORK, compile_proof
+from cliquegpu.exact.proof import ROUND_WORK
+from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.exact.team import Team
-from cliquegpu.run.job import State
-from cliquegpu_kernels.cpu.exact.explore import explore
-from cliquegpu_kernels.cpu.exact.stack import NODES, WORK, Array
+from cliquegpu.run.schema import State
+from cliquegpu_kernels.cpu.exact.stack import NODES, WORK, view_words
+from cliquegpu_kernels.layout import Array
 
 _MOST_CLIQUES = 1000  # of a listing, in one answer
 
 
-class Errand(NamedTuple):
+class ProofTask(NamedTuple):
     subproblems: State
     threshold: int
     is_listing: bool
@@ -24,7 +27,7 @@ class Errand(NamedTuple):
     nodes: int
 
 
-class Findings(NamedTuple):
+class TaskResult(NamedTuple):
     cliques: list[Array]
     unfinished: State
     nodes: int
@@ -32,37 +35,38 @@ class Findings(NamedTuple):
 
 
 def warm_up(*_: object) -> bytes:
-    compile_proof()
+    """Compile the kernel, by preparing the search of an empty graph."""
+    empty = Subgraph(np.zeros(view_words(0), np.int64), np.zeros(0, np.int64))
+    Explorer(Engine(EXPLORE, empty, 1, 0), new_signals(0))
     return pickle.dumps(None)
 
 
-def run_errand(name: str, key: str, pickled: bytes) -> bytes:
+def run_proof_task(name: str, key: str, pickled: bytes) -> bytes:
     """Search until the work is done or a better clique turns up, which all should hear of."""
-    if (resident := resident_of(name)) is None:
+    if (shared := worker_state(name)) is None:
         return pickle.dumps(None)
-    compile_proof()
-    errand = pickle.loads(pickled)
+    task = pickle.loads(pickled)
     cliques: list[Array] = []
-    engine = Engine(explore, *resident.content())
+    engine = shared.content()
 
     def has_news() -> bool:
-        return len(cliques) >= (_MOST_CLIQUES if errand.is_listing else 1)
+        return len(cliques) >= (_MOST_CLIQUES if task.is_listing else 1)
 
     def take(clique: Array) -> None:
         cliques.append(clique)
-        if not errand.is_listing:
+        if not task.is_listing:
             team.raise_threshold(int(engine.subgraph.weights[clique].sum()))
         elif has_news():
             team.end_round()
 
-    subproblems = unpack_subproblems(errand.subproblems)
-    team = Team(engine, 1, errand.threshold, take, subproblems)
-    with closing(team), resident.running(key) as stop:
+    subproblems = unpack_subproblems(task.subproblems)
+    team = Team(engine, 1, task.threshold, take, subproblems)
+    with closing(team), shared.running(key) as stop:
         nodes = work = 0
-        while work < errand.work and nodes < errand.nodes:
+        while work < task.work and nodes < task.nodes:
             if team.is_finished or has_news() or stop.is_set():
                 break
-            team.run_round(min(errand.work - work, ROUND_WORK), errand.nodes - nodes)
+            team.run_round(min(task.work - work, ROUND_WORK), task.nodes - nodes)
             nodes, work = team.total(NODES), team.total(WORK)
         unfinished = pack_subproblems(team.unfinished())
-    return pickle.dumps(Findings(cliques, unfinished, nodes, work))
+    return pickle.dumps(TaskResult(cliques, unfinished, nodes, work))

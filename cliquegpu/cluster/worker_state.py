@@ -12,7 +12,7 @@ from distributed import WorkerPlugin, get_worker
 from cliquegpu.system.errors import InputError
 
 
-class Resident(WorkerPlugin):
+class WorkerState(WorkerPlugin):
     def __init__(self, name: str, content: object) -> None:
         # As bytes, since loading them may import numba, which must not stall the event loop.
         self.name, self._pickled = name, pickle.dumps(content)
@@ -59,7 +59,7 @@ class Resident(WorkerPlugin):
             stop.set()
 
 
-def resident_of(name: str) -> Resident | None:
-    """From a task. None once the search has ended."""
-    resident: Resident | None = get_worker().plugins.get(name)
-    return resident
+def worker_state(name: str) -> WorkerState | None:
+    """Call it from a task. It returns None once the search has ended."""
+    shared: WorkerState | None = get_worker().plugins.get(name)
+    return shared

@@ -6,15 +6,13 @@ far better than degeneracy. Elsewhere it is worse, so it must earn its place.
 
 import numpy as np
 
-from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
-from cliquegpu.exact.packing import pack_lists, unpack_lists
+from cliquegpu.backends.compiling import colouring_bound
+from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, Subproblem, new_signals
 from cliquegpu.exact.subgraph import Subgraph, to_bits
 from cliquegpu.graph import bitmatrix
-from cliquegpu.run.job import State
-from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
-from cliquegpu_kernels.cpu.exact.explore import explore
-from cliquegpu_kernels.cpu.exact.stack import THRESHOLD, WORK, Array
-from cliquegpu_kernels.layout import PackedGraph
+from cliquegpu.run.schema import COLOURING, State, pack_lists, unpack_lists
+from cliquegpu_kernels.cpu.exact.stack import THRESHOLD, WORK
+from cliquegpu_kernels.layout import Array, PackedGraph
 
 _MOST_WORK = 30_000_000  # of which each class may use a tenth of what is left
 _LEAST_WORK_FOR_A_CLASS = 50_000
@@ -37,7 +35,7 @@ class Colouring:
         self._complement, self._most_colours = subgraph.complement(), most_colours
         most_neighbours = int(bitmatrix.degrees(subgraph.non_neighbours).max())
         self._signals = new_signals(0)
-        engine = Engine(explore, self._complement, most_neighbours + 1, most_neighbours)
+        engine = Engine(EXPLORE, self._complement, most_neighbours + 1, most_neighbours)
         self._explorer = Explorer(engine, self._signals)
         self._left, self._largest = np.arange(subgraph.size), subgraph.size
         self.classes: list[Array] = []
@@ -59,11 +57,8 @@ class Colouring:
         return int(state[WORK]) - before
 
     def snapshot(self) -> State:
-        return {
-            "most_colours": self._most_colours,
-            "classes": pack_lists(self.classes),
-            "work": self._explorer.state[WORK],
-        }
+        classes, work = pack_lists(self.classes), self._explorer.state[WORK]
+        return COLOURING(most_colours=self._most_colours, classes=classes, work=work)
 
     def restore(self, state: State) -> None:
         self._most_colours, self._explorer.state[WORK] = state["most_colours"], state["work"]

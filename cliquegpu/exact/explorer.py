@@ -1,16 +1,15 @@
 """One thread's depth-first search, and the subproblems that it takes on and gives away."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.exact.subgraph import Subgraph, from_bits, labels_in, to_bits
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.exact import stack
-from cliquegpu_kernels.cpu.exact.explore import explore
 from cliquegpu_kernels.cpu.exact.stack import (
     BASE,
     BRANCHES,
@@ -19,10 +18,11 @@ from cliquegpu_kernels.cpu.exact.stack import (
     IS_NEW,
     NODES,
     WORK,
-    Array,
     Stack,
 )
+from cliquegpu_kernels.layout import Array
 
+EXPLORE = CpuKernel("exact.explore", "explore")
 _PADDING_WORDS = 32  # keeps two threads' small arrays off each other's cache lines
 
 
@@ -44,7 +44,7 @@ class Subproblem(NamedTuple):
 class Engine(NamedTuple):
     """A kernel, and all that its stacks have in common."""
 
-    kernel: Callable[[Stack], int]
+    kernel: CpuKernel
     subgraph: Subgraph
     most_colours: int
     most_neighbours: int
@@ -65,8 +65,9 @@ class Explorer:
     def __init__(self, engine: Engine, signals: Array) -> None:
         shapes = stack.shapes(engine.subgraph.size, engine.most_colours, engine.most_neighbours)
         require_memory(8 * sum(map(math.prod, shapes.values())), "a thread of the exact search")
-        self._kernel, self._subgraph = engine.kernel, engine.subgraph
+        self._subgraph, self._is_maxclq = engine.subgraph, engine.kernel != EXPLORE
         self._stack = Stack(signals=signals, **{name: _padded(one) for name, one in shapes.items()})
+        self._kernel = engine.kernel.compiled_for(self._stack)
         self.state = self._stack.state
         self.state[DEPTH] = -1
         self.state[stack.IS_WEIGHTED] = engine.is_weighted
@@ -120,7 +121,7 @@ class Explorer:
         return subproblem._replace(branches=np.append(others, self._stack.path[depth]))
 
     def lowest_open_depth(self) -> int | None:
-        """Of the frames that have branches left to try."""
+        """The depth of the lowest frame that has branches left to try."""
         for depth in range(self.state[BASE], self.state[DEPTH] + 1 - self.state[IS_NEW]):
             words = -(-len(self._labels(depth)) // 64)
             if self._stack.sets[depth, BRANCHES, :words].any():
@@ -156,7 +157,7 @@ class Explorer:
             node = Subproblem(path[:depth], labels[from_bits(candidates, len(labels))])
             if depth == top and self.state[IS_NEW]:
                 subproblems.append(node)
-            elif self._kernel is not explore:  # MaxCLQ may yet branch on any candidate
+            elif self._is_maxclq:  # MaxCLQ may yet branch on any candidate
                 subproblems.append(node._replace(branches=node.candidates))
             elif len(left := from_bits(branches, len(labels))):
                 subproblems.append(node._replace(branches=labels[left]))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from cliquegpu.backends.batch import new_batch
 from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.heuristics.dls import KERNELS
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import TILE_WORDS, PackedGraph
 
@@ -14,11 +15,11 @@ _HEAD_START = 2_000
 _LONGEST_WALK = 200_000
 
 
-class Scouts:
+class HelperWalkers:
     def __init__(
         self, graph: PackedGraph, walkers: int, threads: int, seed: int, work: int
     ) -> None:
-        """`work` is that of the proof so far: after a resume, new scouts take new walks."""
+        """`work` is that of the proof so far: after a resume, new walkers take new walks."""
         seed += work << 64
         self._groups = []
         for penalties, count in enumerate(((walkers + 1) // 2, walkers // 2)):
@@ -39,7 +40,8 @@ class Scouts:
         if steps * self._walkers > worth_a_walk:
             self._steps += steps * self._walkers
             for backend, delays in self._groups:
-                backend.advance_dls(backend.walkers, steps, INT64_MAX, next(delays))
+                delay = next(delays)
+                backend.advance(KERNELS[delay > 1], backend.walkers, steps, INT64_MAX, delay, None)
                 yield backend.best_clique(backend.leader().walker)
 
     def close(self) -> None:

@@ -1,27 +1,26 @@
-"""A proof that advances in rounds, for whoever keeps the clock and the best clique."""
+"""Branch and bound as a search."""
 
-import functools
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cliquegpu.backends.compiling import compiling
+from cliquegpu.backends.compiling import CpuKernel, colouring_bound
 from cliquegpu.exact.bounds import Bounder
 from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
 from cliquegpu.exact.estimate import estimate_work
-from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
-from cliquegpu.exact.packing import pack_lists, pack_subproblems, unpack_lists, unpack_subproblems
+from cliquegpu.exact.explorer import EXPLORE, Engine, Subproblem
+from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.exact.team import Searchers, Team
-from cliquegpu.graph import bitmatrix
-from cliquegpu.run.job import State
+from cliquegpu.graph.packed import count_non_neighbours
+from cliquegpu.run import schema
+from cliquegpu.run.schema import State, pack_lists, unpack_lists
+from cliquegpu.run.search import Clique, Round, Search
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact import stack
-from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
-from cliquegpu_kernels.cpu.exact.explore import explore
-from cliquegpu_kernels.cpu.exact.stack import NODES, WORK, Array, Stack
-from cliquegpu_kernels.layout import PackedGraph
+from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
+from cliquegpu_kernels.layout import Array, PackedGraph
 
 # In the kernels' units of work, some 50 ns each. No clock steers the branching, so on one thread a
 # seed always gives the same clique.
@@ -37,50 +36,52 @@ _SAVED_COUNTERS = {
     "maxsat_subsets": stack.MAXSAT_SUBSETS,
 }
 
-Hire: TypeAlias = Callable[
+Delegate: TypeAlias = Callable[
     [Engine, int, bool, Callable[[Array], None], list[Subproblem]], Searchers
 ]
 """Takes the engine, the threshold, whether to list, `on_clique`, and what is left to search."""
 
 
 class Plan(NamedTuple):
-    kernel: Callable[[Stack], int] = explore
+    kernel: CpuKernel = EXPLORE
     threads: int = 1
     walkers: int = 0
     order: str = "degeneracy"
     uses_maxsat: bool = True
-    hire: Hire | None = None
-    """Those who take over once the order is final, unless the proof is done by then."""
+    delegate: Delegate | None = None
+    """Makes the searchers that take over once the order is final, if any work is left."""
 
 
-class Proof:
+class Proof(Search):
     """Its kernels see weights divided by their common factor, so that equal ones count as none."""
 
     def __init__(
-        self, graph: PackedGraph, plan: Plan, seed: int, on_clique: Callable[[list[int]], bool]
+        self,
+        graph: PackedGraph,
+        plan: Plan,
+        seed: int,
+        on_listed: Callable[[list[int]], bool] = lambda _: False,
     ) -> None:
-        """Some weight must be above 0. `on_clique` returns whether to end the round."""
-        self._plan, self._seed, self._on_clique = plan, seed, on_clique
+        """Some weight must be above 0. `on_listed` returns whether to end the round."""
+        super().__init__(colouring_bound(graph))
+        self._plan, self._seed, self._on_listed = plan, seed, on_listed
         self._scale = int(np.gcd.reduce(graph.weights))
-        self.bound = colouring_bound(graph)
-        self.threshold = 0
-        """Only a heavier clique is of interest."""
-        self.nodes = self.work = 0
+        self._goal, self.work = INT64_MAX, 0
         self.classes: list[Array] | None = None
         """The colour classes, once they have proved tight enough to order the search by."""
         self.is_listing = False
 
         weights = graph.vertex_weights // self._scale
-        non_neighbours = bitmatrix.degrees(graph.non_neighbours[:-2])
+        non_neighbours = count_non_neighbours(graph)
         most_neighbours = len(non_neighbours) - 1 - int(non_neighbours.min())
-        colours = self.bound // self._scale
+        colours = self.upper_bound // self._scale
         if graph.is_weighted:
             colours = colouring_bound(graph._replace(weights=np.ones(1, np.int64)))
         self._engine = Engine(
             plan.kernel,
             Subgraph.by_degeneracy(graph.non_neighbours, np.flatnonzero(weights), weights),
             # MaxCLQ colours every candidate, and may take more colours than any clique has.
-            colours if plan.kernel is explore else most_neighbours + 1,
+            colours if plan.kernel == EXPLORE else most_neighbours + 1,
             most_neighbours,
             is_weighted=bool(weights.max() > 1),
             uses_maxsat=plan.uses_maxsat,
@@ -99,7 +100,7 @@ class Proof:
 
     @property
     def round_work(self) -> int:
-        """For the next round. Short first rounds keep easy proofs fast."""
+        """The work for the next round. Short first rounds keep easy proofs fast."""
         return min(max(self.work, FIRST_ROUND_WORK), ROUND_WORK)
 
     @property
@@ -110,8 +111,8 @@ class Proof:
     def has_final_order(self) -> bool:
         return not (self._may_reorder or self._colouring)
 
-    def raise_threshold(self, weight: int) -> None:
-        self.threshold = max(self.threshold, weight)
+    def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        super().hear_of(weight)
         self._team.raise_threshold(self._bar)
 
     def start_listing(self) -> None:
@@ -119,8 +120,12 @@ class Proof:
         self.is_listing = True
         self._start_again()
 
-    def advance(self, work: int, nodes: int = INT64_MAX) -> int:
+    def advance(self, round: Round) -> None:
+        self.branch(self.round_work, round)
+
+    def branch(self, work: int, round: Round) -> int:
         """One round of at most `work` on each thread. Returns that done by all together."""
+        self._goal = round.goal
         if self._may_reorder and self.work >= REORDERING_WORK:
             self._may_reorder, subgraph = False, self._engine.subgraph
             best = self.threshold // self._scale
@@ -131,34 +136,36 @@ class Proof:
             return self._colour(self._colouring, work)
 
         if self.work >= SHARING_WORK:
-            if self._plan.hire and self.has_final_order and isinstance(self._team, Team):
+            if self._plan.delegate and self.has_final_order and isinstance(self._team, Team):
                 left = self._team.unfinished()
                 self._replace_team(
-                    self._plan.hire(
+                    self._plan.delegate(
                         self._engine, self._bar, self.is_listing, self._take_clique, left
                     )
                 )
             self._team.share_out()
         team = self._team
         nodes_before, work_before = team.total(NODES), team.total(WORK)
-        team.run_round(work, nodes)
+        team.run_round(work, round.steps_left)
         done = team.total(WORK) - work_before
-        self.nodes += team.total(NODES) - nodes_before
+        self.steps += team.total(NODES) - nodes_before
         self.work += done
         if not self.is_listing:
             for path in team.paths():  # a search stopped early may not have reached a leaf
                 self._take_clique(path)
             if team.is_finished:
-                self.bound = min(self.bound, self.threshold)
+                self.upper_bound = min(self.upper_bound, self.threshold)
         return done
 
     def tighten_bound(self) -> None:
-        best, bound = self.threshold // self._scale, self.bound // self._scale
-        if self._plan.kernel is explore:
+        if self.threshold >= self.upper_bound:
+            return
+        best, bound = self.threshold // self._scale, self.upper_bound // self._scale
+        if self._plan.kernel == EXPLORE:
             bound = Bounder(self._engine).bound(self._team.open_subproblems(), best, bound)
-        elif self.nodes:
+        elif self.steps:
             bound = min(bound, max(best, self._team.total(stack.ROOT_BOUND)))
-        self.bound = min(self.bound, max(bound * self._scale, self.threshold))
+        self.upper_bound = min(self.upper_bound, max(bound * self._scale, self.threshold))
 
     def estimate_work(self, ceiling: float) -> float:
         return estimate_work(self._engine, self.threshold // self._scale, ceiling, self._seed)
@@ -168,20 +175,21 @@ class Proof:
 
     def snapshot(self) -> State:
         """The caller must keep the clique that set the threshold."""
-        return {
-            "order": self._engine.subgraph.originals,
-            "keeps_order": self._engine.subgraph.keeps_order,
-            "may_reorder": self._may_reorder,
-            "colouring": self._colouring and self._colouring.snapshot(),
-            "classes": self.classes and pack_lists(self.classes),
-            "subproblems": pack_subproblems(self._team.unfinished()),
-            "threshold": self.threshold,
-            "bound": self.bound,
-            "nodes": self.nodes,
-            "work": self.work,
-            "is_listing": self.is_listing,
-            "counters": {name: self.total(place) for name, place in _SAVED_COUNTERS.items()},
-        }
+        counters = {name: self.total(place) for name, place in _SAVED_COUNTERS.items()}
+        return schema.PROOF(
+            order=self._engine.subgraph.originals,
+            keeps_order=self._engine.subgraph.keeps_order,
+            may_reorder=self._may_reorder,
+            colouring=self._colouring and self._colouring.snapshot(),
+            classes=self.classes and pack_lists(self.classes),
+            subproblems=pack_subproblems(self._team.unfinished()),
+            threshold=self.threshold,
+            bound=self.upper_bound,
+            nodes=self.steps,
+            work=self.work,
+            is_listing=self.is_listing,
+            counters=schema.PROOF_COUNTERS(**counters),
+        )
 
     def restore(self, state: State) -> None:
         weights = self._graph.vertex_weights // self._scale
@@ -193,8 +201,8 @@ class Proof:
             self._colouring = Colouring(subgraph, subgraph.size)
             self._colouring.restore(state["colouring"])
         self.classes = state["classes"] and unpack_lists(state["classes"])
-        self.threshold, self.bound = state["threshold"], state["bound"]
-        self.nodes, self.work, self.is_listing = state["nodes"], state["work"], state["is_listing"]
+        self.threshold, self.upper_bound = state["threshold"], state["bound"]
+        self.steps, self.work, self.is_listing = state["nodes"], state["work"], state["is_listing"]
         team = self._new_team(unpack_subproblems(state["subproblems"]))
         for name, place in _SAVED_COUNTERS.items():
             team.explorers[0].state[place] = state["counters"][name]
@@ -202,6 +210,7 @@ class Proof:
 
     def close(self) -> None:
         self._team.close()
+        super().close()
 
     @property
     def _bar(self) -> int:
@@ -216,7 +225,7 @@ class Proof:
             subgraph, self._colouring = self._engine.subgraph, None
             self.classes = [subgraph.originals[one] for one in colouring.classes]
             if not self._engine.is_weighted:
-                self.bound = min(self.bound, len(self.classes) * self._scale)
+                self.upper_bound = min(self.upper_bound, len(self.classes) * self._scale)
             ordered = subgraph.reordered(np.concatenate(colouring.classes))
             self._engine = self._engine._replace(subgraph=ordered)
             self._start_again()
@@ -236,15 +245,7 @@ class Proof:
         subgraph = self._engine.subgraph
         weight = int(subgraph.weights[labels].sum()) * self._scale
         if weight > self.threshold or self.is_listing:
-            self.raise_threshold(weight)
-            if self._on_clique(sorted(subgraph.originals[labels].tolist())):
+            members = sorted(subgraph.originals[labels].tolist())
+            self.offer(Clique.of(members, weight, "exact"))
+            if self._on_listed(members) if self.is_listing else weight >= self._goal:
                 self._team.end_round()
-
-
-@functools.cache
-def compile_proof(kernel: Callable[[Stack], int] = explore) -> None:
-    with compiling() as empty:
-        colouring_bound(empty)
-        one = np.zeros(1, np.int64)
-        subgraph = Subgraph.by_degeneracy(empty.non_neighbours, one, one)
-        Explorer(Engine(kernel, subgraph, 1, 0), new_signals(0)).next_clique()

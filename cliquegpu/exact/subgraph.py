@@ -5,10 +5,13 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph import bitmatrix
 from cliquegpu.system.machine import require_memory
-from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER, Array, view_words
-from cliquegpu_kernels.cpu.exact.subgraph import renumber
+from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER, view_words
+from cliquegpu_kernels.layout import Array
+
+_renumber = CpuKernel("exact.subgraph", "renumber")
 
 
 class Subgraph(NamedTuple):
@@ -58,7 +61,7 @@ class Subgraph(NamedTuple):
         subgraph = cls(np.empty(view_words(size), np.int64), order)
         subgraph.block[0] = size
         scratch = np.empty((4, 64 * non_neighbours.shape[1]), np.int64)
-        renumber(non_neighbours, order, sorts, subgraph.non_neighbours.view(np.int64), scratch)
+        _renumber(non_neighbours, order, sorts, subgraph.non_neighbours.view(np.int64), scratch)
         labels_in(subgraph.block)[:] = np.arange(size)
         subgraph.weights[:] = weights[order]
         return subgraph

@@ -12,7 +12,9 @@ from typing import Protocol
 
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.cpu.exact.stack import PAUSE, THRESHOLD, Array
+from cliquegpu.system.threads import map_on_threads
+from cliquegpu_kernels.cpu.exact.stack import PAUSE, THRESHOLD
+from cliquegpu_kernels.layout import Array
 
 
 class Searchers(Protocol):
@@ -96,11 +98,7 @@ class Team:
         for explorer in busy:
             explorer.allow(work, nodes // len(busy))
         self._signals[PAUSE] = False
-        helpers = [self._pool.submit(self._explore, explorer) for explorer in busy[1:]]
-        if busy:
-            self._explore(busy[0])
-        for helper in helpers:
-            helper.result()
+        map_on_threads(self._pool, self._explore, busy)
 
     def paths(self) -> list[Array]:
         return [explorer.clique for explorer in self.explorers]

@@ -65,7 +65,7 @@ def read(
     format: str | None = None,
     charset: str | None = None,
 ) -> Graph:
-    """Read a graph, compressed or not, from a path or a binary stream.
+    r"""Read a graph, compressed or not, from a path or a binary stream.
 
     Args:
         file: A path, or a stream.
@@ -78,6 +78,11 @@ def read(
         OptionError: The format or the charset is unknown.
         MemoryError: The graph would not fit. The message gives the size needed.
         OSError: The file cannot be opened.
+
+    Example:
+        >>> import io
+        >>> cliquegpu.read(io.BytesIO(b"p edge 3 2\ne 1 2\ne 2 3\n"))
+        <Graph: 3 vertices, 2 edges>
     """
     format = None if format is None else check_choice("format", format, FORMATS)
     with open_source(file, charset) as source:
@@ -89,9 +94,14 @@ def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = No
     """Write a graph atomically, compressed for a name in .gz, .bz2 or .xz.
 
     Args:
-        graph: A notice says what the format cannot hold of it.
+        graph: The graph. If the format cannot hold its labels or weights, a notice says so.
         path: The file.
         format: As for `read`. By default DIMACS, which is binary for a name in .b.
+
+    Example:
+        >>> cliquegpu.write(cliquegpu.Graph.from_edges([("a", "b")]), "pair.gml", format="gml")
+        >>> cliquegpu.read("pair.gml").labels
+        ('a', 'b')
     """
     if format is None:
         format = _dimacs_for(path)
@@ -106,7 +116,7 @@ def write_commented(graph: Graph, path: str | os.PathLike[str], comments: Sequen
 
 
 def encode(graph: Graph, format: str) -> Iterable[bytes]:
-    """With a notice of whatever the format loses."""
+    """The file's bytes. A notice tells of whatever the format loses."""
     format = check_choice("format", format, FORMATS)
     form, first = _FORMATS[format], _FORMATS[format].first_vertex
     if first is None:

@@ -3,12 +3,13 @@
 import json
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines
 from cliquegpu.graph.labels import from_text
-from cliquegpu.run.result import Result
 from cliquegpu.system.errors import InputError
 
 FORMAT_VERSION = 1
@@ -31,21 +32,22 @@ class Solution:
     complement: bool = False
 
 
-def to_json(result: Result) -> str:
-    return json.dumps({"format_version": FORMAT_VERSION, **vars(result)})
+def to_json(result: Mapping[str, Any]) -> str:
+    """`result` holds the fields of a `Result`."""
+    return json.dumps({"format_version": FORMAT_VERSION, **result})
 
 
-def write_solution(result: Result, path: str | os.PathLike[str]) -> None:
+def write_solution(result: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
     if os.fspath(path).lower().endswith((".json", ".json.gz")):
         lines = [to_json(result)]
     else:
         lines = [
             f"c cliquegpu format_version {FORMAT_VERSION}",
-            f"c cliquegpu complement {int(result.complement)}",
-            f"c {result.algorithm}, seed {result.seed}, {result.walkers} walkers, "
-            f"{result.steps} steps, weight {result.weight}",
-            f"s cqu {result.size}",
-            *(f"v {json.dumps(vertex)}" for vertex in result.clique),
+            f"c cliquegpu complement {int(result['complement'])}",
+            f"c {result['algorithm']}, seed {result['seed']}, {result['walkers']} walkers, "
+            f"{result['steps']} steps, weight {result['weight']}",
+            f"s cqu {result['size']}",
+            *(f"v {json.dumps(vertex)}" for vertex in result["clique"]),
         ]
     write_atomically(path, (f"{line}\n".encode() for line in lines))
 

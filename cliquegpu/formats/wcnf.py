@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.formats.weight_choice import WeightChoice, choose_weights
+from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.graph import Graph, degrees_of, rows_of
 from cliquegpu.graph.weight_scale import WeightScale
+from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.system.errors import OptionError
 from cliquegpu.system.machine import require_memory
 
@@ -37,6 +38,12 @@ def to_maxsat(
         complement: Encode the complement, for an independent set.
         header: Write a `p wcnf` line. Without it, hard clauses start with `h`, as in the MaxSAT
             Evaluations since 2022.
+
+    Example:
+        >>> path = cliquegpu.Graph.from_edges([(1, 2), (2, 3)])
+        >>> text = cliquegpu.to_maxsat(path, header=False)
+        >>> [line for line in text.splitlines() if line.startswith("h")]
+        ['h -3 -1 0']
     """
     pieces = encode(graph, encoding, weights, complement, header)
     require_memory(_BYTES_FOR_A_CLAUSE * _count_hard(graph, complement), "the formula as text")

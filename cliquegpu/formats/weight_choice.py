@@ -1,21 +1,13 @@
 """Which vertex weights a search or a check uses."""
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cliquegpu.formats.weights import read_labelled_weights, read_weights
-from cliquegpu.graph.graph import Graph, Weights, attributes_of, counts_from_one
-from cliquegpu.graph.weight_scale import as_written
-from cliquegpu.graph.weight_values import attribute_weights, to_weights
+from cliquegpu.graph.graph import Graph, attributes_of, counts_from_one
+from cliquegpu.graph.weight_values import WeightChoice, Weights, attribute_weights, to_weights
 from cliquegpu.system.errors import InputError
-
-WeightChoice: TypeAlias = (
-    str | os.PathLike[str] | Mapping[Any, float] | Sequence[float] | NDArray[Any] | None
-)
 
 
 def choose_weights(graph: Graph, choice: WeightChoice) -> Weights | None:
@@ -43,11 +35,3 @@ def choose_weights(graph: Graph, choice: WeightChoice) -> Weights | None:
             f"{os.fspath(choice)}: no such file or vertex attribute; weights may also be "
             "file, none or mod200"
         ) from None
-
-
-def weight_of(members: Sequence[int], weights: Weights | None) -> float:
-    """An int, unless the weights are real. Those are summed exactly, and rounded once."""
-    if weights is None:
-        return len(members)
-    chosen = weights[list(members)].tolist()
-    return int(sum(chosen)) if weights.dtype == np.int64 else float(sum(map(as_written, chosen)))

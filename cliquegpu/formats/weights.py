@@ -9,8 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from cliquegpu.formats.source import Source, is_comment, open_source, quote
-from cliquegpu.graph.graph import Weights
-from cliquegpu.graph.weight_values import MAX_REAL_TOTAL
+from cliquegpu.graph.weight_values import MAX_REAL_TOTAL, Weights
 from cliquegpu.system.errors import INT64_MAX, InputError
 
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,400}\.?[0-9]{0,400}|\.[0-9]{1,400})([eE][-+]?[0-9]{1,4})?")

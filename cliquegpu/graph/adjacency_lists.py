@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.graph import bitmatrix
+
 Ends: TypeAlias = NDArray[np.integer[Any]]
 """[2, m]: the two ends of each edge."""
 
@@ -27,6 +29,10 @@ class Lists(NamedTuple):
         if not is_new.all():
             keys = keys[is_new]
         return cls(keys.searchsorted(np.arange(vertices + 1) << 32), keys.astype(np.int32))
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.starts) - 1
 
     @property
     def degrees(self) -> NDArray[np.int64]:
@@ -53,3 +59,9 @@ class Lists(NamedTuple):
             places = vertices.searchsorted(ends[1])
         is_inside = vertices.take(places, mode="clip") == ends[1]
         return np.stack([ends[0, is_inside], places[is_inside]])
+
+    def submatrix(self, vertices: NDArray[np.int64]) -> bitmatrix.Bits:
+        """The adjacency among the sorted `vertices`. An edge may be listed at one end only."""
+        matrix = bitmatrix.empty(len(vertices))
+        bitmatrix.add_edges(matrix, self.among(vertices))
+        return matrix

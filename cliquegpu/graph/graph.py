@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
+from cliquegpu.graph.edge_pairs import adjacency_of_edges
+from cliquegpu.graph.weight_values import Weights, to_weights
 
-Weights: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
 Attributes: TypeAlias = Mapping[str, Sequence[object]]
 """Values by name and then by vertex, with None for none."""
 
@@ -31,7 +32,7 @@ class Graph:
         attributes: Attributes | None = None,
     ) -> None:
         if isinstance(adjacency, Lists):
-            vertices, entries = len(adjacency.starts) - 1, len(adjacency.neighbours)
+            vertices, entries = adjacency.vertex_count, len(adjacency.neighbours)
         else:
             adjacency.setflags(write=False)
             vertices, entries = len(adjacency), int(bitmatrix.degrees(adjacency).sum())
@@ -59,18 +60,22 @@ class Graph:
 
         Raises:
             InputError: An edge is not a pair or names no vertex, or a weight is wrong.
-        """
-        from cliquegpu.graph.objects import graph_of_edges
 
-        return graph_of_edges(edges, vertices, weights)
+        Example:
+            >>> cliquegpu.Graph.from_edges([("a", "b"), ("b", "a")], vertices="abc")
+            <Graph: 3 vertices, 1 edges>
+        """
+        adjacency, labels = adjacency_of_edges(edges, vertices)
+        return Graph(adjacency, None if weights is None else to_weights(weights, labels), labels)
 
     @property
     def vertex_count(self) -> int:
+        """The number of vertices, isolated ones included."""
         return len(self._labels)
 
     @property
     def edge_count(self) -> int:
-        """Distinct edges, without self-loops."""
+        """The number of distinct edges, without self-loops."""
         return self._edge_count
 
     @property

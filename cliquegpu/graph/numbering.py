@@ -35,5 +35,5 @@ class Numbering(dict[Hashable, int]):
         return len(self) - 1
 
     def ends_of(self, labels: Sequence[Hashable]) -> Ends:
-        """From a flat run of pairs."""
+        """`labels` holds the two ends of each edge in turn."""
         return np.fromiter(map(self.__getitem__, labels), np.int64, len(labels)).reshape(-1, 2).T

@@ -1,14 +1,11 @@
 """Graphs from the objects of other libraries, none of which is imported or changed."""
 
 import itertools
-import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliquegpu.formats import read
-from cliquegpu.formats.weight_choice import WeightChoice
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends
 from cliquegpu.graph.edge_set import (
@@ -19,8 +16,8 @@ from cliquegpu.graph.edge_set import (
     note_loops,
 )
 from cliquegpu.graph.graph import Graph
-from cliquegpu.graph.numbering import Numbering, number_ids
-from cliquegpu.graph.weight_values import own_weights, to_weights
+from cliquegpu.graph.numbering import Numbering
+from cliquegpu.graph.weight_values import WeightChoice, own_weights
 from cliquegpu.system.errors import InputError
 
 _NAME = "the graph"
@@ -38,8 +35,6 @@ def as_graph(given: object, weights: WeightChoice) -> Graph:
     """With the one vertex attribute that `weights` can mean, if it has it."""
     if isinstance(given, Graph):
         return given
-    if isinstance(given, str | os.PathLike):
-        return read(given)
     libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
     if libraries & {"cupy", "cupyx"} and hasattr(given, "get"):
         return as_graph(given.get(), weights)
@@ -54,43 +49,6 @@ def as_graph(given: object, weights: WeightChoice) -> Graph:
         "expected a Graph, a path, an adjacency matrix, or a NetworkX, igraph or rustworkx graph, "
         f"not {type(given).__name__}; for a list of edges, use Graph.from_edges"
     )
-
-
-def graph_of_edges(edges: Any, vertices: Iterable[Hashable] | None, weights: Any) -> Graph:
-    labels: Sequence[Hashable]
-    blocks: Iterable[Ends]
-    if vertices is None and _is_array_of_ids(edges):
-        labels, blocks = number_ids([edges.T.astype(np.int64)])
-    else:
-        flat = _flatten(edges.tolist() if isinstance(edges, np.ndarray) else edges)
-        if vertices is None and all(isinstance(label, int | np.integer) for label in flat):
-            vertices = sorted({int(label) for label in flat})
-        known = None if vertices is None else list(vertices)
-        numbering = Numbering(zip(known or (), itertools.count()))
-        if known is not None and len(numbering) < len(known):
-            raise InputError("`vertices` lists a label twice")
-        blocks = [numbering.ends_of(flat)]
-        labels = list(numbering)
-        if known is not None and len(labels) > len(known):
-            raise InputError(f"an edge names {labels[len(known)]!r}, which is not in `vertices`")
-    found = EdgeSet(_NAME, len(labels))
-    for block in blocks:
-        found.add(block)
-    return Graph(found.finish(), None if weights is None else to_weights(weights, labels), labels)
-
-
-def _is_array_of_ids(edges: object) -> bool:
-    is_pairs = isinstance(edges, np.ndarray) and edges.shape[1:] == (2,)
-    return is_pairs and np.can_cast(edges.dtype, np.int64)  # type: ignore[attr-defined]
-
-
-def _flatten(edges: Iterable[Any]) -> list[Any]:
-    flat: list[Any] = []
-    for edge in edges:
-        if isinstance(edge, str | bytes) or not hasattr(edge, "__len__") or len(edge) != 2:
-            raise InputError(f"edge {len(flat) // 2} must be a pair of labels, not {edge!r:.60}")
-        flat.extend(edge)
-    return flat
 
 
 def _of_array(matrix: Any) -> Graph:

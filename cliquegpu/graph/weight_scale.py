@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, Self
@@ -9,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.graph.graph import Weights
+from cliquegpu.graph.weight_values import Weights
 from cliquegpu.system.errors import INT64_MAX
 
 _log = logging.getLogger(__name__)
@@ -53,3 +54,11 @@ class WeightScale(NamedTuple):
 def as_written(number: float) -> Fraction:
     """A float as its shortest decimal: 0.1 is a tenth, not the binary fraction nearest to it."""
     return Fraction(repr(number))
+
+
+def weight_of(members: Sequence[int], weights: Weights | None) -> float:
+    """An int, unless the weights are real. Those are summed exactly, and rounded once."""
+    if weights is None:
+        return len(members)
+    chosen = weights[list(members)].tolist()
+    return int(sum(chosen)) if weights.dtype == np.int64 else float(sum(map(as_written, chosen)))

@@ -3,16 +3,22 @@
 import logging
 import math
 import numbers
+import os
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cliquegpu.graph.graph import Weights
 from cliquegpu.system.errors import INT64_MAX, InputError, OptionError
 
 _log = logging.getLogger(__name__)
+
+Weights: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
+WeightChoice: TypeAlias = (
+    str | os.PathLike[str] | Mapping[Any, float] | Sequence[float] | NDArray[Any] | None
+)
 
 MAX_REAL_TOTAL = 1e300
 

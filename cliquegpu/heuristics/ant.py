@@ -2,26 +2,40 @@
 
 import dataclasses
 import heapq
+import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from cliquegpu.backends.batch import best_of, new_batch
-from cliquegpu.backends.protocol import Backend, Leader, Workload
-from cliquegpu.heuristics.pheromone import Pheromone, TrailParameters
-from cliquegpu.heuristics.walkers import Incumbent, Schedule
-from cliquegpu.run.job import Job, Outcome, State, Traits
-from cliquegpu.run.loop import run_walkers
-from cliquegpu.system.errors import check_choice, check_flag, check_integer, check_real
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
+from cliquegpu.heuristics.incumbent import Incumbent
+from cliquegpu.heuristics.pheromone import TRAIL_KERNELS, AntAlgorithm, Pheromone
+from cliquegpu.heuristics.walkers import FINISHED, Walkers
+from cliquegpu.run import schema
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.system.errors import (
+    INT64_MAX,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_real,
+)
+from cliquegpu_kernels.cuda.heuristics import ants
 from cliquegpu_kernels.layout import PackedGraph
 
-DEFAULT_ANTS = 30
 _DEFAULT_CYCLES = 3000
+_BUILD = Kernel(CpuKernel("heuristics.ants", "build_cliques"), (ants.PROGRAM,), ants.build_cliques)
 
 
 @dataclass
-class AntClique(TrailParameters):
-    name: ClassVar[str] = "ant"
-    traits: ClassVar[Traits] = Traits(takes_weights=False)
+class AntClique(AntAlgorithm):
+    name = "ant"
+    trials: ClassVar = {
+        f"with trails on {place}": {"rho": 0.1, "pheromone": place}
+        for place in ("edges", "vertices")
+    }
 
     alpha: float = 2
     rho: float = 0.995
@@ -44,32 +58,38 @@ class AntClique(TrailParameters):
         self.epsilon = check_real("epsilon", self.epsilon, 1e-9, 1)
         self.n_best = check_integer("n_best", self.n_best, 1, 100_000)
 
-    def run(self, job: Job) -> Outcome:
+    def with_defaults_for(self, job: Job) -> Self:
         cycles = self.cycles or (_DEFAULT_CYCLES if job.limits.is_open else None)
-        job = job._replace(walkers=job.walkers or DEFAULT_ANTS)
-        return run_walkers(dataclasses.replace(self, cycles=cycles), job)
+        return dataclasses.replace(self, cycles=cycles)
 
-    def workload(self, vertices: int) -> Workload:
+    def workload(self, graph: PackedGraph) -> Workload:
         return Workload(
-            vertices, family="ant", trail_rows=vertices if self.pheromone == "edges" else 1
+            graph.vertex_count,
+            (_BUILD, *TRAIL_KERNELS),
+            extra_bytes=4 * math.prod(self._trail_shape(graph)),
+            extra_walker_bytes=ants.LIST_BYTES * graph.vertex_count,
         )
 
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         backend.load(graph, new_batch(graph, backend.walkers, seed))
-        return AntSchedule(backend, self, self.workload(graph.vertex_count).trail_rows)
+        return Ants(backend, Pheromone(backend, self._trail_shape(graph), self), self)
+
+    def _trail_shape(self, graph: PackedGraph) -> tuple[int, int]:
+        return graph.vertex_count if self.pheromone == "edges" else 1, graph.vertex_count
 
 
-class AntSchedule(Schedule):
+class Ants(Walkers):
     """A turn is a whole cycle, since ants take different numbers of steps to end theirs."""
 
-    def __init__(self, backend: Backend, parameters: AntClique, rows: int) -> None:
-        super().__init__(backend)
-        self.pheromone = Pheromone(backend, rows, parameters)
+    def __init__(self, backend: Backend, pheromone: Pheromone, parameters: AntClique) -> None:
+        super().__init__(backend, _BUILD)
+        self.pheromone, self.turn_steps = pheromone, 1  # a step limit never cuts a cycle short
         self._parameters, self._incumbent, self._cycles = parameters, Incumbent(), 0
         self._sample = _Sample(parameters) if parameters.preprocess else None
 
-    def advance(self, turns: int, steps_left: int) -> None:
-        self.steps += self.pheromone.colony.build_cliques(self.pheromone.floor)
+    def take_turns(self, turns: int, steps_left: int) -> None:
+        levels, powers, floor = self.pheromone.levels, self.pheromone.powers, self.pheromone.floor
+        self.steps += self.backend.advance(_BUILD, self.backend.walkers, levels, powers, floor)
         self.turns += 1
         members = self._incumbent.review(self.backend, self.goal)
         best = self._incumbent.leader
@@ -81,44 +101,45 @@ class AntSchedule(Schedule):
             for clique in self._sample.cliques():
                 self.pheromone.reward(clique, best.size)
             self._sample = None
-        self.is_finished = best.weight >= self.goal or self._has_made_its_cycles()
-
-    def would_split_turn(self, step_limit: int) -> bool:
-        return False
+        self._stop_if_done()
 
     def snapshot(self) -> State:
-        return super().snapshot() | {
-            "pheromone": self.pheromone.snapshot(),
-            "incumbent": self._incumbent.snapshot(),
-            "cycles": self._cycles,
-            "sample": self._sample and self._sample.snapshot(),
-        }
+        return super().snapshot() | schema.ANT(
+            pheromone=self.pheromone.snapshot(),
+            incumbent=self._incumbent.snapshot(),
+            cycles=self._cycles,
+            sample=self._sample and self._sample.snapshot(),
+        )
 
     def restore(self, state: State) -> None:
         super().restore(state)
         self.pheromone.restore(state["pheromone"])
         self._incumbent.restore(state["incumbent"])
         self._cycles = state["cycles"]
-        self.is_finished = self._has_made_its_cycles()
+        self._stop_if_done()
         if self._sample and state["sample"]:
             self._sample.restore(state["sample"])
         else:
             self._sample = None
 
-    def hear_of(self, clique: list[int]) -> None:
-        self.pheromone.reward(clique, len(clique))
+    def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        super().hear_of(weight)
+        if members:
+            self.pheromone.reward(members, len(members))
 
     def leader(self) -> Leader:
         return self._incumbent.leader
 
-    def best_clique(self) -> list[int]:
+    def members_of(self, leader: Leader) -> list[int]:
         return self._incumbent.members
 
     def steps_until(self, leader: Leader) -> int:
         return self.steps
 
-    def _has_made_its_cycles(self) -> bool:
-        return self._parameters.cycles is not None and self._cycles >= self._parameters.cycles
+    def _stop_if_done(self) -> None:
+        has_made_its_cycles = self._cycles >= (self._parameters.cycles or INT64_MAX)
+        if has_made_its_cycles or self.leader().weight >= self.goal:
+            self.stop_reason = FINISHED
 
 
 class _Sample:
@@ -148,7 +169,7 @@ class _Sample:
         return [members for _, _, members in self._heap]
 
     def snapshot(self) -> State:
-        return {"heap": self._heap, "seen": self._seen, "total_before": self._total_before}
+        return schema.SAMPLE(heap=self._heap, seen=self._seen, total_before=self._total_before)
 
     def restore(self, state: State) -> None:
         self._heap = [(size, order, members) for size, order, members in state["heap"]]

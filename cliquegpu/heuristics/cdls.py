@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from cliquegpu.backends.protocol import Backend
-from cliquegpu.heuristics.dls import Dls, DlsSchedule
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu.system.errors import check_integer
+from cliquegpu.heuristics.dls import Dls, DlsWalkers
+from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.system.errors import (
+    check_integer,
+)
 from cliquegpu_kernels.layout import PackedGraph
 
 _log = logging.getLogger(__name__)
@@ -15,7 +17,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass
 class CollaborativeDls(Dls):
-    name: ClassVar[str] = "cdls"
+    name = "cdls"
+    trials: ClassVar = {"with penalties": {"penalty_delay": 9, "merge_interval": 18}}
 
     merge_interval: int = 10_000
     """Steps of each walker between two merges."""
@@ -24,7 +27,7 @@ class CollaborativeDls(Dls):
         super().__post_init__()
         self.merge_interval = check_integer("merge_interval", self.merge_interval, 1)
 
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         if self.penalty_delay == 1:
             _log.info("at penalty_delay=1 there are no penalties to merge, so cdls equals dls")
-        return DlsSchedule(backend, graph, seed, self.penalty_delay, self.merge_interval)
+        return DlsWalkers(backend, graph, seed, self.penalty_delay, self.merge_interval)

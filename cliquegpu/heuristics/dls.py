@@ -2,23 +2,42 @@
 
 import logging
 from dataclasses import dataclass
-from typing import ClassVar
 
 from cliquegpu.backends.batch import new_batch
-from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu.run.job import Job, Outcome, Traits
-from cliquegpu.run.loop import run_walkers
-from cliquegpu.system.errors import INT64_MAX, check_integer
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.protocol import Backend, Exchange, Kernel, Workload
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.run.job import Job
+from cliquegpu.run.search import Search
+from cliquegpu.system.errors import (
+    INT64_MAX,
+    check_integer,
+)
+from cliquegpu_kernels.cuda.heuristics import merge
+from cliquegpu_kernels.cuda.programs import variants
 from cliquegpu_kernels.layout import PackedGraph
 
 _log = logging.getLogger(__name__)
 
+_CPU = CpuKernel("heuristics.dls", "advance_dls")
+
+# By whether the walkers have penalties.
+KERNELS = [
+    Kernel(_CPU, variants("heuristics/dls.cu", (1, 2, 4, 8), penalties=flag))
+    for flag in (False, True)
+]
+MERGE = Kernel(
+    CpuKernel("heuristics.merge", "merge_penalties"),
+    (merge.PROGRAM,),
+    merge.sum_penalties,
+    Exchange(merge.pool_sums, merge.spread_penalties),
+)
+
 
 @dataclass
-class Dls:
-    name: ClassVar[str] = "dls"
-    traits: ClassVar[Traits] = Traits()
+class Dls(Heuristic):
+    name = "dls"
 
     penalty_delay: int = 1
     """Perturbations between two decays of the penalties."""
@@ -26,34 +45,40 @@ class Dls:
     def __post_init__(self) -> None:
         self.penalty_delay = check_integer("penalty_delay", self.penalty_delay, 1)
 
-    def run(self, job: Job) -> Outcome:
-        if job.weights is not None and len(job.weights) > 1:
+    def start(self, job: Job) -> Search:
+        if job.problem.weights is not None and len(job.problem.weights) > 1:
             _log.info("%s keeps the heaviest clique it meets, but seeks large ones", self.name)
-        return run_walkers(self, job)
+        return super().start(job)
 
-    def workload(self, vertices: int) -> Workload:
-        return Workload(vertices, penalties=self.penalty_delay > 1)
+    def workload(self, graph: PackedGraph) -> Workload:
+        return dls_workload(graph, KERNELS, self.penalty_delay)
 
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
-        return DlsSchedule(backend, graph, seed, self.penalty_delay)
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
+        return DlsWalkers(backend, graph, seed, self.penalty_delay)
 
 
-class DlsSchedule(Schedule):
+def dls_workload(graph: PackedGraph, kernels: list[Kernel], delay: int) -> Workload:
+    if delay == 1:
+        return Workload(graph.vertex_count, (kernels[False],))
+    return Workload(graph.vertex_count, (kernels[True], MERGE), penalties=True)
+
+
+class DlsWalkers(Walkers):
     """Walkers that cooperate every `interval` turns."""
 
     def __init__(
         self, backend: Backend, graph: PackedGraph, seed: int, delay: int, interval: int = INT64_MAX
     ) -> None:
-        super().__init__(backend)
         backend.load(graph, new_batch(graph, backend.walkers, seed, penalties=delay > 1))
+        super().__init__(backend, KERNELS[delay > 1], delay, None)
         self._delay, self._interval = delay, interval
 
-    def advance(self, turns: int, steps_left: int) -> None:
+    def take_turns(self, turns: int, steps_left: int) -> None:
         since = self.turns % self._interval
         if self.turns and since == 0:
             self.cooperate()
-        walkers, steps = self.take_turns(min(turns, self._interval - since), steps_left)
-        self.backend.advance_dls(walkers, steps, self.goal, self._delay)
+        super().take_turns(min(turns, self._interval - since), steps_left)
 
     def cooperate(self) -> None:
-        self.backend.merge_penalties()
+        if self._delay > 1:
+            self.backend.apply(MERGE)

@@ -3,21 +3,33 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from cliquegpu.backends.protocol import Backend, Leader, Workload
-from cliquegpu.heuristics.ant import DEFAULT_ANTS
-from cliquegpu.heuristics.dls import DlsSchedule
-from cliquegpu.heuristics.pheromone import Pheromone, TrailParameters
-from cliquegpu.heuristics.walkers import Incumbent, Schedule
-from cliquegpu.run.job import Job, Outcome, State, Traits
-from cliquegpu.run.loop import run_walkers
-from cliquegpu.system.errors import check_integer
+from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
+from cliquegpu.heuristics.dls import KERNELS, DlsWalkers, dls_workload
+from cliquegpu.heuristics.incumbent import Incumbent
+from cliquegpu.heuristics.pheromone import TRAIL_KERNELS, AntAlgorithm, Pheromone
+from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.run import schema
+from cliquegpu.run.schema import State
+from cliquegpu.system.errors import (
+    check_integer,
+)
+from cliquegpu_kernels.cuda.programs import variants
 from cliquegpu_kernels.layout import PackedGraph
+
+# By whether the walkers have penalties.
+_GUIDED = [
+    Kernel(KERNELS[flag].cpu, variants("heuristics/dls.cu", (2, 4), penalties=flag, guided=True))
+    for flag in (False, True)
+]
 
 
 @dataclass
-class DynamicAntClique(TrailParameters):
-    name: ClassVar[str] = "dynamic-ant"
-    traits: ClassVar[Traits] = Traits(takes_weights=False)
+class DynamicAntClique(AntAlgorithm):
+    name = "dynamic-ant"
+    trials: ClassVar = {
+        "": {"rho": 0.5, "cycle_steps": 18},
+        "with penalties": {"rho": 0.5, "cycle_steps": 18, "penalty_delay": 9},
+    }
 
     alpha: float = 1
     rho: float = 0.99
@@ -25,56 +37,56 @@ class DynamicAntClique(TrailParameters):
     tau_max: float = 6
     penalty_delay: int = 1
     cycle_steps: int = 100
-    """Of each ant."""
+    """The steps of each ant in a cycle."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.penalty_delay = check_integer("penalty_delay", self.penalty_delay, 1)
         self.cycle_steps = check_integer("cycle_steps", self.cycle_steps, 1)
 
-    def run(self, job: Job) -> Outcome:
-        return run_walkers(self, job._replace(walkers=job.walkers or DEFAULT_ANTS))
+    def workload(self, graph: PackedGraph) -> Workload:
+        workload = dls_workload(graph, _GUIDED, self.penalty_delay)
+        return workload._replace(kernels=workload.kernels + TRAIL_KERNELS)
 
-    def workload(self, vertices: int) -> Workload:
-        return Workload(vertices, self.penalty_delay > 1, family="guided", trail_rows=1)
-
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
-        return DynamicAntSchedule(backend, graph, seed, self)
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
+        return DynamicAnts(backend, graph, seed, self)
 
 
-class DynamicAntSchedule(DlsSchedule):
+class DynamicAnts(DlsWalkers):
     def __init__(
         self, backend: Backend, graph: PackedGraph, seed: int, parameters: DynamicAntClique
     ) -> None:
         super().__init__(backend, graph, seed, parameters.penalty_delay, parameters.cycle_steps)
-        self.pheromone, self._incumbent = Pheromone(backend, 1, parameters), Incumbent()
-        self._rate_vertices()
+        self.pheromone = Pheromone(backend, (1, graph.vertex_count), parameters)
+        self.kernel, self.arguments = _GUIDED[self._delay > 1], (self._delay, self.pheromone.appeal)
+        self._incumbent = Incumbent()
+        self.pheromone.rate_vertices()
 
     def cooperate(self) -> None:
         super().cooperate()
         members = self._incumbent.review(self.backend, self.goal)
         self.pheromone.update(members, max(self._incumbent.leader.size, len(members)))
-        self._rate_vertices()
+        self.pheromone.rate_vertices()
         self.backend.forget_best()
 
     def leader(self) -> Leader:
         self._incumbent.review(self.backend, self.goal)
         return self._incumbent.leader
 
-    def best_clique(self) -> list[int]:
+    def members_of(self, leader: Leader) -> list[int]:
         return self._incumbent.members
 
     def snapshot(self) -> State:
-        colony = {"pheromone": self.pheromone.snapshot(), "incumbent": self._incumbent.snapshot()}
-        return super().snapshot() | colony
+        return super().snapshot() | schema.DYNAMIC_ANT(
+            pheromone=self.pheromone.snapshot(), incumbent=self._incumbent.snapshot()
+        )
 
     def restore(self, state: State) -> None:
         super().restore(state)
         self.pheromone.restore(state["pheromone"])
         self._incumbent.restore(state["incumbent"])
 
-    def hear_of(self, clique: list[int]) -> None:
-        self.pheromone.reward(clique, len(clique))
-
-    def _rate_vertices(self) -> None:
-        self.pheromone.colony.rate_vertices(self.pheromone.floor, self.pheromone.ceiling)
+    def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        super().hear_of(weight)
+        if members:
+            self.pheromone.reward(members, len(members))

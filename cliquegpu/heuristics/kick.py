@@ -1,53 +1,78 @@
 """The strategy for graphs with few non-edges, such as the MANN family. CPU only."""
 
-from typing import cast
-
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.backends.batch import new_batch
+from cliquegpu.backends.batch import blank_batch, new_batch, random_states
+from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.backends.cpu import CpuBackend
-from cliquegpu.backends.protocol import Backend, Workload
+from cliquegpu.backends.protocol import Backend, Kernel
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu.run.job import State
-from cliquegpu_kernels.cpu.heuristics.kick import Annealing
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.run import schema
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu_kernels import layout
+from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER, Annealing
 from cliquegpu_kernels.layout import PackedGraph
 
 # At its hottest, a walker accepts the loss of a typical vertex with a chance of 2 ** -this.
 HALVINGS = 8
 COOLING, WEIGHTED_COOLING = 2.0, 10.0
 
+_KERNEL = Kernel(CpuKernel("heuristics.kick", "advance_kick"))
+_bracket_complement = CpuKernel("reductions.complement", "bracket_complement")
 
-class Kick:
-    def workload(self, vertices: int) -> Workload:
-        return Workload(vertices, family="kick")
 
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+class Kick(Heuristic):
+    name = "kick"
+    on_gpu = False
+
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         backend.load(graph, new_batch(graph, backend.walkers, seed, counts_misses=False))
         misses = np.zeros((backend.walkers, graph.vertex_count), np.int32)
-        return KickSchedule(
+        return KickWalkers(
             backend, graph, Lists(*bitmatrix.to_lists(graph.non_neighbours[:-2])), misses
         )
 
 
-class KickSchedule(Schedule):
+def kick_on_lists(job: Job, lists: Lists, count: int) -> Walkers:
+    """Seek an independent set of a graph that is too large for a matrix, from a greedy one."""
+    weights = job.problem.vertex_weights
+    order = ((lists.degrees + 1) / weights).argsort(kind="stable")
+    space = np.zeros((2, len(weights)), np.int32)
+    bound = _bracket_complement(*lists, weights, order, space)
+    members, tiles = space[0] == MEMBER, layout.tiles_for(len(weights))
+    batch = blank_batch(count, tiles, layout.MISSES, 0)
+    flags = np.pad(members, (0, tiles * layout.TILE_VERTICES - len(members)))
+    batch.bits[:, :, layout.MEMBERS] = bitmatrix.pack(flags).view(np.uint64).reshape(tiles, -1)
+    batch.counters["members"], batch.counters["weight"] = members.sum(), weights[members].sum()
+    batch.counters["random"] = random_states(job.seed, count)
+    no_rows = PackedGraph(np.zeros((len(weights) + 2, 0), np.uint64), weights)
+    backend = CpuBackend(count, job.threads)
+    backend.load(no_rows, batch)
+    walkers = KickWalkers(backend, no_rows, lists, np.tile(space[0], (count, 1)))
+    walkers.resources.callback(backend.close)
+    walkers.upper_bound, walkers.strategy = bound, Kick.name
+    if job.saved:
+        walkers.restore(job.saved)
+    return walkers
+
+
+class KickWalkers(Walkers):
     def __init__(
         self, backend: Backend, graph: PackedGraph, non_neighbours: Lists, misses: NDArray[np.int32]
     ) -> None:
-        """Of the `graph`, only the weights are read."""
-        super().__init__(backend)
+        """Only the weights of `graph` are read."""
         hottest = float(np.median(graph.weights)) / HALVINGS
         cooling = WEIGHTED_COOLING if graph.is_weighted else COOLING
         self.annealing = Annealing(*non_neighbours, misses, hottest, cooling)
-
-    def advance(self, turns: int, steps_left: int) -> None:
-        walkers, steps = self.take_turns(turns, steps_left)
-        cast(CpuBackend, self.backend).advance_kick(walkers, steps, self.goal, self.annealing)
+        super().__init__(backend, _KERNEL, self.annealing)
 
     def snapshot(self) -> State:
-        return super().snapshot() | {"misses": self.annealing.misses}
+        return super().snapshot() | schema.KICK.of(self.annealing)
 
     def restore(self, state: State) -> None:
         super().restore(state)

@@ -1,38 +1,41 @@
 """k-opt local search by Katayama, Hamamoto and Narihisa, and as improved by Huynh and Nguyen."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cliquegpu.backends.batch import new_batch
-from cliquegpu.backends.protocol import Backend, Leader, Workload
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu.run.job import Job, Outcome, State, Traits
-from cliquegpu.run.loop import run_walkers
-from cliquegpu.system.errors import INT64_MAX, check_choice, check_integer
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.protocol import Backend, Kernel, Leader
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.heuristics.walkers import FINISHED, Walkers
+from cliquegpu.run import schema
+from cliquegpu.run.schema import State
+from cliquegpu.system.errors import (
+    INT64_MAX,
+    check_choice,
+    check_integer,
+)
 from cliquegpu_kernels.cpu.heuristics.kls_layout import EVERYONE, POOL, RUN, KlsSettings
 from cliquegpu_kernels.layout import AVAILABLE, MISSES, PackedGraph
 
-if TYPE_CHECKING:
-    from cliquegpu.backends.cpu import CpuBackend
+_KERNEL = Kernel(CpuKernel("heuristics.kls", "advance_kls"))
 
 
 @dataclass
-class Kls:
-    name: ClassVar[str] = "kls"
-    traits: ClassVar[Traits] = Traits(on_gpu=False, takes_weights=False)
+class Kls(Heuristic):
+    name = "kls"
+    on_gpu = takes_weights = False
 
     variant: str = "improved"
     first_starts: int | None = None
-    """Of the original search, before each improved one. By default, as many as the vertices."""
+    """Starts of the original search before each improved one. By default, one for each vertex."""
     iterations: int = 100
     """Passes without a gain that the improved search spends on each clique."""
     pool: int = 1000
     """How many equal cliques it may go on to, after each gain."""
     starts: int | None = None
-    """Of each walker. By default, it starts again until a limit is met."""
+    """How often each walker starts. By default, it starts again until a limit is met."""
     degree: str = "candidates"
     """Where the improved search measures a candidate's degree: among these, or in the graph."""
 
@@ -45,13 +48,7 @@ class Kls:
         self.pool = check_integer("pool", self.pool, 0, 100_000)
         self.starts = None if self.starts is None else check_integer("starts", self.starts, 1)
 
-    def run(self, job: Job) -> Outcome:
-        return run_walkers(self, job)
-
-    def workload(self, vertices: int) -> Workload:
-        return Workload(vertices, family="kls")
-
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         is_improved = self.variant == "improved"
         pool = self.pool if is_improved else 0
         batch = new_batch(graph, backend.walkers, seed, extra_rows=POOL + pool)
@@ -61,41 +58,42 @@ class Kls:
         settings = KlsSettings(
             first_starts, self.iterations, pool, self.starts or INT64_MAX, self.degree == "graph"
         )
-        return _KlsSchedule(backend, settings)
+        return _KlsWalkers(backend, settings)
 
 
-class _KlsSchedule(Schedule):
+class _KlsWalkers(Walkers):
     """A walker that has made its starts sits out the later turns."""
 
     def __init__(self, backend: Backend, settings: KlsSettings) -> None:
-        super().__init__(backend)
+        super().__init__(backend, _KERNEL)
         self._settings, self._runs = settings, np.zeros(backend.walkers, RUN)
+        self._find_active()
 
-    def advance(self, turns: int, steps_left: int) -> None:
-        chosen = self._active()[:steps_left]
+    def take_turns(self, turns: int, steps_left: int) -> None:
+        chosen = self._active[:steps_left]
         turns = min(turns, steps_left // len(chosen))
-        cast("CpuBackend", self.backend).advance_kls(
-            chosen, self._runs, self._settings, turns, self.goal
+        self.backend.advance(
+            _KERNEL, len(chosen), turns, self.goal, chosen, self._runs, self._settings
         )
         steps = self.backend.state().counters["steps"]
         self.turns, self.steps = int(steps.max()), int(steps.sum())
-        self.is_finished = not len(self._active())
-
-    def would_split_turn(self, step_limit: int) -> bool:
-        return 0 < step_limit - self.steps < len(self._active())
-
-    def snapshot(self) -> State:
-        return super().snapshot() | {"runs": {name: self._runs[name] for name in RUN.names or ()}}
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        for name, values in state["runs"].items():
-            self._runs[name] = values
-        self.is_finished = not len(self._active())
+        self._find_active()
 
     def steps_until(self, leader: Leader) -> int:
         turns = leader.step - (np.arange(self.backend.walkers) > leader.walker)
         return int(np.minimum(self.backend.state().counters["steps"], turns).sum())
 
-    def _active(self) -> NDArray[np.int64]:
-        return np.flatnonzero(self._runs["starts"] < self._settings.starts)
+    def snapshot(self) -> State:
+        runs = schema.KLS_RUNS(**{name: self._runs[name] for name in RUN.names or ()})
+        return super().snapshot() | schema.KLS(runs=runs)
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        for name, values in state["runs"].items():
+            self._runs[name] = values
+        self._find_active()
+
+    def _find_active(self) -> None:
+        self._active = np.flatnonzero(self._runs["starts"] < self._settings.starts)
+        self.turn_steps = len(self._active)
+        self.stop_reason = None if self.turn_steps else FINISHED

@@ -3,25 +3,32 @@
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Self
 
 import numpy as np
 
 from cliquegpu.backends.batch import new_batch
-from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu.run.job import Job, Outcome, State, Traits
-from cliquegpu.run.loop import run_walkers
-from cliquegpu.system.errors import INT64_MAX, check_choice, check_real
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.protocol import Backend, Kernel, Workload
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.heuristics.walkers import FINISHED, Walkers
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.system.errors import (
+    INT64_MAX,
+    check_choice,
+    check_real,
+)
+from cliquegpu_kernels.cuda.programs import variants
 from cliquegpu_kernels.layout import CHANCE_SCALE, UNPLACED, PackedGraph
 
 _RULES = ("lbs1", "lbs2", "lbs3", "none")
+_KERNEL = Kernel(CpuKernel("heuristics.lbs", "advance_lbs"), variants("heuristics/lbs.cu", (2, 4)))
 
 
 @dataclass
-class Lbs:
-    name: ClassVar[str] = "lbs"
-    traits: ClassVar[Traits] = Traits()
+class Lbs(Heuristic):
+    name = "lbs"
 
     add_probability: float = 0.95
     stop: str | None = None
@@ -31,25 +38,26 @@ class Lbs:
         self.add_probability = check_real("add_probability", self.add_probability, 0, 1)
         self.stop = None if self.stop is None else check_choice("stop", self.stop, _RULES)
 
-    def run(self, job: Job) -> Outcome:
+    def with_defaults_for(self, job: Job) -> Self:
         stop = self.stop or ("lbs3" if job.limits.is_open else "none")
-        job = job._replace(walkers=job.walkers or max(job.graph.vertex_count, 1))
-        return run_walkers(dataclasses.replace(self, stop=stop), job)
+        return dataclasses.replace(self, stop=stop)
 
-    def workload(self, vertices: int) -> Workload:
-        return Workload(vertices, family="lbs")
+    def default_walkers(self, graph: PackedGraph) -> int:
+        return max(graph.vertex_count, 1)
 
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
-        return _LbsSchedule(backend, graph, seed, self)
+    def workload(self, graph: PackedGraph) -> Workload:
+        return Workload(graph.vertex_count, (_KERNEL,))
+
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
+        return _LbsWalkers(backend, graph, seed, self)
 
 
-class _LbsSchedule(Schedule):
+class _LbsWalkers(Walkers):
     """The first turn makes the initial population, and each later one is an iteration."""
 
     def __init__(self, backend: Backend, graph: PackedGraph, seed: int, parameters: Lbs) -> None:
-        super().__init__(backend)
+        super().__init__(backend, _KERNEL, round(parameters.add_probability * CHANCE_SCALE))
         self._vertices, self._rule = graph.vertex_count, parameters.stop
-        self._add_chance = round(parameters.add_probability * CHANCE_SCALE)
         batch = new_batch(graph, backend.walkers, seed)
         # Shuffled, so that a population smaller than the graph favours no end of it.
         shuffled = np.random.PCG64(seed).jumped().random_raw(self._vertices).argsort(kind="stable")
@@ -58,17 +66,19 @@ class _LbsSchedule(Schedule):
         backend.load(graph, batch)
         self._last_turn = 1
 
-    def advance(self, turns: int, steps_left: int) -> None:
-        walkers, steps = self.take_turns(min(turns, self._last_turn - self.turns), steps_left)
-        self.backend.advance_lbs(walkers, steps, self.goal, self._add_chance)
+    def take_turns(self, turns: int, steps_left: int) -> None:
+        super().take_turns(min(turns, self._last_turn - self.turns), steps_left)
         if self.turns == self._last_turn:
-            self._last_turn = self._last_turn_now()
-            self.is_finished = self.turns == self._last_turn
+            self._apply_the_rule()
 
     def restore(self, state: State) -> None:
         super().restore(state)
+        if self.turns:
+            self._apply_the_rule()
+
+    def _apply_the_rule(self) -> None:
         self._last_turn = self._last_turn_now()
-        self.is_finished = self.turns >= self._last_turn
+        self.stop_reason = FINISHED if self.turns >= self._last_turn else None
 
     def _last_turn_now(self) -> int:
         match self._rule:

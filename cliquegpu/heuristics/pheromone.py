@@ -4,20 +4,38 @@ Only the ratios of trails matter. So rather than shrink every trail, evaporation
 in which new pheromone and the bounds are measured. When that nears 32 bits, all is shifted down.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from cliquegpu.backends.protocol import Backend
-from cliquegpu.run.job import State
-from cliquegpu.system.errors import OptionError, check_real
-from cliquegpu_kernels.layout import POWER_BITS, Trails
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.protocol import Backend, Kernel
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.run import schema
+from cliquegpu.run.schema import State
+from cliquegpu.system.errors import (
+    OptionError,
+    check_real,
+)
+from cliquegpu.system.machine import require_memory
+from cliquegpu_kernels.cuda.heuristics import trails
+from cliquegpu_kernels.layout import POWER_BITS, PackedGraph
 
 _HIGHEST, _AFTER_SHIFT = 2.0**31, 2.0**27
 
+_LAY, _SHIFT, _RATE = TRAIL_KERNELS = tuple(
+    Kernel(CpuKernel("heuristics.trails", launch.__name__), (trails.PROGRAM,), launch)
+    for launch in (trails.lay_trail, trails.shift_trails, trails.rate_vertices)
+)
+
 
 @dataclass
-class TrailParameters:
+class AntAlgorithm(Heuristic):
+    """The parameters that both ant algorithms have."""
+
+    takes_weights = False
+
     alpha: float
     """The power to which pheromone is raised for a choice."""
     rho: float
@@ -33,14 +51,23 @@ class TrailParameters:
         if self.tau_min > self.tau_max:
             raise OptionError(f"tau_min, {self.tau_min:g}, is above tau_max, {self.tau_max:g}")
 
+    def default_walkers(self, graph: PackedGraph) -> int:
+        return 30  # as in both papers
+
 
 class Pheromone:
-    def __init__(self, backend: Backend, rows: int, parameters: TrailParameters) -> None:
-        """Every trail starts at tau_max."""
+    def __init__(self, backend: Backend, shape: tuple[int, int], parameters: AntAlgorithm) -> None:
+        """`shape` is (n, n) for trails on edges, and (1, n) on vertices. All start at tau_max."""
+        require_memory(4 * math.prod(shape), f"pheromone on the edges of {shape[1]:,} vertices")
         shares = np.arange(1 << POWER_BITS) / ((1 << POWER_BITS) - 1)
         powers = np.maximum(np.rint(shares**parameters.alpha * (2**32 - 1)), 1)
-        self.colony = backend.found_colony(rows, powers.astype(np.uint32))
-        self._parameters = parameters
+        self.levels = backend.upload(np.zeros(shape, np.uint32))
+        """A level below `floor` counts as the floor."""
+        self.powers = backend.upload(powers.astype(np.uint32))
+        """The appeal of each quantised level."""
+        self.appeal = backend.upload(np.zeros(shape[1], np.uint32))
+        """That of each vertex, as `rate_vertices` last found it."""
+        self._backend, self._parameters = backend, parameters
         self._unit = _AFTER_SHIFT / parameters.tau_max
         self.floor = self.ceiling
 
@@ -49,7 +76,7 @@ class Pheromone:
         return self._in_units(self._parameters.tau_max)
 
     def lower_to_minimum(self) -> None:
-        """Before any trail is laid."""
+        """Set every trail to tau_min. It works only before any trail is laid."""
         self.floor = self._in_units(self._parameters.tau_min)
 
     def update(self, members: list[int], best_size: int) -> None:
@@ -60,20 +87,25 @@ class Pheromone:
             bits = int(self._unit * tau_max / _AFTER_SHIFT).bit_length() - 1
             self._unit /= 2**bits
             self.floor >>= bits
-            self.colony.shift_trails(min(bits, 32))
+            self._backend.apply(_SHIFT, self.levels, min(bits, 32))
         self.reward(members, best_size)
         self.floor = max(self.floor, self._in_units(self._parameters.tau_min))
 
     def reward(self, members: list[int], best_size: int) -> None:
         amount = min(self._in_units(1 / (1 + best_size - len(members))), self.ceiling)
-        self.colony.lay_trail(members, self.floor, amount, self.ceiling)
+        self._backend.apply(_LAY, self.levels, members, self.floor, amount, self.ceiling)
+
+    def rate_vertices(self) -> None:
+        self._backend.apply(_RATE, self.levels, self.powers, self.appeal, self.floor, self.ceiling)
 
     def snapshot(self) -> State:
-        return {"unit": self._unit, "floor": self.floor, "trails": self.colony.download()._asdict()}
+        arrays = {key: self._backend.download(one) for key, one in schema.TRAILS.of(self).items()}
+        return schema.PHEROMONE(unit=self._unit, floor=self.floor, trails=arrays)
 
     def restore(self, state: State) -> None:
         self._unit, self.floor = state["unit"], state["floor"]
-        self.colony.overwrite(Trails(**state["trails"]))
+        for key, target in schema.TRAILS.of(self).items():
+            self._backend.overwrite(target, state["trails"][key])
 
     def _in_units(self, level: float) -> int:
         return max(1, round(level * self._unit))

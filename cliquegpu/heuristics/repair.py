@@ -1,46 +1,43 @@
 """The strategy for graphs with a tight colouring, such as the frb family. CPU only."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from cliquegpu.backends.batch import new_batch, pack_subgraph
-from cliquegpu.backends.cpu import CpuBackend
-from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu_kernels.cpu.exact.stack import Array
-from cliquegpu_kernels.layout import PackedGraph
+from cliquegpu.backends.batch import new_batch
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.protocol import Backend, Kernel, Leader
+from cliquegpu.graph.packed import pack_subgraph
+from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu_kernels.layout import Array, PackedGraph
 
-LARGEST_CLASS = 64
+LARGEST_CLASS = 64  # a class must fit in one word
+_KERNEL = Kernel(CpuKernel("heuristics.repair", "advance_repair"))
 
 
 @dataclass
-class Repair:
+class Repair(Heuristic):
+    name = "repair"
+    on_gpu = False
+
     classes: list[Array]
     """Independent sets that hold every vertex once."""
 
-    def workload(self, vertices: int) -> Workload:
-        return Workload(vertices, family="repair")
-
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
+    def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         order, sizes = np.concatenate(self.classes), np.array([len(one) for one in self.classes])
         graph = pack_subgraph(graph, order)
         batch = new_batch(graph, backend.walkers, seed)
         batch.counters["entering"] = graph.vertex_count
         backend.load(graph, batch)
         spans = np.column_stack([sizes.cumsum() - sizes, sizes.cumsum()]).repeat(sizes, axis=0)
-        return _RepairSchedule(backend, order, np.vstack([spans, [0, 0]]))
+        return _RepairWalkers(backend, order, np.vstack([spans, [0, 0]]))
 
 
-class _RepairSchedule(Schedule):
+class _RepairWalkers(Walkers):
     def __init__(self, backend: Backend, order: Array, spans: Array) -> None:
-        super().__init__(backend)
-        self._order, self._spans = order, spans
+        super().__init__(backend, _KERNEL, spans)
+        self._order = order
 
-    def advance(self, turns: int, steps_left: int) -> None:
-        walkers, steps = self.take_turns(turns, steps_left)
-        cast(CpuBackend, self.backend).advance_repair(walkers, steps, self.goal, self._spans)
-
-    def best_clique(self) -> list[int]:
-        return sorted(self._order[super().best_clique()].tolist())
+    def members_of(self, leader: Leader) -> list[int]:
+        return sorted(self._order[super().members_of(leader)].tolist())

@@ -1,91 +1,96 @@
-"""The order in which a batch of walkers takes its steps.
+"""A batch of walkers as a search.
 
-Steps have one fixed order: the first step of each walker in turn, then the second of each, and so
-on. A step limit cuts that sequence, and the result is the first heaviest clique in it.
+Steps have one fixed order. In each turn, every walker takes one step, from the first walker to the
+last. A step limit cuts that sequence, and the result is the first heaviest clique in it. So the
+clock sets the length of a round, yet never changes what a given number of steps finds.
 """
 
-from abc import ABC, abstractmethod
+import functools
 
-from cliquegpu.backends.batch import restore_batch, snapshot_batch
-from cliquegpu.backends.protocol import Backend, Leader
-from cliquegpu.run.job import State
+import numpy as np
+
+from cliquegpu.backends.protocol import Backend, Kernel, Leader
+from cliquegpu.run import schema
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Clique, Details, Round, Search
 from cliquegpu.system.errors import INT64_MAX
+from cliquegpu_kernels.layout import TILE_WORDS
+
+FINISHED = "finished"  # as a stop reason
+_GROWTH = 2  # short first rounds keep easy graphs fast and `seconds_to_best` exact enough
 
 
-class Schedule(ABC):
-    def __init__(self, backend: Backend) -> None:
-        self.backend = backend
-        self.turns = 0  # in each of which every walker takes a step
-        self.steps = 0
-        self.is_finished = False
-        self.has_split_turn = False  # then the walkers are out of step, and cannot be saved
-        self.goal = INT64_MAX  # the first clique of this weight is kept, whatever comes after
+class Walkers(Search):
+    """The unit of `Round.work` is the turn."""
 
-    @abstractmethod
-    def advance(self, turns: int, steps_left: int) -> None:
-        """Take at least one step, and at most `turns` turns."""
+    def __init__(self, backend: Backend, kernel: Kernel, *arguments: object) -> None:
+        """The back end is loaded. The kernel takes the steps and the goal, then the arguments."""
+        super().__init__(details=Details(backend.device, backend.walkers))
+        self.backend, self.kernel, self.arguments = backend, kernel, arguments
+        self.turn_steps = backend.walkers
+        self.strategy: str | None = None
+        self.goal = INT64_MAX
+        self.turns, self.round_turns = 0, 1
+        self._was_round_full = False
+        self._steps_past_goal = 0
+
+    def advance(self, round: Round) -> None:
+        if self._was_round_full:
+            fitting = int(self.round_turns / max(round.last_seconds, 1e-9) * round.wanted_seconds)
+            self.round_turns = max(1, min(fitting, _GROWTH * self.round_turns))
+        self.goal, first_turn = min(round.goal, self.upper_bound), self.turns
+        self.run_round(min(self.round_turns, round.work), self.steps + round.steps_left)
+        self._was_round_full = self.turns - first_turn >= self.round_turns
+        leader = self.leader()
+        members = functools.partial(self.members_of, leader)
+        self.best = Clique(leader.weight, leader.size, members, self.strategy)
+        if leader.weight >= self.goal:
+            self._steps_past_goal = self.steps - self.steps_until(leader)
+            self.steps -= self._steps_past_goal
 
     def run_round(self, turns: int, step_limit: int) -> None:
-        """A turn that the limit splits gets a round of its own, so a snapshot can precede it."""
+        """A turn that the limit cuts short gets its own round, so a snapshot can precede it."""
         end, steps_before = self.turns + turns, self.steps
-        while self.turns < end and self.steps < step_limit and not self.is_finished:
-            if self.would_split_turn(step_limit):
-                if self.steps > steps_before:
-                    return
-                self.has_split_turn = True
-            self.advance(end - self.turns, step_limit - self.steps)
+        while self.turns < end and self.steps < step_limit and not self.stop_reason:
+            if self.steps > steps_before and step_limit - self.steps < self.turn_steps:
+                return
+            self.take_turns(end - self.turns, step_limit - self.steps)
 
-    def would_split_turn(self, step_limit: int) -> bool:
-        return 0 < step_limit - self.steps < self.backend.walkers
-
-    def snapshot(self) -> State:
-        batch = snapshot_batch(self.backend.state())
-        return {"walkers": self.backend.walkers, "turns": self.turns, "steps": self.steps, **batch}
-
-    def restore(self, state: State) -> None:
-        """Go on from a snapshot. The walkers must be fresh, and as many as then."""
-        self.backend.overwrite(restore_batch(self.backend.state(), state))
-        self.turns, self.steps = state["turns"], state["steps"]
-
-    def hear_of(self, clique: list[int]) -> None:  # noqa: B027
-        """Learn from a better clique that another island found, if the algorithm has a way to."""
+    def take_turns(self, turns: int, steps_left: int) -> None:
+        """Take at least one step, and at most `turns` turns."""
+        walkers = min(self.backend.walkers, steps_left)  # a last, part turn goes to the first
+        turns = min(turns, steps_left // walkers)
+        self.backend.advance(self.kernel, walkers, turns, self.goal, *self.arguments)
+        self.turns += turns
+        self.steps += walkers * turns
 
     def leader(self) -> Leader:
         return self.backend.leader(self.goal)
 
-    def best_clique(self) -> list[int]:
-        return self.backend.best_clique(self.leader().walker)
+    def members_of(self, leader: Leader) -> list[int]:
+        return self.backend.best_clique(leader.walker)
 
     def steps_until(self, leader: Leader) -> int:
         """The least step limit that finds the leader's clique."""
         return (leader.step - 1) * self.backend.walkers + leader.walker + 1
 
-    def take_turns(self, turns: int, steps_left: int) -> tuple[int, int]:
-        """Count what fits in `steps_left` as taken. Returns the walkers, and the steps of each."""
-        walkers = min(self.backend.walkers, steps_left)  # a last, part turn goes to the first
-        turns = min(turns, steps_left // walkers)
-        self.turns += turns
-        self.steps += walkers * turns
-        return walkers, turns
-
-
-class Incumbent:
-    """The first heaviest clique of all cycles, for walkers that keep only that of the latest."""
-
-    def __init__(self) -> None:
-        self.leader = Leader(walker=0, size=0, weight=-1, step=INT64_MAX)
-        self.members: list[int] = []
-
-    def review(self, backend: Backend, goal: int) -> list[int]:
-        """Take in the walkers' best clique, and return it."""
-        leader = backend.leader()
-        members = backend.best_clique(leader.walker)
-        if leader.weight > self.leader.weight and self.leader.weight < goal:
-            self.leader, self.members = leader, members
-        return members
-
     def snapshot(self) -> State:
-        return {"leader": self.leader._asdict(), "members": self.members}
+        """It omits the last rows that are empty in all walkers, as most penalty planes are."""
+        bits, counters, _ = self.backend.state()
+        in_use = np.bitwise_or.reduce(bits.reshape(-1, bits.shape[2] * TILE_WORDS), axis=0)
+        rows = int(np.flatnonzero(in_use).max(initial=0)) // TILE_WORDS + 1
+        return schema.WALKERS(
+            walkers=self.backend.walkers,
+            turns=self.turns,
+            steps=self.steps + self._steps_past_goal,
+            bits=bits[:, :, :rows],
+            counters=counters,
+        )
 
     def restore(self, state: State) -> None:
-        self.leader, self.members = Leader(**state["leader"]), state["members"]
+        """Go on from a snapshot. The walkers must be fresh, and as many as then."""
+        batch, rows = self.backend.state(), state["bits"].shape[2]
+        batch.bits[:, :, :rows], batch.bits[:, :, rows:] = state["bits"], 0
+        batch.counters[...] = state["counters"]
+        self.backend.set_state(batch)
+        self.turns, self.steps = state["turns"], state["steps"]

@@ -1,17 +1,55 @@
 """The default: reductions, then a portfolio of heuristics beside an exact search."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
-from cliquegpu.run.job import Job, Outcome, Traits
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.heuristics.kick import kick_on_lists
+from cliquegpu.portfolio import policy
+from cliquegpu.portfolio.portfolio import Portfolio
+from cliquegpu.reductions.dense import reduce_dense
+from cliquegpu.reductions.reduction import Reduced
+from cliquegpu.run import schema
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Clique, Search
 
 
 @dataclass
-class Auto:
-    name: ClassVar[str] = "auto"
-    traits: ClassVar[Traits] = Traits()
+class Auto(Algorithm):
+    name = "auto"
+    is_portfolio = True
 
-    def run(self, job: Job) -> Outcome:
-        from cliquegpu.portfolio.portfolio import run_portfolio
+    def start(self, job: Job) -> Search:
+        if isinstance(lists := job.problem.adjacency, Lists):
+            return kick_on_lists(job, lists, policy.WALKERS_ON_LISTS)
+        return _ReducedPortfolio(job)
 
-        return run_portfolio(job)
+
+class _ReducedPortfolio(Reduced):
+    """Each member of the greedy clique counts as a step."""
+
+    def __init__(self, job: Job) -> None:
+        record = job.saved["record"] if job.saved else {}
+        reduction, best, self._verdicts = reduce_dense(job.problem, record.get("reduction"))
+        portfolio = Portfolio(
+            job._replace(problem=reduction.problem), best.size - reduction.taken.size
+        )
+        steps = min(best.size, job.limits.steps_left(0))
+        if job.saved:
+            weight = reduction.taken.weight + record["weight"]
+            best = Clique.of(record["members"], weight, record["strategy"])
+            portfolio.upper_bound, steps = record["bound"], job.saved["steps"]
+        super().__init__(reduction, portfolio, best, steps)
+
+    def snapshot(self) -> State:
+        of_portfolio = self.part.snapshot() or {}
+        self.lift_from_part()  # taking the snapshot waited for the GPU, which may have had news
+        record = schema.AUTO_RECORD(
+            reduction=self._verdicts,
+            members=self.best.members,
+            weight=self.best.weight - self.reduction.taken.weight,
+            strategy=self.best.strategy,
+            bound=self.part.upper_bound,
+        )
+        return of_portfolio | schema.AUTO(steps=self.steps, record=record)

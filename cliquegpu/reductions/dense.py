@@ -1,45 +1,41 @@
-"""What is left of a graph once a greedy clique and a few exact rules have had their say."""
-
-import functools
-from typing import NamedTuple
+"""What is left of a packed graph after a greedy clique and a few exact rules."""
 
 import numpy as np
 
-from cliquegpu.backends.batch import pack_subgraph
-from cliquegpu.backends.compiling import compiling
-from cliquegpu.graph import bitmatrix
-from cliquegpu_kernels.cpu.exact.stack import Array
-from cliquegpu_kernels.cpu.reductions.dense import GREEDY, KEPT, TAKEN, reduce_graph
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.graph.packed import count_non_neighbours, pack_subgraph
+from cliquegpu.reductions.reduction import Reduction, clique_of
+from cliquegpu.run import schema
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Clique
+from cliquegpu_kernels.cpu.reductions.layout import GREEDY, KEPT, TAKEN
 from cliquegpu_kernels.layout import PackedGraph
 
-
-class Reduction(NamedTuple):
-    """The heaviest clique is `greedy`, or `taken` plus the heaviest of `graph`."""
-
-    greedy: list[int]
-    taken: list[int]
-    graph: PackedGraph
-    originals: Array
-
-    def restore(self, clique: list[int]) -> list[int]:
-        return sorted([*self.taken, *self.originals[clique].tolist()])
+_reduce_graph = CpuKernel("reductions.dense", "reduce_graph")
 
 
-def reduce(graph: PackedGraph) -> Reduction:
-    costs = (bitmatrix.degrees(graph.non_neighbours[:-2]) + 1) / np.maximum(graph.vertex_weights, 1)
+def apply_rules(graph: PackedGraph) -> State:
+    """The greedy clique, the vertices taken and those kept, in the form that a checkpoint holds."""
+    costs = (count_non_neighbours(graph) + 1) / np.maximum(graph.vertex_weights, 1)
     verdicts = np.zeros(graph.vertex_count, np.uint8)
-    reduce_graph(graph, costs.argsort(kind="stable"), verdicts)
+    _reduce_graph(graph, costs.argsort(kind="stable"), verdicts)
     greedy, taken, kept = ((verdicts & bit).nonzero()[0] for bit in (GREEDY, TAKEN, KEPT))
-    return reduced_to(graph, greedy.tolist(), taken.tolist(), kept)
+    return schema.DENSE_REDUCTION(greedy=greedy.tolist(), taken=taken.tolist(), kept=kept)
 
 
-def reduced_to(graph: PackedGraph, greedy: list[int], taken: list[int], kept: Array) -> Reduction:
-    if len(kept) < graph.vertex_count:
+def reduce_dense(problem: Problem, saved: State | None) -> tuple[Reduction, Clique, State]:
+    """Returns the reduction, the greedy clique, and what to save to make both again."""
+    graph = problem.pack()
+    verdicts = saved or apply_rules(graph)
+    if len(kept := verdicts["kept"]) < graph.vertex_count:
         graph = pack_subgraph(graph, kept)
-    return Reduction(greedy, taken, graph, kept)
-
-
-@functools.cache
-def compile_reduction() -> None:
-    with compiling() as empty:
-        reduce(empty)
+    greedy, taken = (
+        clique_of(problem, verdicts["greedy"], "greedy"),
+        clique_of(problem, verdicts["taken"]),
+    )
+    return (
+        Reduction(problem.restricted_to(kept, graph), kept, taken, greedy.weight),
+        greedy,
+        verdicts,
+    )

@@ -1,93 +1,82 @@
-"""Runs an algorithm on a part of a sparse graph, and reports as if on the whole."""
+"""The one way from a problem to a smaller one, and back with its cliques and bounds."""
 
-import dataclasses
-from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from cliquegpu.graph import bitmatrix
-from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.graph.graph import Graph
-from cliquegpu.run.job import Job, Outcome, Report, State
-from cliquegpu_kernels.cpu.exact.stack import Array
+from cliquegpu.run import schema
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import NO_CLIQUE, Clique, Round, Search
+from cliquegpu_kernels.layout import Array
 
 
-class Surroundings(NamedTuple):
-    """What is known outside a part."""
+class Reduction(NamedTuple):
+    """Either no clique beats `outside_bound`, or a best one is `taken` plus one of `problem`."""
 
-    seconds: float
-    """Spent so far, as are the steps."""
-    steps: int
-    taken: list[int]
-    """Vertices that join any answer from the part."""
-    best: list[int]
-    """An answer for the part to beat."""
-    snapshot: Callable[[], State]
-    """Of the search around the part, whose own state goes under the key "part"."""
-    seconds_to_best: float = 0
-    bound: int = 0
-    """On the answers that are not in the part."""
+    problem: Problem
+    kept: Array
+    """For each vertex of `problem`, its index in the larger one."""
+    taken: Clique = NO_CLIQUE
+    outside_bound: int = 0
 
+    def lift_members(self, members: list[int]) -> list[int]:
+        return sorted([*self.taken.members, *self.kept[members].tolist()])
 
-def weights_of(job: Job) -> Array:
-    return np.ones(job.graph.vertex_count, np.int64) if job.weights is None else job.weights
-
-
-def subgraph(lists: Lists, vertices: Array) -> Graph:
-    """`vertices` are sorted."""
-    matrix = bitmatrix.empty(len(vertices))
-    bitmatrix.add_edges(matrix, lists.among(vertices))
-    return Graph(matrix)
-
-
-def search_part(
-    run: Callable[[Job], Outcome], job: Job, part: Graph, vertices: Array, outside: Surroundings
-) -> Outcome:
-    """`vertices` are those of the `part`, as the whole graph numbers them."""
-    weights, limits = weights_of(job), job.limits
-    taken, best = int(weights[outside.taken].sum()), int(weights[outside.best].sum())
-
-    def in_whole(inner: Outcome) -> Outcome:
-        is_better = taken + inner.weight > best
-        members = [*outside.taken, *vertices[inner.members].tolist()] if is_better else outside.best
-        return inner._replace(
-            members=sorted(members),
-            weight=max(taken + inner.weight, best),
-            upper_bound=max(taken + inner.upper_bound, outside.bound, best),
-            steps=outside.steps + inner.steps,
-            search_seconds=outside.seconds + inner.search_seconds,
-            seconds_to_best=outside.seconds + inner.seconds_to_best
-            if is_better
-            else outside.seconds_to_best,
+    def lift(self, clique: Clique) -> Clique:
+        return clique._replace(
+            weight=self.taken.weight + clique.weight,
+            size=self.taken.size + clique.size,
+            source=lambda: self.lift_members(clique.members),
         )
 
-    def report(inner: Report) -> None:
-        assert job.report
-        is_better, bound, of_part = taken + inner.weight > best, inner.upper_bound, inner.snapshot
-        job.report(
-            inner._replace(
-                size=len(outside.taken) + inner.size if is_better else len(outside.best),
-                weight=max(taken + inner.weight, best),
-                upper_bound=None if bound is None else max(taken + bound, outside.bound, best),
-                steps=outside.steps + inner.steps,
-                seconds=outside.seconds + inner.seconds,
-                outcome=lambda: in_whole(inner.outcome()),
-                snapshot=of_part and (lambda: outside.snapshot() | {"part": of_part()}),
-            )
-        )
+    def lift_bound(self, bound: int) -> int:
+        return max(self.taken.weight + bound, self.outside_bound)
 
-    inner_job = job._replace(
-        graph=part,
-        weights=None if job.weights is None else job.weights[vertices],
-        limits=dataclasses.replace(
-            limits,
-            seconds=limits.seconds - outside.seconds,
-            steps=limits.steps and max(limits.steps - outside.steps, 1),
-            target=limits.target and max(limits.target - taken, 1),
-        ),
-        max_cliques=None,
-        report=job.report and report,
-        saved=job.saved and job.saved.get("part"),
-    )
-    return in_whole(run(inner_job))
+
+def clique_of(problem: Problem, members: list[int], strategy: str = "reduction") -> Clique:
+    return Clique.of(members, int(problem.vertex_weights[members].sum()), strategy)
+
+
+class Reduced(Search):
+    """Searches a problem by way of `part`, which searches its reduction."""
+
+    def __init__(
+        self, reduction: Reduction, part: Search, known: Clique | None = None, own_steps: int = 0
+    ) -> None:
+        """`known` is a clique of the larger problem, for the part to beat. It took `own_steps`."""
+        super().__init__()
+        self.reduction, self.part = reduction, self.own(part)
+        self._own_steps = own_steps
+        self.best = max(known or reduction.taken, reduction.taken, key=lambda one: one.weight)
+        self.hear_of(self.best.weight)
+        self.lift_from_part()
+
+    def advance(self, round: Round) -> None:
+        self.part.advance(round._replace(goal=round.goal - self.reduction.taken.weight))
+        self.lift_from_part()
+
+    def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        if members and weight > self.best.weight:  # a snapshot must back the part's threshold
+            self.best = Clique.of(members, weight, self.best.strategy)
+        super().hear_of(weight)
+        self.part.hear_of(weight - self.reduction.taken.weight)
+
+    def snapshot(self) -> State | None:
+        """The caller adds what it needs to make the same reduction again."""
+        part = self.part.snapshot()
+        return part and schema.PART(part=part)
+
+    def tighten_bound(self) -> None:
+        self.part.tighten_bound()
+        self.lift_from_part()
+
+    def finish(self) -> None:
+        self.part.finish()
+        self.lift_from_part()
+
+    def lift_from_part(self) -> None:
+        part, reduction = self.part, self.reduction
+        if (lifted := reduction.lift(part.best)).weight > self.best.weight:
+            self.best = lifted
+        self.upper_bound = max(reduction.lift_bound(part.upper_bound), self.best.weight)
+        self.steps, self.turn_steps = self._own_steps + part.steps, part.turn_steps
+        self.stop_reason, self.details = part.stop_reason, part.details

@@ -5,20 +5,17 @@ import hashlib
 
 import numpy as np
 
-from cliquegpu.backends.compiling import compiling
+from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.run.job import State
+from cliquegpu.run import schema
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Clique
 from cliquegpu.system.machine import require_memory
-from cliquegpu_kernels.cpu.exact.stack import Array
-from cliquegpu_kernels.cpu.reductions.cores import (
-    BEST_SIZE,
-    BEST_WEIGHT,
-    NEXT_ROOT,
-    Scan,
-    order_by_core,
-    scan_roots,
-)
+from cliquegpu_kernels.cpu.reductions.layout import BEST_SIZE, BEST_WEIGHT, NEXT_ROOT, Scan
+from cliquegpu_kernels.layout import Array
 
+_order_by_core = CpuKernel("reductions.cores", "order_by_core")
+_scan_roots = CpuKernel("reductions.cores", "scan_roots")
 _ROUND_EFFORT = 10_000_000
 
 
@@ -30,7 +27,7 @@ class Roots:
         require_memory(12 * edges + 64 * vertices, f"searching a graph of {edges:,} edges")
         space = np.zeros((4, vertices + 1), np.int32)
         self.later = later = Lists(np.zeros(vertices + 1, np.int64), np.zeros(edges + 1, np.int32))
-        order_by_core(*lists, space, *later)
+        _order_by_core(*lists, space, *later)
         self._ranks, counts = space[0, :-1].copy(), later.degrees
         self.bounds = weights * (counts + 1)
         """By root: none of its cliques weighs more."""
@@ -56,11 +53,12 @@ class Roots:
     def is_scanned(self) -> bool:
         return bool(self._scan.tally[NEXT_ROOT] == len(self.bounds))
 
-    def scan(self) -> tuple[list[int], int]:
-        """One round of the first look. Returns the best greedy clique so far, and its weight."""
-        scan_roots(self._scan, _ROUND_EFFORT)
+    def scan(self) -> Clique:
+        """One round of the first look. Returns the best greedy clique so far."""
+        _scan_roots(self._scan, _ROUND_EFFORT)
         tally = self._scan.tally
-        return self._scan.best[: tally[BEST_SIZE]].tolist(), int(tally[BEST_WEIGHT])
+        members = sorted(self._scan.best[: tally[BEST_SIZE]].tolist())
+        return Clique.of(members, int(tally[BEST_WEIGHT]), "greedy")
 
     def above(self, weight: int) -> Array:
         """The roots that might beat it, from the innermost core outward."""
@@ -70,15 +68,12 @@ class Roots:
     def snapshot(self, weight: int) -> State:
         """The bounds of the roots that might reach it."""
         roots = np.flatnonzero(self.bounds >= weight)
-        return {
-            "order": self._digest,
-            "weight": weight,
-            "roots": roots,
-            "bounds": self.bounds[roots],
-        }
+        return schema.ROOTS(
+            order=self._digest, weight=weight, roots=roots, bounds=self.bounds[roots]
+        )
 
     def restore(self, state: State) -> None:
-        """After the scan."""
+        """The scan must have ended."""
         # A bound holds for one order only, so a release that changes it must migrate checkpoints.
         assert state["order"] == self._digest
         saved = np.full_like(self.bounds, state["weight"] - 1)
@@ -98,9 +93,3 @@ class Roots:
                 return count, np.array(sorted(vertices), np.int64)
             vertices |= new
         return min(len(roots), most_vertices), np.array(sorted(vertices), np.int64)
-
-
-@functools.cache
-def compile_roots() -> None:
-    with compiling():
-        Roots(Lists.of_edges(1, []), np.ones(1, np.int64)).scan()

@@ -11,15 +11,14 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from cliquegpu.formats.atomic import open_atomically
+from cliquegpu.run import schema
 from cliquegpu.system.errors import InputError
 
-FORMAT_VERSION = 1
 _FIRST_LINE = re.compile(rb"cliquegpu checkpoint ([0-9]{1,9})")
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
-def write_checkpoint(content: dict[str, Any], path: str | os.PathLike[str]) -> None:
-    """`content` is what JSON can hold, with NumPy arrays anywhere in it."""
+def write_checkpoint(content: schema.State, path: str | os.PathLike[str]) -> None:
     arrays = []
 
     def set_aside(value: np.generic | np.ndarray[Any, Any]) -> object:
@@ -31,22 +30,23 @@ def write_checkpoint(content: dict[str, Any], path: str | os.PathLike[str]) -> N
     text = json.dumps(content, default=set_aside, allow_nan=False)
     with open_atomically(path) as file:
         summing = _Summing(file)
-        summing.write(f"cliquegpu checkpoint {FORMAT_VERSION}\n{text}\n".encode())
+        summing.write(f"cliquegpu checkpoint {schema.format_version()}\n{text}\n".encode())
         for array in arrays:
             np.save(summing, np.ascontiguousarray(array), allow_pickle=False)
         file.write(summing.checksum.digest())
 
 
-def read_checkpoint(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_checkpoint(path: str | os.PathLike[str]) -> schema.State:
+    """Returns the content, migrated to the newest version."""
     name = os.fspath(path)
     with Path(path).open("rb") as file:
         first_line = file.readline(64)
         if not (match := _FIRST_LINE.match(first_line)):
             raise InputError(f"{name}: is not a checkpoint, or its first line is damaged")
-        if int(match[1]) > FORMAT_VERSION:
+        if int(match[1]) > schema.format_version():
             raise InputError(
                 f"{name}: has checkpoint format version {int(match[1])}, and this cliquegpu reads "
-                f"up to {FORMAT_VERSION}; upgrade it"
+                f"up to {schema.format_version()}; upgrade it"
             )
         rest = file.read()
     checksum = hashlib.sha256(first_line)
@@ -60,9 +60,13 @@ def read_checkpoint(path: str | os.PathLike[str]) -> dict[str, Any]:
         return np.load(stream, allow_pickle=False) if value.keys() == {"array"} else value
 
     try:
-        return dict(json.loads(stream.readline(), object_hook=bring_back))
+        content = dict(json.loads(stream.readline(), object_hook=bring_back))
     except (ValueError, TypeError, EOFError) as error:
         raise InputError(f"{name}: the checkpoint is damaged: {error}") from None
+    content = schema.migrate(content, int(match[1]))
+    if missing := schema.CHECKPOINT.keys - content.keys():
+        raise InputError(f"{name}: the checkpoint is damaged: it lacks {min(missing)!r}")
+    return content
 
 
 class _Summing:

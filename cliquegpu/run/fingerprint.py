@@ -8,19 +8,20 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.graph import Graph, adjacency_of, edge_blocks, storage_of
-from cliquegpu.run.job import Job, State
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.schema import PROBLEM, State
 
 
-def fingerprint(job: Job) -> State:
-    stored = storage_of(job.graph)
-    return {
-        "vertices": job.graph.vertex_count,
-        "edges": job.graph.edge_count,
-        "storage": "lists" if isinstance(stored, Lists) else "matrix",
-        "adjacency": _digest(*stored) if isinstance(stored, Lists) else _digest(stored),
-        "weights": None if job.weights is None else _digest(job.weights),
-        "complement": job.complement,
-    }
+def fingerprint(problem: Problem, edges: int) -> State:
+    stored = problem.adjacency
+    return PROBLEM(
+        vertices=problem.vertex_count,
+        edges=edges,
+        storage="lists" if isinstance(stored, Lists) else "matrix",
+        adjacency=_digest(*stored) if isinstance(stored, tuple) else _digest(stored),
+        weights=None if problem.weights is None else _digest(problem.weights),
+        complement=problem.complement,
+    )
 
 
 def stored_as_in(saved: State, graph: Graph) -> Graph:

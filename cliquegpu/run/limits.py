@@ -5,17 +5,19 @@ import numbers
 from dataclasses import dataclass
 from typing import Self
 
-from cliquegpu.system.errors import OptionError, check_integer
+from cliquegpu.system.errors import INT64_MAX, OptionError, check_integer
 
 DEFAULT_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
 class Limits:
-    seconds: float
-    steps: int | None
-    target: int | None
-    is_open: bool
+    seconds: float = math.inf
+    """They count from the start of the search, or from a resume."""
+    steps: int | None = None
+    """They count from the very start, also after a resume."""
+    target: int | None = None
+    is_open: bool = False
     """Neither time nor steps were given, so an algorithm's own budget applies."""
 
     @classmethod
@@ -34,16 +36,5 @@ class Limits:
             is_open,
         )
 
-    def met_by(self, steps: int, seconds: float, is_interrupted: bool) -> str | None:
-        """The stop reason, other than a target or a proof."""
-        if self.steps is not None and steps >= self.steps:
-            return "steps"
-        if seconds >= self.seconds:
-            return "time_limit"
-        return "interrupted" if is_interrupted else None
-
-    def seconds_left(self, seconds: float, steps: int) -> float | None:
-        left = self.seconds - seconds
-        if self.steps is not None and steps:
-            left = min(left, (self.steps - steps) * seconds / steps)
-        return None if math.isinf(left) else max(left, 0.0)
+    def steps_left(self, steps: int) -> int:
+        return (self.steps or INT64_MAX) - steps

@@ -1,97 +1,157 @@
-"""The loop of rounds that all walker algorithms share.
+"""The one loop. It owns the clock, the limits, Ctrl-C, progress and the timing of checkpoints."""
 
-The clock sets the length of a round, yet never changes what a given number of steps finds.
-"""
+import contextlib
+import threading
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
-import time
-from typing import Protocol
-
-from cliquegpu.backends import open_backend
-from cliquegpu.backends.batch import pack_graph
-from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.heuristics.walkers import Schedule
-from cliquegpu.run.job import RUNNING, Job, Outcome, Report
+from cliquegpu.run.limits import Limits
+from cliquegpu.run.listing import Listing
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import NO_CLIQUE, Clique, Details, Round, Search
+from cliquegpu.system.clock import new_clock, search_seconds
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.interrupt import deferred_interrupt
-from cliquegpu_kernels.layout import PackedGraph
+from cliquegpu.system.throttle import Throttle
 
-ROUND_SECONDS = 0.04
-_GROWTH = 2  # short first rounds keep easy graphs fast and `seconds_to_best` exact enough
-
-
-class WalkerAlgorithm(Protocol):
-    def workload(self, vertices: int) -> Workload: ...
-
-    def start(self, backend: Backend, graph: PackedGraph, seed: int) -> Schedule:
-        """Load fresh walkers into the back end, and say how to advance them."""
+RUNNING = "running"  # as a stop reason
+_BOUND_PATIENCE = 100  # a new upper bound waits this many times as long as the last one took
 
 
-def run_walkers(algorithm: WalkerAlgorithm, job: Job) -> Outcome:
-    workload = algorithm.workload(job.graph.vertex_count)._replace(steps=job.limits.steps)
-    walkers = job.saved["walkers"] if job.saved else job.walkers
-    with open_backend(job.device, walkers, job.threads, workload) as backend:
-        started = time.perf_counter()
-        graph = pack_graph(job.graph, job.weights, job.complement)
-        if job.graph.vertex_count == 0 or not graph.weights.any():  # the empty clique is as good
-            return Outcome([], 0, 0, backend.device, backend.walkers, 0, 0.0, 0.0, "optimal")
-        schedule = algorithm.start(backend, graph, job.seed)
-        return drive(schedule, job, started, backend.upper_bound())
+class Outcome(NamedTuple):
+    """What a run has reached since its very start."""
+
+    best: Clique = NO_CLIQUE
+    upper_bound: int = INT64_MAX
+    details: Details = Details()
+    steps: int = 0
+    seconds: float = 0.0
+    seconds_to_best: float = 0.0
+    stop_reason: str = RUNNING
 
 
-def next_length(length: int, took: float, seconds_left: float) -> int:
-    """Of a round, given how many seconds the last one `took`."""
-    fitting = int(length / max(took, 1e-9) * min(ROUND_SECONDS, seconds_left))
-    return max(1, min(fitting, _GROWTH * length))
+class Keeper(Protocol):
+    """Whatever keeps the snapshots of a run."""
+
+    def consider(self, snapshot: Callable[[], State | None], now: Outcome, is_last: bool) -> None:
+        """Take a snapshot if one is due. After the last, none will be offered."""
 
 
-def drive(schedule: Schedule, job: Job, started: float, upper_bound: int) -> Outcome:
-    """Run rounds until a limit is met. `started` is the `perf_counter` time of the start."""
-    backend, limits = schedule.backend, job.limits
-    goal, step_limit = min(upper_bound, limits.target or upper_bound), limits.steps or INT64_MAX
-    schedule.goal = goal
-    if job.saved:
-        schedule.restore(job.saved)
+class Loop:
+    def __init__(
+        self,
+        limits: Limits,
+        earlier: Outcome | None = None,
+        listing: Listing | None = None,
+        listeners: Sequence[Callable[[Outcome], object]] = (),
+        keeper: Keeper | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        """`earlier` is what the run had reached before a resume. `stop` acts as Ctrl-C."""
+        self._limits, self._listing, self._listeners = limits, listing, listeners
+        self._keeper, self._stop = keeper, stop or threading.Event()
+        self._earlier = self._now = earlier or Outcome()
+        self.deadline = self._earlier.seconds + limits.seconds
+        self._has_advanced = self._is_broken = False
+        self._last_seconds = 0.0
+        self._bound_throttle = Throttle(0, _BOUND_PATIENCE)
+        self.heard = NO_CLIQUE
+        """The best clique of other searches of this problem. Any thread may replace it."""
 
-    def outcome() -> Outcome:
-        return Outcome(
-            members=schedule.best_clique(),
-            weight=leader.weight,
-            upper_bound=upper_bound,
-            device=backend.device,
-            walkers=backend.walkers,
-            steps=steps,
-            search_seconds=seconds,
-            seconds_to_best=seconds_to_best,
-            stop_reason=stop_reason or RUNNING,
+    def run(self, start: Callable[[], Search]) -> Outcome:
+        """Start a search, and advance it until it is done or a limit is met."""
+        with (
+            deferred_interrupt(self._stop),
+            new_clock(self._earlier.seconds),
+            contextlib.closing(start()) as search,
+        ):
+            self._observe(search)
+            while not (reason := self._stop_reason(search)):
+                self._report(search)
+                if not self._is_interrupted():
+                    self._attempt(search, lambda: self._advance(search))
+            self._attempt(search, search.finish)
+            self._now = self._now._replace(stop_reason=self._success() or reason)
+            self._report(search)
+            return self._now._replace(best=self._now.best.fetched())
+
+    def _advance(self, search: Search) -> None:
+        limits, started = self._limits, search_seconds()
+        if self.heard.weight > max(search.threshold, search.best.weight):
+            search.hear_of(self.heard.weight, self.heard.members)
+        search.advance(
+            Round(
+                steps_left=limits.steps_left(search.steps),
+                goal=min(limits.target or INT64_MAX, search.upper_bound),
+                seconds=started,
+                seconds_left=self.deadline - started,
+                last_seconds=self._last_seconds,
+            )
+        )
+        self._has_advanced, self._last_seconds = True, search_seconds() - started
+        if (self._listeners or self._keeper) and self._bound_throttle.is_due:
+            with self._bound_throttle.timing():
+                search.tighten_bound()
+
+    def _attempt(self, search: Search, step: Callable[[], None]) -> None:
+        """Ctrl-C raises only during a compile. That leaves the search unfit to go on or to save."""
+        try:
+            if not self._is_broken:
+                step()
+        except KeyboardInterrupt:
+            if not (self._now.best.size or search.best.size):
+                raise
+            self._is_broken, self._keeper = True, None
+            self._stop.set()
+        self._observe(search)
+
+    def _observe(self, search: Search) -> None:
+        earlier, before = self._earlier, self._now
+        best = search.best if search.best.weight >= earlier.best.weight else earlier.best
+        seconds = max(search_seconds(), before.seconds)
+        is_better = best.weight > before.best.weight
+        # A search that reached its goal in mid-round was saved with more steps than it reported.
+        steps = search.steps if self._has_advanced or not earlier.steps else 0
+        self._now = Outcome(
+            best,
+            min(search.upper_bound, earlier.upper_bound),
+            search.details._replace(walkers=search.details.walkers or earlier.details.walkers),
+            max(steps, earlier.steps),
+            seconds,
+            min(best.found_at or seconds, seconds) if is_better else before.seconds_to_best,
         )
 
-    round_length = 0 if job.saved else 1  # a resumed search may have met its limits already
-    best_weight, heard_weight, seconds_to_best, stop_reason = -1, 0, 0.0, None
-    with deferred_interrupt(job.stop) as interrupted:
-        while stop_reason is None:
-            round_started = time.perf_counter()
-            schedule.run_round(round_length, step_limit)
-            leader, steps = schedule.leader(), schedule.steps
-            now = time.perf_counter()
-            seconds = now - started
-            if leader.weight > best_weight:
-                best_weight, seconds_to_best = leader.weight, seconds
-            if job.neighbours and job.neighbours.best[1] > max(best_weight, heard_weight):
-                clique, heard_weight = job.neighbours.best
-                schedule.hear_of(clique)
+    def _success(self) -> str | None:
+        weight, bound, listing = self._now.best.weight, self._now.upper_bound, self._listing
+        if listing:
+            if listing.is_full:
+                return "max_cliques"
+            return "optimal" if listing.is_complete or bound == 0 else None
+        if weight >= (self._limits.target or INT64_MAX + 1):
+            return "target"
+        return "optimal" if weight >= bound else None
 
-            if leader.weight >= goal:
-                steps = schedule.steps_until(leader)
-                stop_reason = "target" if goal == limits.target else "optimal"
-            elif schedule.is_finished and steps < step_limit:
-                stop_reason = "finished"
-            else:
-                stop_reason = limits.met_by(steps, seconds, interrupted.is_set())
+    def _is_interrupted(self) -> bool:
+        """A search gets one round at least, if it would otherwise have no clique to show."""
+        return self._stop.is_set() and bool(self._has_advanced or self._now.best.size)
 
-            if job.report:
-                snapshot = None if schedule.has_split_turn else schedule.snapshot
-                is_last = bool(stop_reason) or schedule.would_split_turn(step_limit)
-                figures = leader.size, leader.weight, None, steps, seconds
-                job.report(Report(*figures, outcome, snapshot, is_last))
-            round_length = next_length(round_length, now - round_started, limits.seconds - seconds)
-        return outcome()
+    def _stop_reason(self, search: Search) -> str | None:
+        if success := self._success():
+            return success
+        if self._limits.steps_left(search.steps) <= 0:
+            return "steps"
+        if self._is_interrupted():
+            return "interrupted"
+        is_late = self._has_advanced and self._now.seconds >= self.deadline
+        return search.stop_reason or ("time_limit" if is_late else None)
+
+    def _report(self, search: Search) -> None:
+        now, is_over = self._now, self._now.stop_reason != RUNNING
+        if keeper := self._keeper:
+            # The step limit may be about to cut a turn short, after which walkers cannot be saved.
+            if is_last := is_over or self._limits.steps_left(search.steps) < search.turn_steps:
+                self._keeper = None
+            keeper.consider(search.snapshot, now, is_last)
+        if is_over or self._has_advanced or now.best.size:
+            for listener in self._listeners:
+                listener(now)

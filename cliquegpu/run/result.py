@@ -6,16 +6,21 @@ from typing import Any
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The state of a search after a round."""
+    """The state of a search between two rounds."""
 
     size: int
+    """The number of vertices in the best clique so far."""
     weight: float
+    """That clique's weight, or its size if the search is unweighted."""
     upper_bound: float | None = None
-    """None from a single heuristic without a cluster, whose bound never moves."""
+    """No clique weighs more. It is None where it cannot move: for a single heuristic that runs on
+    one machine, on a graph that is stored as a matrix."""
     steps: int
+    """The steps taken so far, counted as in `Result.steps`."""
     search_seconds: float
+    """The time spent so far, without reading and compiling."""
     seconds_left: float | None
-    """Until the time limit or, at the rate so far, the step limit. None if there is neither."""
+    """The time until the time limit or, at the rate so far, the step limit. None without either."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +28,9 @@ class Result:
     """A clique that was checked against the input graph, and how it was found."""
 
     clique: list[Any]
-    """The input's own labels, in the input's order."""
+    """The members, as the input's own labels and in the input's order."""
     size: int
+    """The number of members."""
     weight: float
     """The sum of the members' weights, or the size without any. An int unless they are real."""
     optimal: bool
@@ -32,22 +38,30 @@ class Result:
     upper_bound: float
     """No clique weighs more than this."""
     vertices: int
+    """The number of vertices in the input."""
     edges: int
-    """Of the input, also when its complement was searched."""
+    """The number of edges in the input, also when its complement was searched."""
     complement: bool
+    """Whether the complement was searched, so that `clique` is an independent set of the input."""
     algorithm: str
+    """The name of the algorithm that ran."""
     device: str
+    """Where it ran: "cpu", "cuda:N" or "cuda:N,M". The devices of a cluster are joined by "+"."""
     walkers: int
+    """How many walkers advanced together."""
     seed: int
+    """The seed that was given, or the fresh one that was drawn."""
     steps: int
-    """Nodes of an exact search. Or over all walkers, and then a step limit that replays the run."""
+    """The steps of all walkers plus the nodes of any proof. As a limit, they replay a heuristic."""
     search_seconds: float
+    """The length of the search, without reading and compiling."""
     seconds_to_best: float
+    """When the clique was found, on the same clock."""
     stop_reason: str
     """Why it ended: target, optimal, steps, time_limit, finished, max_cliques, interrupted or
-    disconnected. Or running, for a clique that is handed over during the search."""
+    disconnected. It is running for a clique that is handed over during the search."""
     cliques: list[list[Any]] | None = None
-    """With `all_cliques`: in sorted order, and all of them if `stop_reason` is "optimal"."""
+    """The sorted list that `all_cliques` asks for. It is whole if `stop_reason` is "optimal"."""
     statistics: dict[str, float] = field(default_factory=dict)
     """Figures that belong to one algorithm."""
     strategy: str = ""

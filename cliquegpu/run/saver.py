@@ -7,15 +7,19 @@ import logging
 import math
 import os
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from cliquegpu.api.algorithms import Algorithm
 from cliquegpu.formats.atomic import check_writable, discard_drafts, is_special, open_atomically
+from cliquegpu.run import schema
+from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.checkpoint_file import write_checkpoint
-from cliquegpu.run.fingerprint import fingerprint
-from cliquegpu.run.job import RUNNING, Job, Outcome, Report, State
+from cliquegpu.run.job import Job
+from cliquegpu.run.loop import RUNNING, Outcome
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Clique, Details
 from cliquegpu.system.throttle import Throttle
 
 DEFAULT_INTERVAL = 60.0
@@ -37,7 +41,8 @@ class Saver:
         self,
         path: str | os.PathLike[str],
         interval: float | None,
-        search: Algorithm,
+        algorithm: Algorithm,
+        fingerprint: State,
         job: Job,
         resumed: str | os.PathLike[str] | None,
         earlier: Outcome | None,
@@ -46,15 +51,15 @@ class Saver:
         self._throttle = (
             Throttle(interval, 0) if interval else Throttle(DEFAULT_INTERVAL, _PATIENCE)
         )
-        self._seconds_before = earlier.search_seconds if earlier else 0.0
+        self._seconds_before = earlier.seconds if earlier else 0.0
         self._has_a_state, self._failure = False, ""
         self._header = {
-            "problem": fingerprint(job),
-            "algorithm": search.name,
-            "params": dataclasses.asdict(search),
+            "problem": fingerprint,
+            "algorithm": algorithm.name,
+            "params": dataclasses.asdict(algorithm),
             "seed": job.seed,
             "walkers": job.walkers,
-            "max_cliques": job.max_cliques,
+            "max_cliques": job.listing and job.listing.cap,
         }
         discard_drafts(path)
         is_taken = self._path.is_file() and self._path.stat().st_size > 0
@@ -62,11 +67,14 @@ class Saver:
         if not (is_taken or is_special(self._path)):  # so that a kill at any time leaves one
             self._write(job.saved, earlier)
 
-    def consider(self, report: Report) -> None:
-        if report.snapshot and (report.is_last or self._throttle.is_due):
+    def consider(self, snapshot: Callable[[], State | None], now: Outcome, is_last: bool) -> None:
+        if is_last or self._throttle.is_due:
             with self._throttle.timing():
-                self._has_a_state = True
-                self._write(report.snapshot(), report.outcome())
+                if state := snapshot():
+                    self._has_a_state = True
+                    self._write(state, now)
+            if not state:
+                self._throttle.make_due()
 
     def finish(self, outcome: Outcome) -> None:
         if not self._has_a_state:
@@ -76,19 +84,17 @@ class Saver:
 
     def _write(self, state: State | None, so_far: Outcome | None) -> None:
         limits = self._job.limits
-        spent = so_far.search_seconds - self._seconds_before if so_far else 0.0
+        spent = so_far.seconds - self._seconds_before if so_far else 0.0
         is_timed = math.isfinite(limits.seconds)
-        content = self._header | {
-            "limits": {
-                "seconds": limits.seconds if is_timed else None,
-                "seconds_left": limits.seconds - spent if is_timed else None,
-                "steps": limits.steps,
-                "target": limits.target,
-                "is_open": limits.is_open,
-            },
-            "best": so_far and _summary(so_far),
-            "state": state,
-        }
+        stored_limits = schema.LIMITS(
+            seconds=limits.seconds if is_timed else None,
+            seconds_left=limits.seconds - spent if is_timed else None,
+            steps=limits.steps,
+            target=limits.target,
+            is_open=limits.is_open,
+        )
+        best = so_far and _pack_outcome(so_far)
+        content = schema.CHECKPOINT(**self._header, limits=stored_limits, best=best, state=state)
         try:
             if self._is_anothers:
                 self._keep_a_copy()
@@ -109,7 +115,23 @@ class Saver:
         self._is_anothers = False
 
 
-def _summary(outcome: Outcome) -> State:
-    summary = outcome._asdict() | {"members": np.array(outcome.members, np.int64)}
-    del summary["cliques"], summary["statistics"]
-    return summary
+def _pack_outcome(outcome: Outcome) -> State:
+    return schema.BEST(
+        members=np.array(outcome.best.members, np.int64),
+        weight=outcome.best.weight,
+        strategy=outcome.best.strategy,
+        upper_bound=outcome.upper_bound,
+        device=outcome.details.device,
+        walkers=outcome.details.walkers,
+        steps=outcome.steps,
+        search_seconds=outcome.seconds,
+        seconds_to_best=outcome.seconds_to_best,
+        stop_reason=outcome.stop_reason,
+    )
+
+
+def unpack_outcome(best: State) -> Outcome:
+    clique = Clique.of(best["members"].tolist(), best["weight"], best["strategy"])
+    details = Details(best["device"], best["walkers"])
+    seconds = best["search_seconds"], best["seconds_to_best"]
+    return Outcome(clique, best["upper_bound"], details, best["steps"], *seconds)

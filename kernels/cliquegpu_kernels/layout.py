@@ -9,6 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+Array: TypeAlias = NDArray[np.int64]
+
 TILE_WORDS = 8
 TILE_VERTICES = 64 * TILE_WORDS
 
@@ -89,15 +91,19 @@ class Batch(NamedTuple):
     """How many rows from MISSES on hold miss counts."""
 
 
-class Trails(NamedTuple):
-    """Pheromone. A level below the current floor counts as the floor."""
+class Share(NamedTuple):
+    """One CPU thread's part in a launch."""
 
-    levels: NDArray[np.uint32]
-    """[n, n] on edges, or [1, n] on vertices."""
-    powers: NDArray[np.uint32]
-    """[2 ** POWER_BITS]: the appeal of each quantised level, at least 1."""
-    appeal: NDArray[np.uint32]
-    """[n]: that of each vertex, for walkers that follow trails on vertices."""
+    claimed: Array
+    """[1]: how many walkers the threads have taken so far. All threads have the same array."""
+    walkers: int
+    """How many take part in the launch."""
+    group: int
+    """How many a thread takes at once, if its kernel interleaves them."""
+    workspace: Batch
+    """The thread's room for one group."""
+    scratch: Array
+    """[2 * (n + 2)]: the thread's room for anything else."""
 
 
 Grades: TypeAlias = NDArray[np.uint32]
@@ -112,7 +118,8 @@ class TabuSettings(NamedTuple):
     depth: int
     """Removals until a restart."""
 
-    def in_one_word(self) -> int:
+    def __int__(self) -> int:
+        """All three in one word, as the CUDA kernel takes them."""
         return (min(self.depth, 1 << 50) * RING + self.member_tenure) * RING + self.tenure
 
 

@@ -64,9 +64,9 @@ def test_optimal_is_claimed_only_with_a_proof():
     assert (result.size, result.upper_bound, result.optimal) == (2, 3, False)
 
 
-@pytest.mark.parametrize("complement", [False, None])
-def test_a_wrong_clique_from_a_back_end_is_never_returned(monkeypatch, complement):
-    monkeypatch.setattr(CpuBackend, "best_clique", lambda self, walker: [0, 2])
+@pytest.mark.parametrize(("complement", "members"), [(False, [0, 2]), (True, [0, 1])])
+def test_a_wrong_clique_from_a_back_end_is_never_returned(monkeypatch, complement, members):
+    monkeypatch.setattr(CpuBackend, "best_clique", lambda self, walker: members)
     with pytest.raises(RuntimeError, match="failed its check"):
         solve(parse(FIVE_CYCLE), algorithm="dls", steps=1000, complement=complement)
 

@@ -58,16 +58,16 @@ def test_one_announced_compile_serves_every_graph(tmp_path):
     assert run("p edge 3 1\ne 1 2\n", "-a", "dls").count("compiling") == 1
     after_first = cached()
     odd_cycle = "".join(f"e {v} {v % 2001 + 1}\n" for v in range(1, 2002))
-    weights = ["--weights", "mod200", "-a", "cdls", "-p", "penalty_delay=2"]
+    weights = ["--weights", "mod200", "-a", "dls", "-p", "penalty_delay=2"]
     assert "compiling" not in run(f"p edge 2001 2001\n{odd_cycle}", *weights)
     assert cached() == after_first != {}
 
 
 BOUND_OF_THREE_LONE_VERTICES = """
-import cliquegpu, io
-from cliquegpu.backends.batch import pack_graph
+from cliquegpu.graph.bitmatrix import empty
+from cliquegpu.graph.packed import pack_graph
 from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
-print(colouring_bound(pack_graph(cliquegpu.read(io.BytesIO(b"p edge 3 0")), None, False)))
+print(colouring_bound(pack_graph(empty(3), None, False)))
 """
 
 

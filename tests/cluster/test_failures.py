@@ -22,7 +22,7 @@ HARD = gnp(500, 0.9, seed=1).graph
 def test_workers_are_killed_in_a_proof_and_among_islands(own_cluster, monkeypatch):
     client, graph = own_cluster.client, gnp(180, 0.9, seed=1).graph
     options = {"algorithm": "exact", "params": {"walk": False, "order": "degeneracy"}}
-    monkeypatch.setattr(coordinator, "ERRAND_WORK", 2_000_000)
+    monkeypatch.setattr(coordinator, "TASK_WORK", 2_000_000)
     victim = own_cluster.workers[0]
     (address,) = (one for one, pid in client.run(os.getpid).items() if pid == victim.pid)
 
@@ -79,7 +79,7 @@ def test_islands_outlive_neither_their_client_nor_a_silent_scheduler(
             monkeypatch.setattr(connection, "SILENCE_SECONDS", 0.3)
             own_cluster.scheduler.send_signal(signal.SIGSTOP)
 
-    monkeypatch.setattr(connection, "_FAREWELL_SECONDS", 0)
+    monkeypatch.setattr(connection, "_CLOSING_SECONDS", 0)
     with caplog.at_level(logging.WARNING):
         result = solve(
             HARD, algorithm="dls", time_limit=200, client=own_cluster.client, progress=freeze

@@ -9,31 +9,29 @@ import pytest
 
 from cliquegpu import Graph, InputError, OptionError, read, solve
 from cliquegpu.graph.generators import gnp
-from cliquegpu.heuristics.ant import AntSchedule
-from cliquegpu.portfolio.record import Record
-from cliquegpu.reductions import complement as independent
+from cliquegpu.heuristics.ant import Ants
+from cliquegpu.portfolio import policy
+from cliquegpu.reductions.reduction import Reduced
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import FIXTURES, as_lists
 from oracles.reference import joined_case, random_case
 from processes import busy_threads, wait_until
 
 pytest.importorskip("distributed")
-from cliquegpu.cluster import coordinator as crew
-from cliquegpu.cluster import islands as archipelago
-from cliquegpu.cluster import worker_state as resident
+from cliquegpu.cluster import connection, coordinator, worker_state
 
 GRAPH = gnp(400, 0.9, seed=1).graph
 
 
 @pytest.fixture(autouse=True)
 def _quick_exchanges(monkeypatch):
-    monkeypatch.setattr(archipelago, "EXCHANGE_SECONDS", 0.02)
+    monkeypatch.setattr(connection, "POLL_SECONDS", 0.02)
 
 
 @pytest.fixture
-def short_errands(monkeypatch, tiny_rounds):
-    monkeypatch.setattr(crew, "ERRAND_WORK", 60_000)
-    monkeypatch.setattr(crew, "SHORT_ERRAND_WORK", 600)
+def short_tasks(monkeypatch, tiny_rounds):
+    monkeypatch.setattr(coordinator, "TASK_WORK", 60_000)
+    monkeypatch.setattr(coordinator, "SHORT_TASK_WORK", 600)
 
 
 def stopping_when(condition):
@@ -68,19 +66,25 @@ def test_every_way_for_islands_to_end(client):
     wait_until(lambda: not busy_threads(client))
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "kind", "method"), [("ant", AntSchedule, "hear_of"), ("auto", Record, "adopt")]
-)
-def test_islands_hear_of_a_better_clique(client, monkeypatch, algorithm, kind, method):
-    heard = []
-    monkeypatch.setattr(kind, method, lambda _, clique, *weight: clique and heard.append(clique))
-    graph, stop = gnp(1000, 0.9, seed=1).graph, stopping_when(lambda _: heard)
+@pytest.mark.parametrize(("algorithm", "kind"), [("ant", Ants), ("auto", Reduced)])
+def test_islands_hear_of_a_better_clique(client, monkeypatch, algorithm, kind):
+    heard, hear_of = [], kind.hear_of
+
+    def note(search, weight, members=None):
+        heard.extend([weight] if members else [])
+        hear_of(search, weight, members)
+
+    monkeypatch.setattr(kind, "hear_of", note)
+    # Islands that tie hear nothing, so auto gets a hard graph with wide weights.
+    size, max_weight = (3000, 10**6) if algorithm == "auto" else (1000, None)
+    graph = gnp(size, 0.95, seed=1, max_weight=max_weight).graph
+    stop = stopping_when(lambda _: heard)
     result = solve(graph, algorithm=algorithm, time_limit=60, progress=stop, client=client, seed=1)
-    assert 0 < len(heard[0]) <= result.size
+    assert 0 < heard[0] <= result.weight
 
 
-def test_the_graph_goes_to_each_worker_once_and_is_taken_back(client, monkeypatch, short_errands):
-    arrivals, sizes, setup, submit = [], [], resident.Resident.setup, client.submit
+def test_the_graph_goes_to_each_worker_once_and_is_taken_back(client, monkeypatch, short_tasks):
+    arrivals, sizes, setup, submit = [], [], worker_state.WorkerState.setup, client.submit
 
     def count_and_set_up(self, worker):
         arrivals.append(worker)
@@ -90,7 +94,7 @@ def test_the_graph_goes_to_each_worker_once_and_is_taken_back(client, monkeypatc
         sizes.append(len(arguments[-1]))
         return submit(*arguments, **options)
 
-    monkeypatch.setattr(resident.Resident, "setup", count_and_set_up)
+    monkeypatch.setattr(worker_state.WorkerState, "setup", count_and_set_up)
     monkeypatch.setattr(client, "submit", measure_and_submit)
     graph = gnp(700, 0.15, seed=1).graph
     for options in ({"algorithm": "dls", "steps": 1000}, {"all_cliques": True}):
@@ -103,7 +107,7 @@ def test_the_graph_goes_to_each_worker_once_and_is_taken_back(client, monkeypatc
     assert not [name for some in names.values() for name in some if name.startswith("cliquegpu")]
 
 
-@pytest.mark.usefixtures("short_errands")
+@pytest.mark.usefixtures("short_tasks")
 @pytest.mark.parametrize("weighted", [False, True])
 def test_proofs_against_an_independent_solver(client, weighted):
     for seed in range(8):
@@ -113,7 +117,7 @@ def test_proofs_against_an_independent_solver(client, weighted):
         assert (result.weight, result.optimal) == (case.optimum, True)
 
 
-@pytest.mark.usefixtures("short_errands")
+@pytest.mark.usefixtures("short_tasks")
 def test_a_listing_is_whole(client):
     graph = gnp(90, 0.5, seed=3).graph
     cliques = solve(graph, all_cliques=True).cliques
@@ -121,21 +125,21 @@ def test_a_listing_is_whole(client):
     assert solve(graph, all_cliques=True, client=client).cliques == cliques
 
 
-@pytest.mark.usefixtures("short_errands")
+@pytest.mark.usefixtures("short_tasks")
 def test_a_proof_stays_open_while_one_subproblem_is_away(client, monkeypatch):
-    take, crews = crew.Crew._take, []
+    take, coordinators = coordinator.Coordinator._take, []
 
     def lose_the_first(self, key, found):
-        if crews:
+        if coordinators:
             take(self, key, found)
-        crews.append(self)
+        coordinators.append(self)
 
-    monkeypatch.setattr(crew.Crew, "_take", lose_the_first)
+    monkeypatch.setattr(coordinator.Coordinator, "_take", lose_the_first)
     monkeypatch.setattr("cliquegpu.exact.proof.Proof.tighten_bound", lambda _: None)
     rounds = []
 
     def only_that_is_left(_):
-        if crews and not crews[0]._waiting and len(crews[0]._away) == 1:
+        if coordinators and not coordinators[0]._waiting and len(coordinators[0]._away) == 1:
             rounds.append(1)
         return len(rounds) > 3
 
@@ -146,13 +150,13 @@ def test_a_proof_stays_open_while_one_subproblem_is_away(client, monkeypatch):
     assert (result.optimal, result.stop_reason) == (False, "interrupted")
 
 
-@pytest.mark.usefixtures("short_errands")
+@pytest.mark.usefixtures("short_tasks")
 def test_a_proof_moves_between_a_cluster_and_one_machine(client, tmp_path):
     graph, file = gnp(130, 0.75, seed=1).graph, tmp_path / "run"
     options = {"algorithm": "exact", "params": {"walk": False}, "checkpoint": file}
     whole = solve(graph, algorithm="exact", params={"walk": False})
-    for sitting, place in enumerate((client, None, client), 1):
-        steps, resume = sitting * whole.steps // 8, file if sitting > 1 else None
+    for stage, place in enumerate((client, None, client), 1):
+        steps, resume = stage * whole.steps // 8, file if stage > 1 else None
         result = solve(graph, steps=steps, resume=resume, client=place, **options)
         assert (result.steps, result.optimal) == (steps, False)
     result = solve(graph, resume=file, time_limit=200)
@@ -188,14 +192,19 @@ def test_islands_of_format_version_1_go_on(client):
     assert result.weight >= best["weight"]
 
 
-def test_errands_lengthen_only_on_a_large_cluster_and_in_an_old_proof():
-    assert crew.stretch(8, 10**15) == crew.stretch(0, 0) == crew.stretch(256, 10**9) == 1
-    assert crew.stretch(256, 10**15) == 32
-    assert crew.stretch(256, 256 * 100 * crew.ERRAND_WORK) == 5
+def test_tasks_lengthen_only_on_a_large_cluster_and_in_an_old_proof():
+    assert (
+        coordinator.stretch(8, 10**15)
+        == coordinator.stretch(0, 0)
+        == coordinator.stretch(256, 10**9)
+        == 1
+    )
+    assert coordinator.stretch(256, 10**15) == 32
+    assert coordinator.stretch(256, 256 * 100 * coordinator.TASK_WORK) == 5
 
 
 def test_networks_send_their_core_or_their_lists(client, monkeypatch):
-    monkeypatch.setattr(independent, "LARGEST_MATRIX", 10)
+    monkeypatch.setattr(policy, "LARGEST_MATRIX", 10)
     graph = as_lists(gnp(150, 0.5, seed=1).graph)
     assert solve(graph, client=client).size == solve(graph).size
     annealed = solve(graph, complement=True, steps=20_000, client=client)
@@ -216,6 +225,6 @@ def test_wrong_use(client, monkeypatch):
     with pytest.raises(InputError, match="cuda:0: CuPy is not installed"):
         solve(GRAPH, device="cuda", client=client)
     versions = iter(["1.0"])
-    monkeypatch.setattr(resident, "version", lambda _: next(versions, "2.0"))
+    monkeypatch.setattr(worker_state, "version", lambda _: next(versions, "2.0"))
     with pytest.raises(InputError, match=r"a worker has cliquegpu 2\.0, and this machine 1\.0"):
         solve(GRAPH, client=client)

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from cliquegpu.backends.batch import pack_graph
 from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
-from helpers import random_matrix, to_graph
+from helpers import packed_graph, random_matrix, to_graph
 
 
 @pytest.mark.parametrize("vertices", [0, 1, 64, 65, 200, 513])
@@ -17,6 +16,6 @@ def test_bound_equals_a_naive_first_fit_colouring(vertices, density):
     classes = set(colours.tolist())
 
     graph = to_graph(matrix)
-    assert colouring_bound(pack_graph(graph, None, complement=False)) == len(classes)
+    assert colouring_bound(packed_graph(graph, None, complement=False)) == len(classes)
     heaviest = sum(weights[colours == colour].max() for colour in classes)
-    assert colouring_bound(pack_graph(graph, weights, complement=False)) == heaviest
+    assert colouring_bound(packed_graph(graph, weights, complement=False)) == heaviest

@@ -4,16 +4,15 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.backends.batch import pack_graph
-from cliquegpu.exact.explorer import Engine, Explorer, new_signals
+from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, new_signals
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.graph.generators import gnp
-from cliquegpu_kernels.cpu.exact.explore import explore
 from helpers import (
     benchmark_graph,
     expected_rows,
     is_clique,
     needs_shared,
+    packed_graph,
     random_matrix,
     to_matrix,
 )
@@ -53,7 +52,7 @@ def test_maxclq_on_random_graphs(maxsat):
 @either_weighting
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_graphs_large_enough_to_be_repacked(tiny_rounds, monkeypatch, threads, weighted):
-    monkeypatch.setattr("cliquegpu.exact.search.ROUND_WORK", 20_000)
+    monkeypatch.setattr("cliquegpu.exact.proof.ROUND_WORK", 20_000)
     for seed in range(100 * threads, 100 * threads + 15):
         params = {"walk": False, "order": ("degeneracy", "colour")[seed % 3 == 0]}
         assert_proves(
@@ -68,9 +67,9 @@ def test_no_node_leaves_a_heavier_clique_outside_its_branches(weighted):
         case = random_case(seed, weighted)
         size = len(case.matrix)
         weights = case.weights if weighted else np.ones(size, np.int64)
-        non_neighbours = pack_graph(case.graph, None, complement=False).non_neighbours
+        non_neighbours = packed_graph(case.graph, None, complement=False).non_neighbours
         subgraph = Subgraph.by_degeneracy(non_neighbours, np.arange(size), weights)
-        engine = Engine(explore, subgraph, size, size, is_weighted=weighted)
+        engine = Engine(EXPLORE, subgraph, size, size, is_weighted=weighted)
         for threshold in {case.optimum * share // 8 for share in range(8)} | {case.optimum - 1}:
             explorer = Explorer(engine, new_signals(threshold))
             explorer.start(engine.whole_problem())

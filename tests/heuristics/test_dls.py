@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from cliquegpu.backends.batch import new_batch, pack_graph
+from cliquegpu.backends.batch import new_batch
 from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.heuristics.dls import KERNELS, MERGE
 from cliquegpu_kernels import layout
-from helpers import clique_with_outsiders, random_matrix, to_graph
+from helpers import clique_with_outsiders, packed_graph, random_matrix, to_graph
 from oracles import dls as oracle
 
 NO_GOAL = 2**62
@@ -16,7 +17,7 @@ class Pair:
     """The same walkers in the kernel and in the oracle."""
 
     def __init__(self, matrix, delay, walkers=2, weights=None, seed=0):
-        packed = pack_graph(to_graph(matrix), weights, complement=False)
+        packed = packed_graph(to_graph(matrix), weights, complement=False)
         self.batch = new_batch(packed, walkers, seed, penalties=delay > 1)
         self.backend = CpuBackend(walkers, threads=1)
         self.backend.load(packed, self.batch)
@@ -26,7 +27,9 @@ class Pair:
         self.naive = [oracle.NaiveWalker(matrix, weights, state, delay) for state in states]
 
     def advance(self, steps=1):
-        self.backend.advance_dls(len(self.naive), steps, NO_GOAL, self.delay)
+        self.backend.advance(
+            KERNELS[self.delay > 1], len(self.naive), steps, NO_GOAL, self.delay, None
+        )
         for walker in self.naive:
             for _ in range(steps):
                 walker.step()
@@ -109,7 +112,7 @@ def test_merge_is_the_mean_weighted_by_best_size(vertices, delay):
     pair = Pair(random_matrix(vertices, 0.7, seed=4), delay, walkers=3)
     for _ in range(12):
         pair.advance(60)
-        pair.backend.merge_penalties()
+        pair.backend.apply(MERGE)
         oracle.merge_penalties(pair.naive)
         pair.compare()
     assert delay == 2 or pair.naive[0].penalties.any()
@@ -117,5 +120,5 @@ def test_merge_is_the_mean_weighted_by_best_size(vertices, delay):
 
 def test_the_first_clique_at_the_goal_is_kept():
     pair = Pair(random_matrix(100, 0.9, seed=1), delay=1)
-    pair.backend.advance_dls(2, 1000, 5, 1)
+    pair.backend.advance(KERNELS[False], 2, 1000, 5, 1, None)
     assert pair.backend.leader() == (0, 5, 5, 5)

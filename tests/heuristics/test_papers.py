@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from cliquegpu import OptionError, solve
-from cliquegpu.backends.batch import best_of, pack_graph
+from cliquegpu.backends.batch import best_of
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.heuristics.ant import AntClique
 from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
 from cliquegpu.heuristics.kls import Kls
 from cliquegpu.heuristics.lbs import Lbs
-from helpers import heaviest_clique_weight, random_matrix, to_graph
+from helpers import heaviest_clique_weight, packed_graph, random_matrix, to_graph
 from oracles import dls as oracle
 from oracles import papers as oracle_papers
 
@@ -21,17 +21,17 @@ GRAPH = to_graph(random_matrix(150, 0.9, seed=1))
 
 
 def start(algorithm, matrix, kind, walkers=3, weights=None, delay=1):
-    """A schedule, and naive walkers with the same random numbers."""
-    backend = CpuBackend(walkers, 2, algorithm.workload(len(matrix)).family)
-    schedule = algorithm.start(backend, pack_graph(to_graph(matrix), weights, False), seed=1)
+    """A batch of walkers, and naive walkers with the same random numbers."""
+    backend = CpuBackend(walkers, 2)
+    batch = algorithm.create_walkers(
+        backend, packed_graph(to_graph(matrix), weights, False), seed=1
+    )
     weights = np.ones(len(matrix), int) if weights is None else weights
-    return schedule, [
-        kind(matrix, weights, one, delay) for one in backend.state().counters["random"]
-    ]
+    return batch, [kind(matrix, weights, one, delay) for one in backend.state().counters["random"]]
 
 
-def assert_same_best(schedule, naive):
-    bits, counters, _ = schedule.backend.state()
+def assert_same_best(batch, naive):
+    bits, counters, _ = batch.backend.state()
     for index, walker in enumerate(naive):
         assert best_of(bits[index]) == sorted(walker.best)
         found = counters[["steps", "best_step", "best_weight"]][index].item()
@@ -40,7 +40,7 @@ def assert_same_best(schedule, naive):
 
 
 def levels_of(pheromone):
-    return np.maximum(pheromone.colony.download().levels, pheromone.floor).astype(np.int64)
+    return np.maximum(pheromone.levels, pheromone.floor).astype(np.int64)
 
 
 def assert_near(pheromone, trails, tau_max):
@@ -56,35 +56,35 @@ def assert_near(pheromone, trails, tau_max):
 )
 def test_ants_and_their_trails(vertices, alpha, rho, place):
     parameters = AntClique(alpha=alpha, rho=rho, pheromone=place)
-    schedule, ants = start(parameters, random_matrix(vertices, 0.6, seed=2), oracle_papers.NaiveAnt)
-    powers = schedule.pheromone.colony.download().powers
+    batch, ants = start(parameters, random_matrix(vertices, 0.6, seed=2), oracle_papers.NaiveAnt)
+    powers = batch.pheromone.powers
     assert np.allclose(powers / powers[-1], np.linspace(0, 1, len(powers)) ** alpha, atol=1e-9)
     trails = np.full((vertices if place == "edges" else 1, vertices), parameters.tau_max)
     best, steps = [], 0
     for _ in range(40):
-        cliques = [ant.build(levels_of(schedule.pheromone), powers) for ant in ants]
+        cliques = [ant.build(levels_of(batch.pheromone), powers) for ant in ants]
         best, steps = max(best, *cliques, key=len), steps + sum(map(len, cliques))
         oracle_papers.update_trails(trails, max(cliques, key=len), len(best), parameters)
-        schedule.run_round(1, NO_LIMIT)
-        assert [best_of(bits) for bits in schedule.backend.state().bits] == cliques
-        assert (schedule.best_clique(), schedule.steps) == (best, steps)
-        assert_near(schedule.pheromone, trails, parameters.tau_max)
+        batch.run_round(1, NO_LIMIT)
+        assert [best_of(bits) for bits in batch.backend.state().bits] == cliques
+        assert (batch.members_of(batch.leader()), batch.steps) == (best, steps)
+        assert_near(batch.pheromone, trails, parameters.tau_max)
 
 
 def test_preprocessing_lets_the_best_samples_lay_the_first_trails():
     parameters = AntClique(preprocess=True, n_best=6, epsilon=0.02)
-    schedule, ants = start(parameters, random_matrix(50, 0.7, seed=3), oracle_papers.NaiveAnt)
-    even, powers = levels_of(schedule.pheromone), schedule.pheromone.colony.download().powers
+    batch, ants = start(parameters, random_matrix(50, 0.7, seed=3), oracle_papers.NaiveAnt)
+    even, powers = levels_of(batch.pheromone), batch.pheromone.powers
     samples, totals = [], [0]
     while len(totals) < 3 or totals[-1] >= 1.02 * totals[-2]:
         samples += [ant.build(even, powers) for _ in range(2) for ant in ants]
         kept = sorted(samples, key=len, reverse=True)[:6]
         totals.append(sum(map(len, kept)))
-    schedule.run_round(len(samples) // 3, NO_LIMIT)
+    batch.run_round(len(samples) // 3, NO_LIMIT)
     trails = np.full((50, 50), parameters.tau_min)
     for clique in kept:
         trails[np.ix_(clique, clique)] += 1 / (1 + len(kept[0]) - len(clique))
-    assert_near(schedule.pheromone, trails.clip(max=4), 4)
+    assert_near(batch.pheromone, trails.clip(max=4), 4)
 
 
 @pytest.mark.parametrize("delay", [1, 4])
@@ -92,21 +92,21 @@ def test_preprocessing_lets_the_best_samples_lay_the_first_trails():
 def test_dynamic_ants(vertices, delay):
     parameters = DynamicAntClique(rho=0.6, alpha=2, penalty_delay=delay, cycle_steps=25)
     matrix = random_matrix(vertices, 0.6, seed=4)
-    schedule, ants = start(parameters, matrix, oracle_papers.NaiveGuidedWalker, delay=delay)
+    batch, ants = start(parameters, matrix, oracle_papers.NaiveGuidedWalker, delay=delay)
     trails, best = np.full((1, vertices), parameters.tau_max), set()
     for _ in range(15):
-        schedule.run_round(25, NO_LIMIT)
-        assert_near(schedule.pheromone, trails, parameters.tau_max)
-        appeal = schedule.pheromone.colony.download().appeal
+        batch.run_round(25, NO_LIMIT)
+        assert_near(batch.pheromone, trails, parameters.tau_max)
+        appeal = batch.pheromone.appeal
         assert np.allclose(np.sqrt(appeal / 2**32), trails[0] / parameters.tau_max, atol=2e-4)
         for index, ant in enumerate(ants):
             ant.appeal, ant.best_weight = appeal, -1
             for _ in range(25):
                 ant.step()
-            oracle.assert_same_state(schedule.backend.state(), index, ant)
+            oracle.assert_same_state(batch.backend.state(), index, ant)
         local = max(ants, key=lambda ant: (len(ant.best), -ant.best_step)).best
         best = max(best, local, key=len)
-        assert (schedule.leader().size, schedule.best_clique()) == (len(best), sorted(best))
+        assert (batch.leader().size, batch.members_of(batch.leader())) == (len(best), sorted(best))
         oracle.merge_penalties(ants)
         oracle_papers.update_trails(trails, sorted(local), len(best), parameters)
 
@@ -116,24 +116,22 @@ def test_dynamic_ants(vertices, delay):
 def test_lbs_operators(vertices, density, probability):
     weights = np.random.default_rng(1).integers(0, 2**40, vertices)
     matrix, kind = random_matrix(vertices, density, seed=5), oracle_papers.NaiveLbsWalker
-    schedule, naive = start(Lbs(probability), matrix, kind, weights=weights)
-    for walker, vertex in zip(naive, schedule.backend.state().counters["entering"], strict=True):
+    batch, naive = start(Lbs(probability), matrix, kind, weights=weights)
+    for walker, vertex in zip(naive, batch.backend.state().counters["entering"], strict=True):
         walker.place(int(vertex))
-    schedule.run_round(1, NO_LIMIT)
+    batch.run_round(1, NO_LIMIT)
     for turns in (1, 7, 200):
-        schedule.run_round(turns, NO_LIMIT)
+        batch.run_round(turns, NO_LIMIT)
         for walker in naive:
             for _ in range(turns):
                 walker.operate(probability)
-        assert_same_best(schedule, naive)
+        assert_same_best(batch, naive)
 
 
 def test_the_lbs_population_starts_with_each_vertex_once():
-    schedule, _ = start(Lbs(), random_matrix(70, 0.5, seed=1), oracle.NaiveWalker, walkers=70)
-    schedule.run_round(1, NO_LIMIT)
-    assert sorted(best_of(bits) for bits in schedule.backend.state().bits) == [
-        [v] for v in range(70)
-    ]
+    batch, _ = start(Lbs(), random_matrix(70, 0.5, seed=1), oracle.NaiveWalker, walkers=70)
+    batch.run_round(1, NO_LIMIT)
+    assert sorted(best_of(bits) for bits in batch.backend.state().bits) == [[v] for v in range(70)]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -170,17 +168,17 @@ def test_a_weighted_target_keeps_the_first_clique_that_reaches_it():
     ("vertices", "density"), [(1, 0), (7, 1), (30, 0.15), (50, 0.8), (520, 0.3)]
 )
 def test_kls(vertices, density, parameters):
-    schedule, naive = start(parameters, random_matrix(vertices, density, 6), oracle_papers.NaiveKls)
+    batch, naive = start(parameters, random_matrix(vertices, density, 6), oracle_papers.NaiveKls)
     searches, turns = [walker.search(parameters) for walker in naive], 1
-    while not schedule.is_finished:
-        schedule.run_round(turns, NO_LIMIT)
+    while not batch.stop_reason:
+        batch.run_round(turns, NO_LIMIT)
         for search in searches:
             for _ in range(turns):
                 next(search, None)
-        assert_same_best(schedule, naive)
+        assert_same_best(batch, naive)
         turns = min(2 * turns, 50)
     assert [next(search, "ended") for search in searches] == ["ended"] * 3
-    assert schedule.steps == sum(walker.steps for walker in naive)
+    assert batch.steps == sum(walker.steps for walker in naive)
 
 
 @pytest.mark.parametrize("algorithm", ["ant", "dynamic-ant", "kls", "lbs"])

@@ -4,11 +4,16 @@ import numpy as np
 import pytest
 
 from cliquegpu import OptionError, solve
-from cliquegpu.backends.batch import pack_graph
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.heuristics.tabu import HIGHEST_GRADE, Tabu, grades_of
 from cliquegpu_kernels import layout
-from helpers import clique_with_outsiders, heaviest_clique_weight, random_matrix, to_graph
+from helpers import (
+    clique_with_outsiders,
+    heaviest_clique_weight,
+    packed_graph,
+    random_matrix,
+    to_graph,
+)
 from oracles.dls import numbers, rows_of, vertex_set
 from oracles.tabu import NaiveTabu, NaiveWeightedTabu
 
@@ -18,19 +23,24 @@ either_search = pytest.mark.parametrize("is_weighted", [False, True])
 def follow(matrix, is_weighted, rounds, **parameters):
     """Compare the kernel with the oracle after each round. Returns the kinds of move made."""
     vertices = len(matrix)
+    is_weighted &= vertices > 1  # one weight alone is like none
     weights = np.random.default_rng(1).integers(1, 60, vertices) ** 4 if is_weighted else None
-    algorithm = Tabu(**parameters).for_weights(is_weighted)
-    backend = CpuBackend(2, 1, algorithm.workload(vertices).family)
-    schedule = algorithm.start(backend, pack_graph(to_graph(matrix), weights, False), vertices)
+    algorithm = Tabu(**parameters)
+    backend = CpuBackend(2, 1)
+    search = algorithm.create_walkers(
+        backend, packed_graph(to_graph(matrix), weights, False), vertices
+    )
     batch = backend.state()
     oracles = [
-        NaiveWeightedTabu(matrix, weights, state, algorithm.settings, grades_of(weights))
+        NaiveWeightedTabu(
+            matrix, weights, state, algorithm.settings(is_weighted), grades_of(weights)
+        )
         if is_weighted
-        else NaiveTabu(matrix, np.ones(vertices, int), state, algorithm.settings)
+        else NaiveTabu(matrix, np.ones(vertices, int), state, algorithm.settings(is_weighted))
         for state in batch.counters["random"]
     ]
     for turns in rounds:
-        schedule.run_round(turns, 2**62)
+        search.run_round(turns, 2**62)
         for index, naive in enumerate(oracles):
             for _ in range(turns):
                 naive.step()

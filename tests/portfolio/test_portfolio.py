@@ -1,32 +1,39 @@
 import signal
-import threading
-from contextlib import ExitStack
 
 import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.backends.batch import pack_graph
 from cliquegpu.exact.proof import Plan, Proof
-from cliquegpu.graph.generators import gnp
-from cliquegpu.portfolio import portfolio, shares
+from cliquegpu.graph.generators import gnp, model_rb
+from cliquegpu.graph.graph import storage_of
+from cliquegpu.portfolio import policy, portfolio, shares
+from cliquegpu.portfolio.algorithm import Auto
 from cliquegpu.portfolio.shares import Score
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
+from cliquegpu.run.loop import Loop
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.search import Round
 from cliquegpu.system.interrupt import insistent_interrupt
 from harness import relabelled
-from helpers import SHARED_GRAPHS, heaviest_clique_weight, needs_shared, random_matrix, to_graph
+from helpers import (
+    SHARED_GRAPHS,
+    heaviest_clique_weight,
+    needs_shared,
+    packed_graph,
+    random_matrix,
+    to_graph,
+)
 
 
 def efforts(graph, steps):
     """Each part's share of a run."""
-    limits = Limits.checked(None, steps, None, ends_by_itself=False)
-    job = Job(graph, None, False, "cpu", 8, 1, 1, limits, None, None)
-    with ExitStack() as cleanup:
-        search = portfolio.Portfolio(job, threading.Event(), cleanup)
-        search.run()
-    spent = {runner.strategy.name: runner.score.effort for runner in search.runners}
-    spent["exact"] = search.prover.proof.work * shares.PROOF_WORK_COST
+    job = Job(Problem(storage_of(graph)), Limits(steps=steps), seed=1, walkers=8, threads=1)
+    search = Auto().start(job)
+    Loop(job.limits).run(lambda: search)
+    spent = {strategy.name: strategy.score.effort for strategy in search.part.strategies}
+    spent["exact"] = search.part.prover.work * policy.PROOF_WORK_COST
     return {name: effort / sum(spent.values()) for name, effort in spent.items()}
 
 
@@ -95,33 +102,33 @@ def test_effort_goes_to_a_proof_within_reach():
 
 
 def test_without_a_proof_the_walkers_still_run_under_a_valid_bound(monkeypatch):
-    monkeypatch.setattr(portfolio, "LARGEST_NODE", 1)
+    monkeypatch.setattr(policy, "LARGEST_NODE", 1)
     graph = gnp(60, 0.8, seed=1).graph
     result, optimum = solve(graph, steps=50_000, seed=1), solve(graph, algorithm="exact").size
     assert (result.size, result.stop_reason) == (optimum, "steps")
     assert optimum < result.upper_bound < 30
 
 
-def test_the_prize_follows_the_scores():
+def test_the_bonus_follows_the_scores():
     def scores(*rows):
         return [Score(best, hits, effort, trials) for best, hits, effort, trials in rows]
 
     ahead = scores((9, 5, 10, [8]), (10, 1, 99, [10]), (10, 1, 50, [9]))
     assert shares.winners(ahead, [False] * 3, best=10) == [2]
     assert shares.winners(ahead, [True, False, False], best=10) == [0, 2]
-    dry = scores((9, 5, 10, [8]), (10, 3, 10, [10] * 3))
-    assert shares.winners(dry, [False] * 2, best=10) == [0, 1]
-    assert shares.winners(dry, [False] * 2, best=11) == [1]
+    stalled = scores((9, 5, 10, [8]), (10, 3, 10, [10] * 3))
+    assert shares.winners(stalled, [False] * 2, best=10) == [0, 1]
+    assert shares.winners(stalled, [False] * 2, best=11) == [1]
 
 
 @pytest.mark.parametrize("max_weight", [None, 30])
 def test_the_estimate_of_a_proof_has_the_right_order_of_magnitude(max_weight):
     graph = gnp(200, 0.7, seed=1, max_weight=max_weight).graph
-    proof = Proof(pack_graph(graph, graph.weights, False), Plan(), 1, lambda _: False)
-    proof.raise_threshold(solve(graph, algorithm="exact").weight)
+    proof = Proof(packed_graph(graph, graph.weights, False), Plan(), 1)
+    proof.hear_of(solve(graph, algorithm="exact").weight)
     estimate = proof.estimate_work(ceiling=1e30)
     while not proof.is_finished:
-        proof.advance(10**6)
+        proof.advance(Round())
     assert proof.work / 10 < estimate < proof.work * 10
 
 
@@ -135,23 +142,34 @@ def test_a_penalty_delay_asks_for_dls():
 
 
 def test_ctrl_c_during_a_compile_returns_the_clique_so_far(monkeypatch):
-    def compile_forever():
+    def compile_forever(*_):
         with insistent_interrupt():
             signal.raise_signal(signal.SIGINT)
             pytest.fail("the compile went on")
 
-    monkeypatch.setattr(portfolio, "compile_proof", compile_forever)
+    monkeypatch.setattr(portfolio, "Prover", compile_forever)
     result = solve(gnp(100, 0.9, seed=1).graph)
     assert (result.stop_reason, result.strategy) == ("interrupted", "greedy")
     assert result.upper_bound > result.size > 20
 
 
 @needs_shared
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
-    ("name", "size", "strategy"),
-    [("MANN_a81", 1100, "kick"), ("frb45-21-1", 45, "repair"), ("brock400_2", 29, "dls with")],
+    ("name", "size", "strategies"),
+    [
+        ("MANN_a81", 1100, "kick"),
+        ("brock400_2", 29, "dls with"),
+        ("frb45-21-1", 45, ("repair", "tabu")),  # they race, and the next test shows the shares
+    ],
 )
-def test_each_family_falls_to_the_strategy_made_for_it(name, size, strategy):
+def test_each_family_falls_to_the_strategies_made_for_it(name, size, strategies, seed):
     graph = relabelled(SHARED_GRAPHS / "benchmark" / f"{name}.clq.b", seed=1)
-    results = (solve(graph, target=size, steps=10**8, seed=seed, walkers=16) for seed in range(9))
-    assert any(one.size == size and one.strategy.startswith(strategy) for one in results)
+    result = solve(graph, target=size, steps=10**8, seed=seed, walkers=16)
+    assert result.size == size
+    assert result.strategy.startswith(strategies)
+
+
+def test_repair_gets_a_bonus_where_the_colouring_is_tight():
+    spent = efforts(model_rb(56, seed=1).graph, 6_000_000)
+    assert spent["repair"] > 2 * spent["dls"]

@@ -1,13 +1,16 @@
 import numpy as np
 
-from cliquegpu.backends.batch import pack_graph
 from cliquegpu.graph import bitmatrix
-from cliquegpu.reductions.dense import reduce
+from cliquegpu.graph.graph import storage_of
+from cliquegpu.reductions.dense import reduce_dense
+from cliquegpu.run.problem import Problem
 from helpers import heaviest_clique_weight, is_clique, random_matrix, to_graph
 
 
 def reduced(matrix, weights=None, complement=False):
-    return reduce(pack_graph(to_graph(matrix), weights, complement))
+    problem = Problem(storage_of(to_graph(matrix)), weights, complement)
+    reduction, greedy, _ = reduce_dense(problem, saved=None)
+    return greedy.members, reduction.taken.members, reduction.problem.pack(), reduction.kept
 
 
 def test_the_optimum_survives():
@@ -43,4 +46,4 @@ def test_the_independent_sets_of_a_long_path_need_no_search():
 
 def test_of_two_twins_one_is_dropped():
     matrix = random_matrix(80, 0.8, seed=1)
-    assert reduced(np.tile(matrix, (2, 2))).graph.vertex_count == 80
+    assert reduced(np.tile(matrix, (2, 2)))[2].vertex_count == 80

@@ -5,7 +5,7 @@ import pytest
 
 from cliquegpu import Graph, solve
 from cliquegpu.graph import bitmatrix
-from cliquegpu.reductions import complement as independent
+from cliquegpu.portfolio import policy
 from cliquegpu.reductions import network
 from helpers import as_lists, heaviest_clique_weight, random_matrix, to_graph
 
@@ -56,7 +56,7 @@ def test_a_search_that_stops_early_brackets_the_optimum(algorithm):
         )
         optimum = solve(to_graph(matrix, weights), algorithm="exact").weight
         assert seen[-1].weight == result.weight <= optimum <= result.upper_bound
-        assert all((one.upper_bound or optimum) >= optimum for one in seen)
+        assert all(one.weight <= optimum <= one.upper_bound for one in seen)
         assert result.steps <= steps
 
 
@@ -69,7 +69,7 @@ def test_independent_sets_agree_with_brute_force():
 
 
 def test_independent_sets_that_stay_on_the_lists(monkeypatch):
-    monkeypatch.setattr(independent, "LARGEST_MATRIX", 0)
+    monkeypatch.setattr(policy, "LARGEST_MATRIX", 0)
     strategies = set()
     for matrix, weights in cases(45, 30):
         result = solve(listed(matrix, weights), complement=True, steps=10**5, seed=1)

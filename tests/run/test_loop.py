@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.backends.batch import new_batch, pack_graph
+from cliquegpu.backends.batch import new_batch
 from cliquegpu.run import limits
-from cliquegpu.run import loop as driver
-from helpers import random_matrix, to_graph
+from cliquegpu.run import search as interface
+from helpers import packed_graph, random_matrix, to_graph
 from oracles import dls as oracle
 
 MATRIX = random_matrix(600, 0.9, seed=1)
@@ -39,13 +39,13 @@ def test_threads_and_round_lengths_do_not_change_the_result(
     options = {"walkers": walkers, "seed": 3, "steps": 100_003, "target": target, **algorithm}
     alone = untimed(solve(GRAPH, threads=1, **options))
     assert untimed(solve(GRAPH, threads=2, **options)) == alone
-    monkeypatch.setattr(driver, "ROUND_SECONDS", 0.0005)
+    monkeypatch.setattr(interface, "ROUND_SECONDS", 0.0005)
     assert untimed(solve(GRAPH, threads=3, **options)) == alone
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_cdls_equals_the_oracle_stepping_and_merging_in_lockstep(seed):
-    packed = pack_graph(GRAPH, None, complement=False)
+    packed = packed_graph(GRAPH, None, complement=False)
     states = new_batch(packed, 3, seed, penalties=False).counters["random"]
     walkers = [oracle.NaiveWalker(MATRIX, np.ones(600, int), state, 9) for state in states]
     for step in range(2000):

@@ -3,11 +3,13 @@
 import contextlib
 import functools
 import hashlib
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,6 +39,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def compile_for(function: Any, arguments: tuple[object, ...]) -> None:
+    """Compile a kernel, or load it from the cache, without running it. Plain Python is skipped."""
+    if numba.extending.is_jitted(function):
+        function.compile(tuple(map(numba.typeof, arguments)))
+
+
 def has_disk_cache(compiled: Any) -> bool:
     return compiled.stats.cache_path is not None
 
@@ -44,19 +52,20 @@ def has_disk_cache(compiled: Any) -> bool:
 @functools.cache
 def _source_digest() -> str:
     folder = Path(__file__).parent
-    sources = [folder.with_name("layout.py"), *sorted(folder.rglob("*.py"))]
+    sources = [*sorted(folder.parent.glob("*.py")), *sorted(folder.rglob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 @contextlib.contextmanager
 def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` once if the block has to compile, as opposed to loading from the cache."""
+    thread = threading.current_thread()  # numba tells its listeners of every thread's compiles
 
     class Listener(event.Listener):
         notified = False
 
         def on_start(self, event: object) -> None:
-            if not self.notified:
+            if not self.notified and threading.current_thread() is thread:
                 self.notified = True
                 notify()
 

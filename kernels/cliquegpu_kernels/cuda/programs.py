@@ -1,7 +1,6 @@
-"""Every variant of the CUDA source that can be compiled, and which one a graph needs."""
+"""The variants in which a CUDA file is compiled, and which one a graph needs."""
 
 import functools
-import itertools
 import re
 from importlib.resources import files
 from typing import NamedTuple
@@ -45,44 +44,20 @@ class Program(NamedTuple):
 
 
 LEADER = Program("leader.cu", ("find_leader", "forget_best"), 512)
-MERGE = Program("heuristics/merge.cu", ("sum_penalties", "pack_means", "spread_means"), 512)
-ANTS = Program("heuristics/ants.cu", ("build_cliques",), 128)
-TRAILS = Program("heuristics/trails.cu", ("lay_trail", "shift_trails", "rate_vertices"), 256)
 
 
-def _walkers(file: str, slices: tuple[int, ...], **flags: bool) -> list[Program]:
-    """From the smallest graphs to the largest, whose state stays in memory."""
+def variants(file: str, slices: tuple[int, ...], **flags: bool) -> tuple[Program, ...]:
+    """The programs of a file that includes advance.cuh, from the smallest graphs to the largest.
+
+    The last keeps its state in memory. A slice of 16 words would not fit in a lane's 255 registers.
+    """
     places = [*((words, True) for words in slices), (_MEMORY_SLICE, False)]
-    return [Program(f"heuristics/{file}", ("advance",), 128, *place, **flags) for place in places]
+    return tuple(Program(file, ("advance",), 128, *place, **flags) for place in places)
 
 
-# By the family of kernels, and whether the walkers have penalties. A slice of 16 words would not
-# fit in a lane's 255 registers.
-WALKERS = {
-    ("dls", False): _walkers("dls.cu", (1, 2, 4, 8)),
-    ("dls", True): _walkers("dls.cu", (1, 2, 4, 8), penalties=True),
-    ("guided", False): _walkers("dls.cu", (2, 4), guided=True),
-    ("guided", True): _walkers("dls.cu", (2, 4), penalties=True, guided=True),
-    ("lbs", False): _walkers("lbs.cu", (2, 4)),
-    ("tabu", False): _walkers("tabu.cu", (2, 4), tabu=True),
-    ("weighted tabu", True): _walkers("weighted_tabu.cu", (2, 4), penalties=True, tabu=True),
-}
-PROGRAMS = [*itertools.chain(*WALKERS.values()), MERGE, LEADER, ANTS, TRAILS]
-
-
-def walker_program(family: str, vertices: int, penalties: bool = False) -> Program:
-    return next(
-        program
-        for program in WALKERS[family, penalties]
-        if vertices <= program.chunk_vertices or not program.in_registers
-    )
-
-
-def programs_for(family: str, vertices: int, penalties: bool) -> set[Program]:
-    """All that a search launches."""
-    moves = ANTS if family == "ant" else walker_program(family, vertices, penalties)
-    merges = penalties and family in ("dls", "guided")
-    return {moves, LEADER, *[MERGE] * merges, *[TRAILS] * (family in ("ant", "guided"))}
+def program_for(programs: tuple[Program, ...], vertices: int) -> Program:
+    """The first that can hold a graph of this size."""
+    return next(one for one in programs if vertices <= one.chunk_vertices or not one.in_registers)
 
 
 @functools.cache

@@ -4,7 +4,7 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp
-from cliquegpu.portfolio import portfolio, shares
+from cliquegpu.portfolio import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from emulator.stand_in import card
 from helpers import assert_same_state
@@ -22,8 +22,8 @@ RUNS = {
 
 def assert_moves(folder, options, devices):
     moved, whole, options = folder / "moved", folder / "whole", {"walkers": 3, "seed": 1, **options}
-    for sitting, device in enumerate(devices):
-        resume, steps = moved if sitting else None, 200 * (sitting + 1)
+    for stage, device in enumerate(devices):
+        resume, steps = moved if stage else None, 200 * (stage + 1)
         result = solve(
             GRAPH, device=device, steps=steps, checkpoint=moved, resume=resume, **options
         )
@@ -48,8 +48,8 @@ def test_between_one_card_and_two(tmp_path, machine, run):
 
 @pytest.mark.usefixtures("any_card")
 def test_auto_is_saved_while_the_card_walks_beside_the_proof(tmp_path, monkeypatch):
-    monkeypatch.setattr(shares, "FIRST_TRIAL", 1)
-    monkeypatch.setattr(portfolio, "OPENING_WORK", 0)
+    monkeypatch.setattr(policy, "FIRST_TRIAL", 1)
+    monkeypatch.setattr(policy, "OPENING_WORK", 0)
     graph, file, steps = gnp(400, 0.9, seed=1).graph, tmp_path / "run", [0]
     for device in ("cuda:0", "cpu", "cuda:0"):
         options = {"checkpoint": file, "checkpoint_interval": 0.02, "walkers": 2, "time_limit": 0.3}

@@ -9,12 +9,13 @@ import sys
 import pytest
 
 from cliquegpu import InputError, solve
-from cliquegpu.backends.batch import new_batch, pack_graph
-from cliquegpu.backends.gpu import CudaBackend
+from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.graph.generators import gnp
+from cliquegpu.heuristics.dls import Dls
 from cliquegpu_kernels.cuda import batch, device
 from emulator.stand_in import CUDARuntimeError, card
+from helpers import packed_graph
 
 pytestmark = pytest.mark.emulated
 
@@ -131,7 +132,7 @@ def test_default_walkers_fill_the_card_within_its_memory_and_the_step_limit(mach
     def walkers(**card_options):
         steps = card_options.pop("steps", None)
         machine.cards = [card(multiprocessors=100, **card_options)]
-        return CudaBackend(0, None, Workload(2000, False, steps)).walkers
+        return GpuBackend([0], None, Workload(2000, steps=steps)).walkers
 
     assert walkers() == 3200
     assert walkers(steps=10**7) == 1000
@@ -177,11 +178,11 @@ def test_only_a_few_numbers_cross_the_bus_in_a_round(machine):
 
 def test_a_long_round_is_cut_into_bounded_launches(machine, monkeypatch):
     monkeypatch.setattr(batch, "LAUNCH_BYTES", 4 * batch.FILLING_WARPS * 256)  # four moves
-    backend = CudaBackend(0, 1, Workload(GRAPH.vertex_count, False))
-    packed = pack_graph(GRAPH, None, complement=False)
-    backend.load(packed, new_batch(packed, 1, 1, penalties=False))
+    packed = packed_graph(GRAPH)
+    backend = GpuBackend([0], 1, Dls().workload(packed))
+    walkers = Dls().create_walkers(backend, packed, 1)
     machine.launches.clear()
-    backend.advance_dls(1, 200, 2**62, 1)
+    walkers.run_round(200, 2**62)
     assert backend.state().counters["steps"] == 200
     assert len(machine.launches) > 200 / 4  # more, since drops count as moves too
 
@@ -189,7 +190,7 @@ def test_a_long_round_is_cut_into_bounded_launches(machine, monkeypatch):
 def test_importing_and_searching_on_the_cpu_load_no_cupy():
     code = (
         "import io, sys, cliquegpu;"
-        "cliquegpu.api.solve(cliquegpu.read(io.BytesIO(b'p edge 1 0')), device='cpu');"
+        "cliquegpu.solve(cliquegpu.read(io.BytesIO(b'p edge 1 0')), device='cpu');"
         "sys.exit('cupy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,6 +1,7 @@
 """`cliquegpu doctor` and the GPU benchmark, cut down to the emulator's pace."""
 
 import sys
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -31,13 +32,19 @@ def test_a_sound_card_runs_every_kernel_and_gets_a_rate(machine, run_doctor):
     assert result.stdout.count("equals the CPU") == len(doctor.trials())
     assert result.stdout.count("million steps a second") == 2
     launched = {name for _, name in machine.launches}
-    assert launched == {name for program in programs.PROGRAMS for name in program.kernels}
+    assert launched == {name for program in doctor.all_programs() for name in program.kernels}
 
 
 def test_the_trials_reach_every_variant():
-    workloads = [trial.algorithm.workload(trial.vertices) for trial in doctor.trials()]
-    reached = [programs.programs_for(one.family, one.vertices, one.penalties) for one in workloads]
-    assert set.union(*reached) == set(programs.PROGRAMS)
+    reached = {
+        programs.program_for(kernel.programs, trial.vertices)
+        for trial in doctor.trials()
+        for kernel in trial.heuristic.workload(trial.graph).kernels
+    }
+    assert reached | {programs.LEADER} == set(doctor.all_programs())
+    sources = Path(programs.__file__).parent
+    files = {path.relative_to(sources).as_posix() for path in sources.rglob("*.cu")}
+    assert {program.file for program in doctor.all_programs()} == files
 
 
 def test_a_card_that_differs_fails_and_the_others_are_still_checked(
@@ -50,8 +57,8 @@ def test_a_card_that_differs_fails_and_the_others_are_still_checked(
     result = run_doctor()
     assert result.exit_code == 1
     assert "FAILED: cuda:0: the Old has compute capability 6.1" in result.stdout
-    assert "  dls, 424 vertices: equals the CPU" in result.stdout
-    assert "  cdls with penalties, 424 vertices: DIFFERS in " in result.stdout
+    assert "  dls, 424 weighted vertices: equals the CPU" in result.stdout
+    assert "  cdls with penalties, 424 weighted vertices: DIFFERS in " in result.stdout
     assert "cuda:0, cuda:1 failed" in result.stderr
 
 

@@ -9,13 +9,15 @@ import pytest
 
 cupy = pytest.importorskip("cupy", reason="needs the extra cuda12 or cuda13")
 
+from cliquegpu.heuristics.dls import KERNELS  # noqa: E402
+from cliquegpu_cli.gpu_checks import all_programs  # noqa: E402
 from cliquegpu_kernels.cuda import device, programs  # noqa: E402
 from emulator import stand_in  # noqa: E402
 from offline_compile import ARCHITECTURES, Compiled, compile_for, occupancy  # noqa: E402
 
 
 @pytest.mark.parametrize(
-    "program", programs.PROGRAMS, ids=lambda one: " ".join([one.file, *one.options[2:]])
+    "program", all_programs(), ids=lambda one: " ".join([one.file, *one.options[2:]])
 )
 def test_every_variant_compiles_cleanly_and_keeps_to_registers(program):
     with ThreadPoolExecutor() as pool:
@@ -25,16 +27,21 @@ def test_every_variant_compiles_cleanly_and_keeps_to_registers(program):
         assert sorted(entries) == sorted(program.kernels)
         assert "warning" not in compiled.log
         assert compiled.local_bytes == 0, compiled.log
-        if program == programs.walker_program("dls", 2000, program.penalties):
+        if program == programs.program_for(KERNELS[program.penalties].programs, 2000):
             assert occupancy(program, compiled, architecture) >= 0.5, compiled.log
 
 
 def test_spills_and_low_occupancy_would_be_noticed():
     class Squeezed(programs.Program):
-        source = programs.PROGRAMS[0].source.replace("BLOCK_THREADS, RESIDENT_BLOCKS", "1024, 2")
+        source = (
+            KERNELS[False].programs[0].source.replace("BLOCK_THREADS, RESIDENT_BLOCKS", "1024, 2")
+        )
 
-    assert compile_for(Squeezed(*programs.walker_program("dls", 2000)), 80).local_bytes > 0
-    program = programs.PROGRAMS[0]
+    assert (
+        compile_for(Squeezed(*programs.program_for(KERNELS[False].programs, 2000)), 80).local_bytes
+        > 0
+    )
+    program = KERNELS[False].programs[0]
     assert occupancy(program, Compiled(b"", "Used 64 registers"), 80) == 32 / 64
     assert occupancy(program, Compiled(b"", "Used 65 registers"), 80) == 28 / 64
     assert occupancy(program, Compiled(b"", "Used 32 registers, 20000 bytes smem"), 75) == 12 / 32

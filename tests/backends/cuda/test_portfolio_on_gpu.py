@@ -3,17 +3,18 @@
 import pytest
 
 from cliquegpu import InputError, solve
-from cliquegpu.backends.gpu import CudaBackend
+from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
-from cliquegpu.portfolio import portfolio, shares
+from cliquegpu.portfolio import policy
+from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.device import GpuError
 
 
 @pytest.fixture(autouse=True)
-def _short_stints(monkeypatch):
+def _short_time_slices(monkeypatch):
     """The emulator is slow."""
-    monkeypatch.setattr(shares, "FIRST_TRIAL", 1)
-    monkeypatch.setattr(portfolio, "OPENING_WORK", 0)
+    monkeypatch.setattr(policy, "FIRST_TRIAL", 1)
+    monkeypatch.setattr(policy, "OPENING_WORK", 0)
 
 
 @pytest.mark.usefixtures("any_card")
@@ -32,8 +33,8 @@ def test_steps_give_the_same_result_on_either_device(max_weight):
 
 @pytest.mark.usefixtures("any_card")
 def test_the_cpu_proves_while_the_card_walks(monkeypatch):
-    rounds, advance = [], CudaBackend.advance_tabu
-    monkeypatch.setattr(CudaBackend, "advance_tabu", lambda *given: rounds.append(advance(*given)))
+    rounds, advance = [], GpuBackend.advance
+    monkeypatch.setattr(GpuBackend, "advance", lambda *given: rounds.append(advance(*given)))
     graph = gnp(160, 0.85, seed=1).graph
     result = solve(graph, walkers=2, time_limit=100, seed=1)
     assert (result.device, result.stop_reason) == ("cuda:0", "optimal")
@@ -46,6 +47,6 @@ def test_a_card_that_fails_beside_the_cpu_ends_the_run(monkeypatch):
     def fail(*_):
         raise GpuError("it fell off the bus")
 
-    monkeypatch.setattr(CudaBackend, "advance_tabu", fail)
+    monkeypatch.setattr(DeviceBatch, "launch_budget", fail)
     with pytest.raises(InputError, match="cuda:0: it fell off the bus"):
         solve(gnp(400, 0.9, seed=1).graph, walkers=2, time_limit=1000)

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from cliquegpu.backends.batch import pack_graph
 from cliquegpu.backends.cpu import CpuBackend
-from cliquegpu.backends.gpu import CudaBackend
+from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.ant import AntClique
 from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
@@ -13,7 +12,7 @@ from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels.cuda import batch
-from helpers import benchmark_graph, clique_with_outsiders, needs_shared, to_graph
+from helpers import benchmark_graph, clique_with_outsiders, needs_shared, packed_graph, to_graph
 
 pytestmark = pytest.mark.usefixtures("any_card")
 
@@ -24,8 +23,8 @@ SEARCHES = {
     "guided": (DynamicAntClique(rho=0.2, alpha=2, cycle_steps=30), (1, 40, 80)),
     "penalised": (DynamicAntClique(rho=0.2, penalty_delay=3, cycle_steps=30), (1, 40, 80)),
     "lbs": (Lbs(add_probability=0.7), (1, 2, 150)),
-    "tabu": (Tabu(depth=270).for_weights(False), (1, 30, 370)),
-    "weighted tabu": (Tabu(depth=60).for_weights(True), (1, 30, 170)),
+    "tabu": (Tabu(depth=270), (1, 30, 370)),
+    "weighted tabu": (Tabu(depth=60), (1, 30, 170)),
 }
 every_search = pytest.mark.parametrize("search", SEARCHES)
 
@@ -35,13 +34,13 @@ def compare(search, graph, walkers=2):
     weights = graph.weights if search in ("lbs", "weighted tabu") else None
     if search == "weighted tabu" and weights is None:  # so uneven that costs pass shared memory
         weights = np.random.default_rng(1).integers(1, 9, graph.vertex_count) ** 9
-    packed = pack_graph(graph, weights, complement=False)
-    workload = algorithm.workload(graph.vertex_count)
-    backends = CudaBackend(0, walkers, workload), CpuBackend(walkers, 1, workload.family)
-    both = [algorithm.start(backend, packed, seed=1) for backend in backends]
+    packed = packed_graph(graph, weights, complement=False)
+    workload = algorithm.workload(packed)
+    backends = GpuBackend([0], walkers, workload), CpuBackend(walkers, 1)
+    both = [algorithm.create_walkers(backend, packed, seed=1) for backend in backends]
     for turns in rounds:
-        for schedule in both:
-            schedule.run_round(turns, 2**62)
+        for one in both:
+            one.run_round(turns, 2**62)
         assert search_difference(*both) is None
 
 

@@ -4,15 +4,23 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.backends.batch import new_batch, pack_graph
+from cliquegpu.backends.batch import new_batch
 from cliquegpu.backends.cpu import CpuBackend
-from cliquegpu.backends.gpu import CudaBackend
-from cliquegpu.backends.protocol import Workload
+from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
-from cliquegpu_cli.gpu_checks import state_difference
+from cliquegpu.heuristics.dls import KERNELS, MERGE, Dls
+from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels import layout
 from cliquegpu_kernels.cuda import batch as device_batch
-from helpers import benchmark_graph, clique_with_outsiders, needs_shared, random_matrix, to_graph
+from helpers import (
+    benchmark_graph,
+    clique_with_outsiders,
+    needs_shared,
+    packed_graph,
+    random_matrix,
+    to_graph,
+)
 
 pytestmark = pytest.mark.usefixtures("any_card")
 
@@ -23,10 +31,10 @@ class Pair:
     """The same walkers on both back ends."""
 
     def __init__(self, graph, delay, walkers=2, prepare=lambda batch: None):
-        packed = pack_graph(graph, graph.weights, complement=False)
-        workload = Workload(graph.vertex_count, delay > 1)
-        self.walkers, self.delay = walkers, delay
-        self.both = self.gpu, self.cpu = CudaBackend(0, walkers, workload), CpuBackend(walkers, 1)
+        packed = packed_graph(graph, graph.weights, complement=False)
+        workload = Dls(delay).workload(packed)
+        self.walkers, self.delay, self.kernel = walkers, delay, KERNELS[delay > 1]
+        self.both = self.gpu, self.cpu = GpuBackend([0], walkers, workload), CpuBackend(walkers, 1)
         for backend in self.both:
             batch = new_batch(packed, walkers, graph.vertex_count, penalties=delay > 1)
             prepare(batch)
@@ -35,13 +43,16 @@ class Pair:
     def advance(self, *rounds, walkers=None, goal=NO_GOAL):
         for steps in rounds:
             for backend in self.both:
-                backend.advance_dls(walkers or self.walkers, steps, goal, self.delay)
-            assert state_difference(*self.both) is None
+                backend.advance(self.kernel, walkers or self.walkers, steps, goal, self.delay, None)
+            self.compare()
 
     def merge(self):
-        for backend in self.both:
-            backend.merge_penalties()
-        assert state_difference(*self.both) is None
+        for backend in self.both if self.delay > 1 else ():
+            backend.apply(MERGE)
+        self.compare()
+
+    def compare(self):
+        assert search_difference(*(Walkers(one, self.kernel) for one in self.both)) is None
 
     def highest(self, counter):
         return self.cpu.state().counters[counter].max()
@@ -122,7 +133,7 @@ def test_penalties_saturate_and_merge_beyond_shared_memory(vertices):
     assert pair.highest("penalty_planes") == layout.PENALTY_PLANES
 
 
-@pytest.mark.parametrize("delay", [1, 2, 500])
+@pytest.mark.parametrize("delay", [2, 500])
 @pytest.mark.parametrize("vertices", [30, 1100])
 def test_merges(vertices, delay):
     pair = Pair(gnp(vertices, 0.5, seed=4).graph, delay, walkers=11)

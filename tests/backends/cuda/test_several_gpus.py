@@ -1,11 +1,11 @@
 """Walkers split between emulated cards do what they do on the CPU."""
 
+from contextlib import closing
+
 import pytest
 
 from cliquegpu import InputError, OptionError, solve
 from cliquegpu.backends import open_backend
-from cliquegpu.backends.batch import pack_graph
-from cliquegpu.backends.gpu import CudaBackend
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.ant import AntClique
@@ -14,10 +14,12 @@ from cliquegpu.heuristics.dls import Dls
 from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
 from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
-from cliquegpu.portfolio import portfolio, shares
+from cliquegpu.portfolio import policy
 from cliquegpu_cli.gpu_checks import search_difference
+from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.device import GpuError
 from emulator.stand_in import card
+from helpers import packed_graph
 
 pytestmark = pytest.mark.emulated
 
@@ -29,8 +31,8 @@ SEARCHES = {
     "ant": AntClique(rho=0.3, cycles=4),
     "dynamic-ant": DynamicAntClique(rho=0.2, penalty_delay=3, cycle_steps=30),
     "lbs": Lbs(),
-    "tabu": Tabu().for_weights(False),
-    "weighted tabu": Tabu().for_weights(True),
+    "tabu": Tabu(),
+    "weighted tabu": Tabu(),
 }
 
 
@@ -43,15 +45,15 @@ def _three_cards(machine):
 def test_the_state_equals_the_cpus_after_every_round(search):
     algorithm = SEARCHES[search]
     weights = gnp(90, 0.8, seed=1, max_weight=50).graph.weights if "weighted" in search else None
-    packed, workload = pack_graph(GRAPH, weights, False), algorithm.workload(90)
+    workload = algorithm.workload(packed := packed_graph(GRAPH, weights))
     with (
-        open_backend("cuda:all", 7, None, workload) as cards,
-        open_backend("cpu", 7, 1, workload) as cpu,
+        closing(open_backend("cuda:all", 7, None, workload)) as cards,
+        closing(open_backend("cpu", 7, 1, workload)) as cpu,
     ):
-        both = [algorithm.start(backend, packed, 1) for backend in (cards, cpu)]
+        both = [algorithm.create_walkers(backend, packed, 1) for backend in (cards, cpu)]
         for turns in (1, 50, 200, 1):  # the last ends within the second card's walkers
-            for schedule in both:
-                schedule.run_round(turns, 7 * 130 + 3)
+            for walkers in both:
+                walkers.run_round(turns, 7 * 130 + 3)
             assert search_difference(*both) is None
 
 
@@ -63,23 +65,24 @@ def test_the_first_clique_to_reach_a_target_wins_whichever_card_has_it(seed):
 
 
 def test_auto_repeats_on_several_cards(monkeypatch):
-    monkeypatch.setattr(shares, "FIRST_TRIAL", 1)
-    monkeypatch.setattr(portfolio, "OPENING_WORK", 0)
+    monkeypatch.setattr(policy, "FIRST_TRIAL", 1)
+    monkeypatch.setattr(policy, "OPENING_WORK", 0)
     graph, options = gnp(200, 0.9, seed=1).graph, {"walkers": 3, "steps": 1500, "seed": 1}
     split, alone = (solve(graph, device=device, **options) for device in ("cuda:0,1", "cpu"))
     assert (split.device, split.clique) == ("cuda:0,1", alone.clique)
 
 
 def test_cards_get_walkers_by_their_size(monkeypatch):
-    held, load = {}, CudaBackend.load
-    monkeypatch.setattr(
-        CudaBackend,
-        "load",
-        lambda self, *given: (held.update({self.device: len(given[1].bits)}), load(self, *given)),
-    )
+    held, load = {}, DeviceBatch.__init__
+
+    def note_and_load(self, gpu, graph, batch):
+        held[f"cuda:{gpu.index}"] = len(batch.bits)
+        load(self, gpu, graph, batch)
+
+    monkeypatch.setattr(DeviceBatch, "__init__", note_and_load)
     assert solve(GRAPH, algorithm="dls", device="cuda:all", walkers=9, steps=9).walkers == 9
     assert held == {"cuda:0": 3, "cuda:1": 4, "cuda:2": 2}
-    with open_backend("cuda:all", None, None, Workload(90)) as backend:
+    with closing(open_backend("cuda:all", None, None, Workload(90))) as backend:
         assert backend.walkers == 4 * 32
     assert solve(GRAPH, algorithm="dls", device="cuda:all", walkers=1, steps=9).device == "cuda:0"
 
@@ -91,9 +94,10 @@ def test_an_error_names_the_card(monkeypatch):
         solve(GRAPH, device="cuda:1,1")
 
     def fail_on_one(self, *_):
-        if self.device == "cuda:1":
+        if self.gpu.index == 1:
             raise GpuError("it fell off the bus")
+        return 1000
 
-    monkeypatch.setattr(CudaBackend, "advance_dls", fail_on_one)
+    monkeypatch.setattr(DeviceBatch, "launch_budget", fail_on_one)
     with pytest.raises(InputError, match=r"^cuda:1: it fell off the bus"):
         solve(GRAPH, algorithm="dls", device="cuda:all", walkers=8)

@@ -8,8 +8,7 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp, model_rb
-from cliquegpu.portfolio import shares
-from cliquegpu.reductions import complement as independent
+from cliquegpu.portfolio import policy
 from cliquegpu.reductions import network
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import as_lists, assert_same_state
@@ -47,7 +46,7 @@ def stopping_after(rounds):
     return lambda _: next(left) <= 0 and signal.raise_signal(signal.SIGINT)
 
 
-def in_sittings(graph, file, stride, again=None, **options):
+def in_stages(graph, file, stride, again=None, **options):
     """Yields the result of each, until one is not cut short by its step limit."""
     result = solve(graph, steps=stride, checkpoint=file, **options)
     while result.stop_reason == "steps":
@@ -103,16 +102,14 @@ def test_an_interrupted_run_keeps_the_time_that_it_had_left(file):
 
 @pytest.mark.usefixtures("tiny_rounds")
 @pytest.mark.parametrize("weighted", [False, True])
-def test_a_proof_in_many_sittings_is_sound(file, weighted):
+def test_a_proof_in_many_stages_is_sound(file, weighted):
     cut = 0
     for seed in range(40):
         case = joined_case(seed, weighted) if seed % 20 == 0 else random_case(seed, weighted)
         params = {"walk": False, "order": ("auto", "colour", "degeneracy")[seed % 3]}
         nodes = solve(case.graph, algorithm="exact", params=params, threads=1).steps
         file.unlink(missing_ok=True)
-        *early, last = in_sittings(
-            case.graph, file, nodes // 5 + 1, algorithm="exact", params=params
-        )
+        *early, last = in_stages(case.graph, file, nodes // 5 + 1, algorithm="exact", params=params)
         assert all(one.weight <= case.optimum <= one.upper_bound for one in early)
         assert (last.weight, last.optimal) == (case.optimum, True)
         cut += len(early)
@@ -123,7 +120,7 @@ def test_a_proof_in_many_sittings_is_sound(file, weighted):
 def test_a_proof_repeats_no_work(file, algorithm):
     graph = gnp(150, 0.8, seed=1).graph
     whole = solve(graph, algorithm=algorithm, threads=1, seed=1)
-    *early, last = in_sittings(
+    *early, last = in_stages(
         graph, file, whole.steps // 9, {"threads": 1}, algorithm=algorithm, threads=1, seed=1
     )
     assert len(early) >= 8
@@ -140,7 +137,7 @@ def test_a_listing_misses_no_clique(file, monkeypatch, storage):
     graph = gnp(70, 0.4, seed=2).graph
     graph = as_lists(graph) if storage == "lists" else graph
     whole = solve(graph, all_cliques=True)
-    *early, last = in_sittings(graph, file, 11, all_cliques=True)
+    *early, last = in_stages(graph, file, 11, all_cliques=True)
     assert any(1 < len(one.cliques) < len(whole.cliques) for one in early)
     assert (last.cliques, last.stop_reason) == (whole.cliques, "optimal")
 
@@ -150,7 +147,7 @@ def test_a_listing_misses_no_clique(file, monkeypatch, storage):
 
 
 def test_a_colouring_goes_on_from_its_classes(file, monkeypatch):
-    monkeypatch.setattr("cliquegpu.exact.search.FIRST_ROUND_WORK", 1)
+    monkeypatch.setattr("cliquegpu.exact.proof.FIRST_ROUND_WORK", 1)
     graph = model_rb(14, seed=1).graph
     options = {"algorithm": "exact", "params": {"order": "colour", "walk": False}, "threads": 1}
     solve(graph, checkpoint=file, progress=stopping_after(2), **options)
@@ -163,10 +160,10 @@ def test_a_colouring_goes_on_from_its_classes(file, monkeypatch):
     ("graph", "strategy"),
     [(gnp(400, 0.96, seed=1).graph, "kick"), (model_rb(35, seed=1).graph, "repair")],
 )
-def test_auto_keeps_every_strategy_through_a_sitting_too_short_to_start_one(
+def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
     file, monkeypatch, graph, strategy
 ):
-    monkeypatch.setattr(shares, "FIRST_TRIAL", 100_000)
+    monkeypatch.setattr(policy, "FIRST_TRIAL", 100_000)
 
     def stop_once_it_runs(_):
         if strategy in (read_checkpoint(file)["state"] or {"runners": ()})["runners"]:
@@ -185,7 +182,7 @@ def test_auto_keeps_every_strategy_through_a_sitting_too_short_to_start_one(
 
 
 def test_auto_without_a_proof_goes_on_bit_for_bit(file, tmp_path, monkeypatch):
-    monkeypatch.setattr("cliquegpu.portfolio.portfolio.LARGEST_NODE", 0)
+    monkeypatch.setattr("cliquegpu.portfolio.policy.LARGEST_NODE", 0)
     graph, options = gnp(400, 0.96, seed=1).graph, {"walkers": 9, "seed": 1}
     whole = solve(graph, steps=700_001, checkpoint=tmp_path / "whole", **options)
     solve(graph, steps=50_000, checkpoint=file, **options)
@@ -194,9 +191,9 @@ def test_auto_without_a_proof_goes_on_bit_for_bit(file, tmp_path, monkeypatch):
     assert_same_state(*(read_checkpoint(one)["state"] for one in (file, tmp_path / "whole")))
 
 
-def test_auto_finishes_its_proof_over_several_sittings(file):
+def test_auto_finishes_its_proof_over_several_stages(file):
     graph = gnp(160, 0.85, seed=1).graph
-    *early, last = in_sittings(graph, file, 60_000, walkers=4, seed=1)
+    *early, last = in_stages(graph, file, 60_000, walkers=4, seed=1)
     assert early
     assert (last.size, last.optimal) == (solve(graph, algorithm="exact").size, True)
 
@@ -204,10 +201,10 @@ def test_auto_finishes_its_proof_over_several_sittings(file):
 @pytest.mark.usefixtures("tiny_rounds")
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
 @pytest.mark.parametrize("complement", [False, True])
-def test_networks_in_many_sittings(file, monkeypatch, algorithm, complement):
+def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
     monkeypatch.setattr(network, "CORE_VERTICES", 10)
     monkeypatch.setattr(network, "_FIRST_LOOK_WORK", 1)
-    monkeypatch.setattr(network, "ROUND_SECONDS", 0)
+    monkeypatch.setattr(network, "ROUND_WORK", 1)
     cut = 0
     for seed in range(24):
         case = random_case(seed, weighted=seed % 2 == 1)
@@ -215,7 +212,7 @@ def test_networks_in_many_sittings(file, monkeypatch, algorithm, complement):
         best = solve(case.graph, algorithm="exact", **given).weight
         file.unlink(missing_ok=True)
         stride = solve(graph, algorithm=algorithm, seed=1, **given).steps // 4 + 3
-        *early, last = in_sittings(graph, file, stride, given, algorithm=algorithm, seed=1, **given)
+        *early, last = in_stages(graph, file, stride, given, algorithm=algorithm, seed=1, **given)
         assert all(one.weight <= best <= one.upper_bound for one in early)
         assert (last.weight, last.optimal) == (best, True)
         cut += len(early)
@@ -224,7 +221,7 @@ def test_networks_in_many_sittings(file, monkeypatch, algorithm, complement):
 
 @pytest.mark.parametrize(("algorithm", "complement"), [("dls", False), ("auto", True)])
 def test_walkers_on_a_network_go_on_bit_for_bit(file, monkeypatch, algorithm, complement):
-    monkeypatch.setattr(independent, "LARGEST_MATRIX", 10)
+    monkeypatch.setattr(policy, "LARGEST_MATRIX", 10)
     graph = as_lists(gnp(300, 0.1 if complement else 0.7, seed=1).graph)
     options = {"algorithm": algorithm, "complement": complement, "seed": 1}
     whole = solve(graph, steps=30_001, **options)

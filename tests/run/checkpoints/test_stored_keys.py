@@ -3,7 +3,9 @@
 import pytest
 
 from cliquegpu import read, solve
-from cliquegpu.run.checkpoint_file import read_checkpoint
+from cliquegpu.run import schema
+from cliquegpu.run.checkpoint_file import read_checkpoint, write_checkpoint
+from cliquegpu_kernels.layout import COUNTERS
 from helpers import FIXTURES
 
 GRAPH = read(FIXTURES / "graph.clq.b")
@@ -34,3 +36,25 @@ def test_a_resumed_run_writes_the_same_keys(stored, tmp_path, request):
     written = read_checkpoint(file)
     assert written["best"]["steps"] > content["best"]["steps"]
     assert not list(differences(content, written))
+
+
+def test_the_walkers_counters_keep_their_names_and_places():
+    assert read_checkpoint(FIXTURES / "version1-tabu.ckpt")["state"]["counters"].dtype == COUNTERS
+
+
+@pytest.mark.parametrize("keys", [{"vertex": 1}, {"vertex": 1, "proof": 2, "more": 3}])
+def test_a_snapshot_cannot_lose_or_gain_a_key(keys):
+    with pytest.raises(KeyError, match="schema"):
+        schema.OPEN_ROOT(**keys)
+
+
+def test_a_file_goes_through_the_migrations_that_are_newer_than_it(tmp_path, monkeypatch):
+    def migration(name):
+        return lambda content: content | {"algorithm": f"{content['algorithm']} {name}"}
+
+    first, second = FIXTURES / "version1-tabu.ckpt", tmp_path / "version2"
+    monkeypatch.setattr(schema, "MIGRATIONS", [migration("two")])
+    write_checkpoint(read_checkpoint(first), second)
+    assert second.read_bytes().startswith(b"cliquegpu checkpoint 2\n")
+    schema.MIGRATIONS.append(migration("three"))
+    assert {read_checkpoint(one)["algorithm"] for one in (first, second)} == {"tabu two three"}

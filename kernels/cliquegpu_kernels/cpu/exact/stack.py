@@ -6,12 +6,7 @@ branches still to try: every clique that could beat the threshold has one of tho
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from cliquegpu_kernels.layout import TILE_WORDS
-
-Array = NDArray[np.int64]
+from cliquegpu_kernels.layout import TILE_WORDS, Array
 
 # What a kernel returns. After FOUND, the caller reads the top frame's clique and drops the frame.
 EXHAUSTED, PAUSED, FOUND = range(3)
@@ -35,7 +30,6 @@ ROOT_BOUND = 10  # this and the next three are MaxCLQ's
 MAXSAT_NODES = 11
 MAXSAT_PRUNED = 12
 MAXSAT_SUBSETS = 13
-MAXSAT_COUNTERS = (MAXSAT_NODES, MAXSAT_PRUNED, MAXSAT_SUBSETS)
 STATE_WORDS = 14
 
 # The words of a frame.

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.exact import sets
-from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER, Array
+from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import between, each, members
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import either, offset, words_at
+from cliquegpu_kernels.layout import Array
 
 # A sort key has three fields of this many bits: non-neighbours left and at first, and place.
 _FIELD = 21

@@ -1,5 +1,7 @@
 """Ants that each build one maximal clique, and the pheromone that guides them."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,8 @@ from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import between, each
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.selection import random_below, wide_random_below
-from cliquegpu_kernels.cpu.primitives.simd import fetch_add, highest_bit, offset, splat, words_at
+from cliquegpu_kernels.cpu.primitives.sharing import claim_walkers
+from cliquegpu_kernels.cpu.primitives.simd import highest_bit, offset, splat, words_at
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
     Walker,
@@ -18,35 +21,39 @@ from cliquegpu_kernels.cpu.primitives.views import (
     weight_of,
     write,
 )
-from cliquegpu_kernels.layout import BEST, POWER_BITS, Batch, PackedGraph, Trails
+from cliquegpu_kernels.layout import BEST, POWER_BITS, Batch, PackedGraph, Share
+
+
+class _Trails(NamedTuple):
+    levels: NDArray[np.uint32]
+    """[n, n] on edges, or [1, n] on vertices. A level below the floor counts as the floor."""
+    powers: NDArray[np.uint32]
+    """[2 ** POWER_BITS]: the appeal of each quantised level, at least 1."""
 
 
 @kernel
 def build_cliques(
     packed: PackedGraph,
     batch: Batch,
-    claimed: NDArray[np.int64],
-    scratch: NDArray[np.int64],
-    trails: Trails,
+    share: Share,
+    levels: NDArray[np.uint32],
+    powers: NDArray[np.uint32],
     floor: int,
 ) -> int:
-    """Give each ant that this thread claims a new clique as its best. Returns the adds made.
-
-    `scratch` has two words for each vertex.
-    """
-    graph, adds = view_graph(packed), 0
-    candidates = words_at(scratch.ctypes.data)
+    """Give each ant that this thread claims a new clique as its best. Returns the adds made."""
+    graph, trails, adds = view_graph(packed), _Trails(levels, powers), 0
+    candidates = words_at(share.scratch.ctypes.data)
     factors = offset(candidates, graph.vertices)
     while True:
-        index = fetch_add(words_at(claimed.ctypes.data), 1)
-        if index >= len(batch.counters):
+        index = claim_walkers(share, 1)
+        if index >= share.walkers:
             return adds
         adds += _build(graph, view_walker(batch, index), trails, floor, candidates, factors)
 
 
 @inline
 def _build(
-    graph: GraphView, ant: Walker, trails: Trails, floor: int, candidates: Words, factors: Words
+    graph: GraphView, ant: Walker, trails: _Trails, floor: int, candidates: Words, factors: Words
 ) -> int:
     for tile in each(ant.tiles):
         write(ant, BEST, tile, splat(0))

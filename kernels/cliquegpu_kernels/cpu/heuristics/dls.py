@@ -31,7 +31,7 @@ from cliquegpu_kernels.cpu.primitives.selection import (
     select,
     select_by_appeal,
 )
-from cliquegpu_kernels.cpu.primitives.sharing import Share, borrow_group, return_group
+from cliquegpu_kernels.cpu.primitives.sharing import borrow_group, return_group
 from cliquegpu_kernels.cpu.primitives.simd import stack_words
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
@@ -48,6 +48,7 @@ from cliquegpu_kernels.layout import (
     SWAPPED_IN,
     Batch,
     PackedGraph,
+    Share,
 )
 
 Appeal: TypeAlias = NDArray[np.uint32] | None

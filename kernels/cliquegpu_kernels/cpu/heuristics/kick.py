@@ -3,17 +3,17 @@
 It works on lists of non-neighbours, so a step costs the same whatever the size of the graph.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER, Annealing
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import between
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.moves import dismiss, enrol, keep_if_best
 from cliquegpu_kernels.cpu.primitives.selection import random_below
-from cliquegpu_kernels.cpu.primitives.simd import fetch_add, highest_bit, offset, words_at
+from cliquegpu_kernels.cpu.primitives.sharing import claim_walkers
+from cliquegpu_kernels.cpu.primitives.simd import highest_bit, offset, words_at
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
     Walker,
@@ -21,40 +21,19 @@ from cliquegpu_kernels.cpu.primitives.views import (
     view_walker,
     weight_of,
 )
-from cliquegpu_kernels.layout import Batch, PackedGraph
-
-MEMBER = -1  # as a miss count
-
-
-class Annealing(NamedTuple):
-    starts: NDArray[np.int64]
-    """[n + 1]: where each vertex's list begins in `non_neighbours`."""
-    non_neighbours: NDArray[np.int32]
-    misses: NDArray[np.int32]
-    """[walker, n], or MEMBER."""
-    hottest: float
-    """The loss that is accepted half of the time, at the start of a cycle."""
-    cooling: float
-    """How many times smaller that is at its end. Each cycle is twice as long as the last."""
+from cliquegpu_kernels.layout import Batch, PackedGraph, Share
 
 
 @kernel
 def advance_kick(
-    packed: PackedGraph,
-    batch: Batch,
-    claimed: NDArray[np.int64],
-    scratch: NDArray[np.int64],
-    annealing: Annealing,
-    walkers: int,
-    steps: int,
-    goal: int,
+    packed: PackedGraph, batch: Batch, share: Share, steps: int, goal: int, annealing: Annealing
 ) -> None:
-    """Advance the first `walkers` walkers by `steps` kicks each."""
+    """Advance the first `share.walkers` walkers by `steps` kicks each."""
     graph = view_graph(packed)
-    dropped = words_at(scratch.ctypes.data)
+    dropped = words_at(share.scratch.ctypes.data)
     while True:
-        index = fetch_add(words_at(claimed.ctypes.data), 1)
-        if index >= walkers:
+        index = claim_walkers(share, 1)
+        if index >= share.walkers:
             return
         walker, misses = view_walker(batch, index), annealing.misses[index]
         for _ in range(steps):

@@ -23,7 +23,8 @@ from cliquegpu_kernels.cpu.primitives.moves import (
     keep_if_best,
 )
 from cliquegpu_kernels.cpu.primitives.selection import random_below
-from cliquegpu_kernels.cpu.primitives.simd import fetch_add, has_bits, popcount, words_at
+from cliquegpu_kernels.cpu.primitives.sharing import claim_walkers
+from cliquegpu_kernels.cpu.primitives.simd import has_bits, popcount, words_at
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
     Walker,
@@ -44,6 +45,7 @@ from cliquegpu_kernels.layout import (
     TILE_WORDS,
     Batch,
     PackedGraph,
+    Share,
 )
 
 
@@ -57,18 +59,17 @@ class _Search(NamedTuple):
 def advance_kls(
     packed: PackedGraph,
     batch: Batch,
-    claimed: NDArray[np.int64],
-    scratch: NDArray[np.int64],
+    share: Share,
+    steps: int,
+    goal: int,
     chosen: NDArray[np.int64],
     runs: NDArray[np.void],
     settings: KlsSettings,
-    steps: int,
-    goal: int,
 ) -> None:
     """Advance the `chosen` walkers by `steps` steps each, or until they have made their starts."""
-    search = _Search(view_graph(packed), settings, words_at(scratch.ctypes.data))
+    search = _Search(view_graph(packed), settings, words_at(share.scratch.ctypes.data))
     while True:
-        place = fetch_add(words_at(claimed.ctypes.data), 1)
+        place = claim_walkers(share, 1)
         if place >= len(chosen):
             return
         walker, run = view_walker(batch, chosen[place]), runs[chosen[place]]

@@ -6,7 +6,7 @@ from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.misses import exchange, keep_candidates
 from cliquegpu_kernels.cpu.primitives.moves import dismiss, enrol, keep_if_best
 from cliquegpu_kernels.cpu.primitives.selection import random_below, select_any
-from cliquegpu_kernels.cpu.primitives.sharing import Share, borrow_group, return_group
+from cliquegpu_kernels.cpu.primitives.sharing import borrow_group, return_group
 from cliquegpu_kernels.cpu.primitives.simd import stack_words
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
@@ -24,6 +24,7 @@ from cliquegpu_kernels.layout import (
     UNPLACED,
     Batch,
     PackedGraph,
+    Share,
 )
 
 

@@ -19,7 +19,7 @@ from cliquegpu_kernels.cpu.primitives.misses import (
 )
 from cliquegpu_kernels.cpu.primitives.moves import copy_row, dismiss, enrol
 from cliquegpu_kernels.cpu.primitives.selection import random_below, select_any, select_bit
-from cliquegpu_kernels.cpu.primitives.sharing import Share, borrow_group, return_group
+from cliquegpu_kernels.cpu.primitives.sharing import borrow_group, return_group
 from cliquegpu_kernels.cpu.primitives.simd import either, has_bits, popcount, splat, stack_words
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
@@ -47,6 +47,7 @@ from cliquegpu_kernels.layout import (
     TILE_WORDS,
     Batch,
     PackedGraph,
+    Share,
 )
 
 Spans: TypeAlias = NDArray[np.int64]

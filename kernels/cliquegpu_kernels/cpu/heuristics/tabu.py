@@ -22,7 +22,7 @@ from cliquegpu_kernels.cpu.primitives.moves import (
 )
 from cliquegpu_kernels.cpu.primitives.penalties import keep_lowest
 from cliquegpu_kernels.cpu.primitives.selection import select_any
-from cliquegpu_kernels.cpu.primitives.sharing import Share, borrow_group, return_group
+from cliquegpu_kernels.cpu.primitives.sharing import borrow_group, return_group
 from cliquegpu_kernels.cpu.primitives.simd import either, has_bits, splat, stack_words
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
@@ -47,6 +47,7 @@ from cliquegpu_kernels.layout import (
     SWAPPED_IN,
     Batch,
     PackedGraph,
+    Share,
     TabuSettings,
 )
 

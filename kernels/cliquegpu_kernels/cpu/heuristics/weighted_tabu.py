@@ -16,7 +16,7 @@ from cliquegpu_kernels.cpu.primitives.moves import (
 )
 from cliquegpu_kernels.cpu.primitives.penalties import keep_least_penalised
 from cliquegpu_kernels.cpu.primitives.selection import random_below, select_any
-from cliquegpu_kernels.cpu.primitives.sharing import Share, borrow_group, return_group
+from cliquegpu_kernels.cpu.primitives.sharing import borrow_group, return_group
 from cliquegpu_kernels.cpu.primitives.simd import (
     either,
     has_bits,
@@ -49,6 +49,7 @@ from cliquegpu_kernels.layout import (
     Batch,
     Grades,
     PackedGraph,
+    Share,
     TabuSettings,
 )
 

@@ -4,31 +4,25 @@ A thread advances its group in a private copy. In place, its prefetcher would ru
 next thread's walkers and keep stealing their cache lines, which costs a quarter of the speed.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-
 from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.primitives.loops import each
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import fetch_add, load, offset, store, words_at
-from cliquegpu_kernels.layout import COUNTERS, TILE_WORDS, Batch
+from cliquegpu_kernels.layout import COUNTERS, TILE_WORDS, Batch, Share
 
 _COUNTER_TILES = COUNTERS.itemsize // (8 * TILE_WORDS)
 
 
-class Share(NamedTuple):
-    claimed: NDArray[np.int64]  # one counter for all threads, zero at the start of a round
-    walkers: int
-    group: int
-    workspace: Batch  # this thread's room for one group
+@inline
+def claim_walkers(share: Share, count: int) -> int:
+    """Take the next `count` walkers, and return the first. It may lie past the last walker."""
+    return fetch_add(words_at(share.claimed.ctypes.data), count)
 
 
 @inline
 def borrow_group(batch: Batch, share: Share) -> tuple[int, int]:
     """Copy the next group to the workspace. Returns its first walker and its size, 0 at the end."""
-    first = fetch_add(words_at(share.claimed.ctypes.data), share.group)
+    first = claim_walkers(share, share.group)
     size = max(min(share.group, share.walkers - first), 0)
     if size:
         _copy_walkers(batch, first, share.workspace, 0, size)

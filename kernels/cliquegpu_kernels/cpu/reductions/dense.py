@@ -15,10 +15,8 @@ from cliquegpu_kernels.cpu.primitives.views import (
     view_graph,
     weight_of,
 )
+from cliquegpu_kernels.cpu.reductions.layout import GREEDY, KEPT, TAKEN
 from cliquegpu_kernels.layout import PackedGraph
-
-# The bits of a vertex's verdict.
-GREEDY, TAKEN, KEPT = 1, 2, 4
 
 _EFFORT = 1 << 24  # in word operations; the rules are sound wherever they stop
 

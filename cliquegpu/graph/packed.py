@@ -1,0 +1,59 @@
+"""A graph in the form that the kernels search: rows of non-neighbours, padded to whole tiles."""
+
+import math
+
+import numpy as np
+
+from cliquegpu.graph import bitmatrix
+from cliquegpu.system.machine import require_memory
+from cliquegpu_kernels.layout import TILE_WORDS, Array, PackedGraph, tiles_for
+
+_MARGIN_WORDS = 2048
+
+
+def pack_graph(adjacency: bitmatrix.Bits, weights: Array | None, complement: bool) -> PackedGraph:
+    vertices, words = adjacency.shape
+    rows = _blank_rows(vertices)
+    if complement:
+        rows[:vertices, :words] = adjacency
+    else:
+        np.bitwise_xor(adjacency, rows[-1, :words], out=rows[:vertices, :words])
+        diagonal = np.arange(vertices, dtype=np.uint64)
+        rows[diagonal, diagonal // 64] ^= np.uint64(1) << (diagonal % 64)
+    # A copy, because numba would compile again for a read-only array.
+    return PackedGraph(rows, np.ones(1, np.int64) if weights is None else weights.copy())
+
+
+def pack_subgraph(graph: PackedGraph, vertices: Array) -> PackedGraph:
+    """The vertices are numbered in the order given."""
+    rows = _blank_rows(len(vertices))
+    bitmatrix.copy_submatrix(graph.non_neighbours, vertices, rows)
+    is_uniform = len(graph.weights) == 1 or len(vertices) == 0
+    return PackedGraph(rows, graph.weights[:1] if is_uniform else graph.weights[vertices])
+
+
+def count_non_neighbours(graph: PackedGraph) -> Array:
+    return bitmatrix.degrees(graph.non_neighbours[:-2])
+
+
+def graph_bytes(vertices: int) -> int:
+    return 8 * (vertices + 2) * row_words(vertices)
+
+
+def row_words(vertices: int) -> int:
+    return max(tiles_for(vertices), 1) * TILE_WORDS
+
+
+def aligned_zeros(shape: tuple[int, ...]) -> bitmatrix.Bits:
+    """Words that start on a cache line, with unused ones after them for prefetchers to run into."""
+    words = math.prod(shape)
+    spare = np.zeros(words + _MARGIN_WORDS, np.uint64)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + words].reshape(shape)
+
+
+def _blank_rows(vertices: int) -> bitmatrix.Bits:
+    require_memory(graph_bytes(vertices), f"searching a graph of {vertices:,} vertices")
+    rows = aligned_zeros((vertices + 2, row_words(vertices)))
+    rows[-1] = bitmatrix.pack(np.arange(rows.shape[1] * 64) < vertices).view(np.uint64)
+    return rows

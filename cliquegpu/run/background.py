@@ -1,0 +1,34 @@
+"""A search that goes on beside its caller, on another thread."""
+
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from cliquegpu.run.limits import Limits
+from cliquegpu.run.loop import Loop, Outcome
+from cliquegpu.run.search import Round, Search
+
+
+class Background(Search):
+    """A round only takes note of how far the part has got. A round of no work pauses it."""
+
+    def __init__(self, part: Search) -> None:
+        """The part owns no resources, and its best clique is always fetched."""
+        super().__init__()
+        self._part, self._stop = part, threading.Event()
+        self._running: Future[Outcome] | None = None
+        self._pool = self.resources.enter_context(ThreadPoolExecutor(1, "cliquegpu"))
+        self.resources.callback(self._stop.set)
+
+    def advance(self, round: Round) -> None:
+        if self._running and (self._running.done() or not round.work):
+            self._stop.set()
+            self._running.result()  # which raises the part's error, if it had one
+            self._running = None
+        elif round.work and not self._running:
+            self._stop.clear()
+            loop = Loop(Limits(target=round.goal), stop=self._stop)
+            self._running = self._pool.submit(loop.run, lambda: self._part)
+        self.best, self.steps = self._part.best, self._part.steps
+
+    def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        self._part.hear_of(weight)

@@ -1,0 +1,115 @@
+"""Every key that a checkpoint stores, and the migrations between versions of the format.
+
+Snapshots are built from the records below, so renaming something in the code cannot change the
+format unnoticed. To change a record, or what a value means, append a migration and add fixtures.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from cliquegpu_kernels.layout import Array
+
+State: TypeAlias = dict[str, Any]
+"""What JSON can hold, with NumPy arrays anywhere in it."""
+
+MIGRATIONS: list[Callable[[State], State]] = []
+"""Each takes a whole checkpoint from one version to the next, beginning with version 1."""
+
+
+class Record:
+    """A stored dictionary with a fixed set of keys."""
+
+    def __init__(self, keys: str) -> None:
+        self.keys = keys.split()
+
+    def __call__(self, **values: Any) -> State:
+        if wrong := values.keys() ^ self.keys:
+            raise KeyError(f"a snapshot differs from the checkpoint's schema in {sorted(wrong)}")
+        return values
+
+    def of(self, source: object) -> State:
+        """From an object whose attributes are named as the keys."""
+        return {key: getattr(source, key) for key in self.keys}
+
+
+# The whole file. Its `state` is one of the searches below, or None before the first snapshot.
+CHECKPOINT = Record("problem algorithm params seed walkers max_cliques limits best state")
+PROBLEM = Record("vertices edges storage adjacency weights complement")
+LIMITS = Record("seconds seconds_left steps target is_open")
+BEST = Record(
+    "members weight strategy upper_bound device walkers steps search_seconds seconds_to_best "
+    "stop_reason"
+)
+LISTS = Record("lengths vertices")
+
+# A heuristic stores WALKERS, together with its own record if it has one.
+WALKERS = Record("walkers turns steps bits counters")
+KICK = Record("misses")
+KLS = Record("runs")
+KLS_RUNS = Record(
+    "starts enough_degree size drops_left failures pooled explored first_starts first_best"
+)
+ANT = Record("pheromone incumbent cycles sample")
+DYNAMIC_ANT = Record("pheromone incumbent")
+PHEROMONE = Record("unit floor trails")
+TRAILS = Record("levels powers appeal")
+INCUMBENT = Record("leader members")
+LEADER = Record("walker size weight step")
+SAMPLE = Record("heap seen total_before")
+
+# exact and maxclq.
+EXACT = Record("best listed proof")
+PROOF = Record(
+    "order keeps_order may_reorder colouring classes subproblems threshold bound nodes work "
+    "is_listing counters"
+)
+PROOF_COUNTERS = Record("root_bound maxsat_nodes maxsat_pruned maxsat_subsets")
+COLOURING = Record("most_colours classes work")
+SUBPROBLEMS = Record("cliques candidates branches is_new")
+
+# auto stores AUTO and PORTFOLIO together. `runners` holds a STRATEGY under each strategy's name,
+# `rosters` a SCHEDULER for each device, and `stints` the time slices that are still to come.
+AUTO = Record("steps record")
+AUTO_RECORD = Record("reduction members weight strategy bound")
+DENSE_REDUCTION = Record("greedy taken kept")
+PORTFOLIO = Record("walkers proof runners rosters")
+STRATEGY = Record("schedule score")
+SCORE = Record("best hits effort trials")
+SCHEDULER = Record("parts stints epoch effort proof_credit is_trying")
+TIME_SLICE = Record("runner effort")
+
+# A graph stored as lists. PART holds the search of the reduced graph, or of the core while it runs.
+PART = Record("part")
+COMPLEMENT = Record("taken left anneals")
+NETWORK = Record("best roots core is_past_core root listed")
+NETWORK_BEST = Record("members weight strategy upper_bound walkers steps")
+ROOTS = Record("order weight roots bounds")
+CORE = Record("vertices roots")
+OPEN_ROOT = Record("vertex proof")
+
+# A heuristic on a cluster.
+ISLANDS = Record("islands launches")
+ISLAND = Record("walkers state steps")
+
+
+def format_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def migrate(content: State, version: int) -> State:
+    """Bring a checkpoint of that version up to date."""
+    for migration in MIGRATIONS[version - 1 :]:
+        content = migration(content)
+    return content
+
+
+def pack_lists(lists: Sequence[Array | Sequence[int]]) -> State:
+    """Many short lists of vertices as two arrays."""
+    vertices = np.concatenate([np.zeros(0, np.int32), *lists], dtype=np.int32, casting="unsafe")
+    return LISTS(lengths=np.array([len(one) for one in lists], np.int32), vertices=vertices)
+
+
+def unpack_lists(packed: State) -> list[Array]:
+    return np.split(packed["vertices"].astype(np.int64), packed["lengths"].cumsum())[:-1]

@@ -1,0 +1,46 @@
+"""The launches of ants.cu."""
+
+import numpy as np
+from numpy import int32, uint32
+
+from cliquegpu_kernels.cuda.batch import DeviceBatch
+from cliquegpu_kernels.cuda.device import DeviceArray
+from cliquegpu_kernels.cuda.programs import LANES, Program
+
+PROGRAM = Program("heuristics/ants.cu", ("build_cliques",), 128)
+LIST_BYTES = 12  # for each ant and vertex
+_VISIT_BYTES = 64  # what looking at one candidate costs, in the terms of a launch's budget
+
+
+def build_cliques(
+    batch: DeviceBatch,
+    program: Program,
+    ants: int,
+    levels: DeviceArray,
+    powers: DeviceArray,
+    floor: int,
+) -> int:
+    """Launch until every ant has a maximal clique. Returns the adds made."""
+    gpu, shape = batch.gpu, (batch.walkers, batch.vertices)
+    batch.scratch = batch.scratch or (
+        gpu.zeros(shape, int32),
+        gpu.zeros(shape, np.uint64),
+        gpu.zeros((batch.walkers, 2), int32),
+    )
+    adds, begins, visits = 0, True, batch.launch_budget(ants, _VISIT_BYTES)
+    while True:
+        tallies = gpu.zeros(2, np.uint64)
+        gpu.launch(
+            program,
+            "build_cliques",
+            -(-ants * LANES // program.block_threads),
+            *batch.arguments,
+            int32(ants),
+            *batch.scratch,
+            *(tallies, levels, powers),
+            *(int32(levels.size > batch.vertices), uint32(floor), int32(begins), int32(visits)),
+        )
+        paused, made = map(int, gpu.download(tallies))
+        adds, begins = adds + made, False
+        if not paused:
+            return adds
