@@ -10,13 +10,14 @@ import json
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import cliquegpu
 from cliquegpu.graph.generators import gnp
 from harness import Report, run
 
-PAIRS = 21
+FEWEST_PAIRS, SECONDS_FOR_A_CASE = 21, 15
 SERVER = """
 import json, sys, time, cliquegpu
 for line in sys.stdin:
@@ -36,14 +37,14 @@ CASES = {
     "proof by maxclq": (150, 0.8, 1, {"algorithm": "maxclq"}),
     "proof by auto": (200, 0.8, 1, {"threads": 1}),
     "proof of a network": (4000, 0.03, 1, {"threads": 1}),
-    "small solve": (100, 0.5, 200, {}),
+    "small solve": (100, 0.5, 5, {}),
 }
 
 
 def in_turn(measure, sides) -> list[float]:
-    ratios = []
-    for pair in range(PAIRS + 1):
-        order = sides[:: 1 if pair % 2 else -1]
+    ratios, deadline = [], time.perf_counter() + SECONDS_FOR_A_CASE
+    while len(ratios) <= FEWEST_PAIRS or time.perf_counter() < deadline:
+        order = sides[:: 1 if len(ratios) % 2 else -1]
         seconds = {side: measure(side) for side in order}
         ratios.append(seconds[sides[0]] / seconds[sides[1]])
     return ratios[1:]  # the first pair compiles

@@ -243,7 +243,8 @@ class Proof(Search):
 
     def _take_clique(self, labels: Array) -> None:
         subgraph = self._engine.subgraph
-        weight = int(subgraph.weights[labels].sum()) * self._scale
+        units = int(subgraph.weights[labels].sum()) if self._engine.is_weighted else len(labels)
+        weight = units * self._scale
         if weight > self.threshold or self.is_listing:
             members = sorted(subgraph.originals[labels].tolist())
             self.offer(Clique.of(members, weight, "exact"))

@@ -62,7 +62,7 @@ class Team:
         self._reporting = threading.Lock()
         self.explorers = [Explorer(engine, self._signals)]
         self._waiting = deque(subproblems)
-        self._pool = ThreadPoolExecutor(threads, "cliquegpu")
+        self._pool: ThreadPoolExecutor | None = None  # most proofs end before they need one
 
     @property
     def is_finished(self) -> bool:
@@ -98,7 +98,11 @@ class Team:
         for explorer in busy:
             explorer.allow(work, nodes // len(busy))
         self._signals[PAUSE] = False
-        map_on_threads(self._pool, self._explore, busy)
+        if len(busy) == 1:
+            self._explore(busy[0])
+        elif busy:
+            self._pool = self._pool or ThreadPoolExecutor(self._threads, "cliquegpu")
+            map_on_threads(self._pool, self._explore, busy)
 
     def paths(self) -> list[Array]:
         return [explorer.clique for explorer in self.explorers]
@@ -112,7 +116,8 @@ class Team:
         return [*filter(None, remainders), *self._waiting]
 
     def close(self) -> None:
-        self._pool.shutdown()
+        if self._pool:
+            self._pool.shutdown()
 
     def _explore(self, explorer: Explorer) -> None:
         try:

@@ -77,7 +77,7 @@ def to_lists(matrix: Bits) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
 
 
 def degrees(matrix: Bits) -> NDArray[np.int64]:
-    counts = np.zeros(len(matrix), np.int64)
+    counts = np.empty(len(matrix), np.int64)
     for rows in row_blocks(len(matrix)):
-        counts[rows] = np.bitwise_count(matrix[rows]).sum(axis=1)
+        np.add.reduce(np.bitwise_count(matrix[rows]), axis=1, out=counts[rows])
     return counts

@@ -18,8 +18,8 @@ def pack_graph(adjacency: bitmatrix.Bits, weights: Array | None, complement: boo
         rows[:vertices, :words] = adjacency
     else:
         np.bitwise_xor(adjacency, rows[-1, :words], out=rows[:vertices, :words])
-        diagonal = np.arange(vertices, dtype=np.uint64)
-        rows[diagonal, diagonal // 64] ^= np.uint64(1) << (diagonal % 64)
+        diagonal = np.arange(vertices)
+        rows.view(np.uint8)[diagonal, diagonal >> 3] ^= (1 << (diagonal & 7)).astype(np.uint8)
     # A copy, because numba would compile again for a read-only array.
     return PackedGraph(rows, np.ones(1, np.int64) if weights is None else weights.copy())
 
@@ -55,5 +55,6 @@ def aligned_zeros(shape: tuple[int, ...]) -> bitmatrix.Bits:
 def _blank_rows(vertices: int) -> bitmatrix.Bits:
     require_memory(graph_bytes(vertices), f"searching a graph of {vertices:,} vertices")
     rows = aligned_zeros((vertices + 2, row_words(vertices)))
-    rows[-1] = bitmatrix.pack(np.arange(rows.shape[1] * 64) < vertices).view(np.uint64)
+    rows[-1, : vertices // 64] = 2**64 - 1
+    rows[-1, vertices // 64 :][:1] = 2 ** (vertices % 64) - 1
     return rows

@@ -10,7 +10,7 @@ from cliquegpu.backends.cpu import default_walkers
 from cliquegpu.exact.proof import ROUND_WORK, Plan, Proof
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics.walkers import FINISHED
-from cliquegpu.reductions.reduction import Reduced, Reduction
+from cliquegpu.reductions.reduction import Reduced, Reduction, clique_of
 from cliquegpu.reductions.roots import Roots
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
@@ -180,7 +180,7 @@ class Network(Search):
             is_best = self._weights[members].sum() == self.threshold
             return bool(listing and is_best and listing.add(members))
 
-        self.offer(reduction.taken._replace(strategy="exact"))
+        self.offer(reduction.taken)
         if listing:
             add_to_listing([])
         self._round_work += _SETUP_WORK
@@ -208,7 +208,7 @@ class Network(Search):
     def _reduction_to(self, vertices: Array, taken: list[int]) -> Reduction:
         problem = self._job.problem
         smaller = problem.restricted_to(vertices, self._roots.later.submatrix(vertices))
-        return Reduction(smaller, vertices, Clique.of(taken, int(self._weights[taken].sum())))
+        return Reduction(smaller, vertices, clique_of(problem, taken, "exact"))
 
     def _round_left(self) -> Round:
         goal = min(self._round.goal, self.upper_bound)

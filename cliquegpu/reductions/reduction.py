@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.run import schema
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
@@ -33,7 +34,7 @@ class Reduction(NamedTuple):
 
 
 def clique_of(problem: Problem, members: list[int], strategy: str = "reduction") -> Clique:
-    return Clique.of(members, int(problem.vertex_weights[members].sum()), strategy)
+    return Clique.of(members, int(weight_of(members, problem.weights)), strategy)
 
 
 class Reduced(Search):
@@ -75,8 +76,8 @@ class Reduced(Search):
 
     def lift_from_part(self) -> None:
         part, reduction = self.part, self.reduction
-        if (lifted := reduction.lift(part.best)).weight > self.best.weight:
-            self.best = lifted
+        if reduction.taken.weight + part.best.weight > self.best.weight:
+            self.best = reduction.lift(part.best)
         self.upper_bound = max(reduction.lift_bound(part.upper_bound), self.best.weight)
         self.steps, self.turn_steps = self._own_steps + part.steps, part.turn_steps
         self.stop_reason, self.details = part.stop_reason, part.details

@@ -15,11 +15,15 @@ def find_bad_pair(graph: Graph, members: Sequence[int], complement: bool) -> tup
     indices, stored = np.array(members, np.int64), storage_of(graph)
     if isinstance(stored, Lists):
         return _find_bad_pair_in_lists(stored, np.sort(indices), complement)
+    is_member = np.zeros(64 * stored.shape[1], bool)
+    is_member[indices] = True
+    mask, wanted = bitmatrix.pack(is_member).view(np.uint64), 0 if complement else len(indices) - 1
     for rows in bitmatrix.row_blocks(len(indices)):
-        bytes_ = stored.view(np.uint8)[np.ix_(indices[rows], indices >> 3)]
-        adjacent = (bytes_ >> (indices & 7).astype(np.uint8)) & 1
-        if len(wrong := np.argwhere(np.triu(adjacent == complement, rows.start + 1))):
-            return members[rows.start + wrong[0, 0]], members[wrong[0, 1]]
+        counts = np.bitwise_count(stored[indices[rows]] & mask).sum(axis=1)
+        for place in (counts != wanted).nonzero()[0] + rows.start:
+            is_wrong = bitmatrix.unpack(stored[indices[place]], len(stored))[indices] == complement
+            is_wrong[place] = False
+            return members[place], members[is_wrong.argmax()]
     return None
 
 

@@ -106,7 +106,7 @@ class Loop:
         self._observe(search)
 
     def _observe(self, search: Search) -> None:
-        earlier, before = self._earlier, self._now
+        earlier, before, details = self._earlier, self._now, search.details
         best = search.best if search.best.weight >= earlier.best.weight else earlier.best
         seconds = max(search_seconds(), before.seconds)
         is_better = best.weight > before.best.weight
@@ -115,7 +115,7 @@ class Loop:
         self._now = Outcome(
             best,
             min(search.upper_bound, earlier.upper_bound),
-            search.details._replace(walkers=search.details.walkers or earlier.details.walkers),
+            details if details.walkers else details._replace(walkers=earlier.details.walkers),
             max(steps, earlier.steps),
             seconds,
             min(best.found_at or seconds, seconds) if is_better else before.seconds_to_best,

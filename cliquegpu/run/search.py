@@ -31,7 +31,7 @@ class Clique(NamedTuple):
 
     def fetched(self) -> Self:
         """A copy that stays valid."""
-        return self._replace(source=self.members)
+        return self._replace(source=self.source()) if callable(self.source) else self
 
 
 NO_CLIQUE = Clique.of([], 0)
