@@ -31,9 +31,8 @@ def relabelled(path: Path, seed: int, weights: str | None = None) -> cliquegpu.G
     graph = cliquegpu.read(path)
     chosen = choose_weights(graph, weights)
     order = np.random.default_rng(seed).permutation(graph.vertex_count)
-    shuffled = bitmatrix.unpack(adjacency_of(graph), graph.vertex_count)[np.ix_(order, order)]
     matrix = bitmatrix.empty(graph.vertex_count)
-    bitmatrix.add_lower_triangle(matrix, lambda rows: shuffled[rows, : rows.stop])
+    bitmatrix.copy_submatrix(adjacency_of(graph), order, matrix)
     return cliquegpu.Graph(matrix, None if chosen is None else chosen[order])
 
 

@@ -37,7 +37,7 @@ class Subgraph(NamedTuple):
         """Unweighted and by degeneracy. Its `originals` are the vertex numbers here."""
         everyone = np.arange(self.size)
         neighbours = self.non_neighbours ^ to_bits(everyone, self.size).view(np.uint64)
-        neighbours[everyone, everyone // 64] ^= np.uint64(1) << (everyone % 64).astype(np.uint64)
+        bitmatrix.flip_diagonal(neighbours, everyone)
         return self.by_degeneracy(neighbours, everyone, np.ones_like(everyone))
 
     @property

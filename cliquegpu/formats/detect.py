@@ -21,6 +21,8 @@ def detect(source: Source) -> str | None:
         return "dimacs-binary"
     if re.search(r"\A\s*<[?!a-zA-Z](?!\w+://)|\n\s*<(\?xml|graphml)\b", source.decoded_head):
         return "graphml"
+    if graph6.is_long(source):
+        return "graph6"
     text = source.sample.text
     if _is_dimacs(source):
         return "dimacs"

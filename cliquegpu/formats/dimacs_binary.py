@@ -16,6 +16,8 @@ from cliquegpu.graph.graph import Graph
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
+_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))  # the order of the bits
+
 
 def recognises(head: bytes) -> bool:
     return re.match(rb" *\d{1,12} *\r?\n\s*([cp]|$)", head) is not None
@@ -24,10 +26,10 @@ def recognises(head: bytes) -> bool:
 def read(source: Source) -> Graph:
     body = _read_preamble(source)
 
-    def read_rows(rows: slice) -> bitmatrix.Flags:
+    def read_rows(rows: slice) -> bitmatrix.Bytes:
         stored = _stored_bytes(rows)
         with source.unzipping(f"the row of vertex {rows.start + 1}"):
-            data = source.stream.read(size := int(stored.sum()))
+            data = source.stream.read(size := int(np.count_nonzero(stored)))
         if len(data) < size:
             vertex = rows.start + 1 + np.nonzero(stored)[0][len(data)]
             raise InputError(
@@ -35,8 +37,8 @@ def read(source: Source) -> Graph:
                 f"and line {body.header_line} promises {body.vertices} vertices"
             )
         packed = np.zeros(stored.shape, np.uint8)
-        packed[stored] = np.frombuffer(data, np.uint8)
-        return np.unpackbits(packed, axis=1, count=rows.stop).view(bool)
+        packed[stored] = np.frombuffer(data.translate(_REVERSED), np.uint8)
+        return packed
 
     adjacency = read_lower_triangle(body.edges, read_rows)
     with source.unzipping("the last row"):
@@ -73,10 +75,12 @@ def encode(graph: Graph, comments: Sequence[str] = ()) -> Iterator[bytes]:
     preamble = encode_preamble(graph, comments)
     yield b"%d\n" % len(preamble) + preamble
     for rows in bitmatrix.row_blocks(graph.vertex_count):
-        packed = np.packbits(lower_triangle(graph, rows), axis=1)
-        yield packed[_stored_bytes(rows)].tobytes()
+        yield lower_triangle(graph, rows)[_stored_bytes(rows)].tobytes().translate(_REVERSED)
 
 
 def _stored_bytes(rows: slice) -> bitmatrix.Flags:
     """Which bytes of a block of packed rows are in the file."""
-    return np.arange(-(-rows.stop // 8)) <= np.arange(rows.start, rows.stop)[:, None] // 8
+    return (
+        np.arange(-(-rows.stop // 8), dtype=np.int32)
+        <= np.arange(rows.start, rows.stop, dtype=np.int32)[:, None] // 8
+    )

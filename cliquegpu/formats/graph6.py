@@ -1,18 +1,33 @@
 """graph6, from nauty: a graph to a line, as six bits to a character. Vertices count from 0."""
 
+import base64
 import re
+import string
 from collections.abc import Iterator
 
 import numpy as np
 
-from cliquegpu.formats.source import MAX_TITLE_LINES, Source
+from cliquegpu.formats.source import MAX_LINE, MAX_TITLE_LINES, Source
 from cliquegpu.formats.triangle import lower_triangle, read_lower_triangle
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.edge_set import EdgeSet
 from cliquegpu.graph.graph import Graph
+from cliquegpu.system.machine import require_memory
 
 _HEADER = ">>graph6<<"
 _BIAS = 63
+# Apart from its alphabet, graph6 packs bits as Base64 does.
+_ALPHABETS = (
+    bytes(range(_BIAS, _BIAS + 64)),
+    f"{string.ascii_uppercase}{string.ascii_lowercase}{string.digits}+/".encode(),
+)
+_TO_BASE64, _FROM_BASE64 = bytes.maketrans(*_ALPHABETS), bytes.maketrans(*_ALPHABETS[::-1])
+
+
+def is_long(source: Source) -> bool:
+    """Whether the file begins with a graph that is too long to be sampled as a line of text."""
+    line = source.head.decode("latin-1").removeprefix(_HEADER)
+    return bool(re.fullmatch("~[?-~]{99,}", line)) and _measure(line)[2] > MAX_LINE // 2
 
 
 def fits(source: Source) -> bool:
@@ -29,7 +44,7 @@ def fits(source: Source) -> bool:
 def read(source: Source) -> Graph:
     lines = (
         (number, line.strip())
-        for first, text in source.texts()
+        for first, text in (_long_text(source) if is_long(source) else source.texts())
         for number, line in enumerate(text.split("\n"), first)
         if line.strip() not in ("", _HEADER)
     )
@@ -45,35 +60,52 @@ def read(source: Source) -> Graph:
         raise source.error(1, "the file is empty, cut off or not graph6")
     if next(lines, None):
         source.note("has several graphs; read only the first")
-    vertices, sextets = parsed
-    bits = (
-        np.unpackbits((sextets << 2).astype(np.uint8)[:, None], axis=1, count=6).view(bool).ravel()
+    vertices, characters = parsed
+    stream = np.frombuffer(
+        base64.b64decode(characters.translate(_TO_BASE64) + b"A" * (-len(characters) % 4)), np.uint8
     )
 
-    def read_rows(rows: slice) -> bitmatrix.Flags:
+    def read_rows(rows: slice) -> bitmatrix.Bytes:
         stored, start = _stored(rows), rows.start * (rows.start - 1) // 2
-        flags = np.zeros(stored.shape, bool)
-        flags[stored] = bits[start : start + np.count_nonzero(stored)]
-        return flags
+        count, flags = np.count_nonzero(stored), np.zeros(stored.shape, bool)
+        bits = np.unpackbits(stream[start // 8 : (start + count) // 8 + 1]).view(bool)
+        flags[stored] = bits[start % 8 :][:count]
+        return bitmatrix.pack(flags)
 
     adjacency = read_lower_triangle(EdgeSet(source.name, vertices), read_rows)
     return Graph(adjacency, labels=range(vertices))
 
 
-def _parse(line: str) -> tuple[int, np.typing.NDArray[np.uint8]] | None:
-    """The vertex count and the triangle's sextets, if the line is a whole graph."""
+def _long_text(source: Source) -> list[tuple[int, str]]:
+    """The first line, and enough beyond it to see whether another graph follows."""
+    *_, length = _measure(source.head.decode("latin-1").removeprefix(_HEADER))
+    require_memory(4 * length, f"{source.name}: a line of {length:,} characters")
+    pieces, size = [], 0
+    for piece in source.pieces():
+        pieces.append(piece)
+        if (size := size + len(piece)) > length + 1000:
+            break
+    return [(1, "".join(pieces))]
+
+
+def _measure(line: str) -> tuple[int, int, int]:
+    """The vertex count that a line begins with, where its triangle starts, and its due length."""
+    start, stop = (2, 8) if line.startswith("~~") else (1, 4) if line[0] == "~" else (0, 1)
+    vertices = sum(ord(one) - _BIAS << 6 * at for at, one in enumerate(line[start:stop][::-1]))
+    return vertices, stop, stop - (-vertices * (vertices - 1) // 12)
+
+
+def _parse(line: str) -> tuple[int, bytes] | None:
+    """The vertex count and the triangle's characters, if the line is a whole graph."""
     line = line.removeprefix(_HEADER)
     if not re.fullmatch("[?-~]+", line):
         return None
-    sextets = np.frombuffer(line.encode(), np.uint8) - _BIAS
-    start, stop = (2, 8) if line.startswith("~~") else (1, 4) if line[0] == "~" else (0, 1)
-    vertices = sum(int(one) << 6 * at for at, one in enumerate(sextets[start:stop][::-1]))
-    is_whole = len(line) - stop == -(-vertices * (vertices - 1) // 12)
-    return (vertices, sextets[stop:]) if is_whole else None
+    vertices, start, length = _measure(line)
+    return (vertices, line[start:].encode()) if len(line) == length else None
 
 
 def _stored(rows: slice) -> bitmatrix.Flags:
-    return np.arange(rows.stop) < np.arange(rows.start, rows.stop)[:, None]
+    return np.tri(rows.stop - rows.start, rows.stop, rows.start - 1, bool)
 
 
 def encode(graph: Graph) -> Iterator[bytes]:
@@ -83,11 +115,14 @@ def encode(graph: Graph) -> Iterator[bytes]:
     yield _HEADER.encode() + b"~" * marks + count
     left = np.zeros(0, bool)
     for rows in bitmatrix.row_blocks(vertices):
-        bits = np.append(left, lower_triangle(graph, rows)[_stored(rows)])
-        bits, left = np.split(bits, [len(bits) // 6 * 6])
+        flags = np.unpackbits(
+            lower_triangle(graph, rows), axis=1, count=rows.stop, bitorder="little"
+        )
+        bits = np.append(left, flags.view(bool)[_stored(rows)])
+        bits, left = np.split(bits, [len(bits) // 24 * 24])
         yield _characters(bits)
-    yield _characters(np.pad(left, (0, -len(left) % 6))) + b"\n"
+    yield _characters(left) + b"\n"
 
 
 def _characters(bits: bitmatrix.Flags) -> bytes:
-    return ((np.packbits(bits.reshape(-1, 6), axis=1) >> 2) + _BIAS).tobytes()
+    return base64.b64encode(np.packbits(bits).data)[: -(-len(bits) // 6)].translate(_FROM_BASE64)

@@ -6,26 +6,26 @@ import numpy as np
 
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.bitmatrix import Bytes
 from cliquegpu.graph.edge_set import EdgeSet
-from cliquegpu.graph.graph import Graph, rows_of
+from cliquegpu.graph.graph import Graph, rows_of, storage_of
 
 _LARGEST_MATRIX = 8192  # vertices; past it, the edges show whether lists would be smaller
 
 
-def lower_triangle(graph: Graph, rows: slice) -> bitmatrix.Flags:
-    """One block, in the form that `read_lower_triangle` takes."""
-    return np.tril(rows_of(graph, rows)[:, : rows.stop], rows.start - 1)
+def lower_triangle(graph: Graph, rows: slice) -> Bytes:
+    """Packed rows with the columns before `rows.stop`, and no bit from the diagonal on."""
+    stored = storage_of(graph)
+    whole = bitmatrix.pack(rows_of(graph, rows)) if isinstance(stored, Lists) else stored[rows]
+    return bitmatrix.below_diagonal(whole.view(np.uint8)[:, : -(-rows.stop // 8)].copy(), rows)
 
 
 def read_lower_triangle(
-    edges: EdgeSet, adjacent: Callable[[slice], bitmatrix.Flags]
+    edges: EdgeSet, read_rows: Callable[[slice], Bytes]
 ) -> bitmatrix.Bits | Lists:
-    """`adjacent` is as for `bitmatrix.add_lower_triangle`."""
+    """`read_rows` gives blocks in order, as `lower_triangle` does. Its other bits do not count."""
     if edges.vertices <= _LARGEST_MATRIX:
-        matrix = bitmatrix.empty(edges.vertices)
-        bitmatrix.add_lower_triangle(matrix, adjacent)
-        return matrix
+        edges.become_matrix()
     for rows in bitmatrix.row_blocks(edges.vertices):
-        later, earlier = np.tril(adjacent(rows), rows.start - 1).nonzero()
-        edges.add(np.stack([later + rows.start, earlier]))
+        edges.add_rows(rows, bitmatrix.below_diagonal(read_rows(rows), rows))
     return edges.finish()

@@ -27,30 +27,61 @@ class EdgeSet:
         self._name, self.vertices = name, vertices
         self._matrix = bitmatrix.empty(vertices) if vertices <= ALWAYS_A_MATRIX else None
         self._blocks: list[Ends] = []
+        self._packed_rows: list[tuple[slice, bitmatrix.Bytes]] = []
+        self._has_packed_rows = False
         self.loops = self.others = 0
-        """How many of each were added, with repeats."""
+        """How many of each `add` was given, with repeats."""
 
     def add(self, ends: Ends) -> None:
         if loops := int(np.count_nonzero(is_loop := ends[0] == ends[1])):
             ends = ends[:, ~is_loop]
         self.loops += loops
-        before, self.others = self.others, self.others + ends.shape[1]
         if self._matrix is not None:
             bitmatrix.add_edges(self._matrix, ends.astype(np.int64, copy=False))
-            return
-        self._blocks.append(ends.astype(np.int32))
-        if 64 * self.others > self.vertices**2:
+        else:
+            self._blocks.append(ends.astype(np.int32))
+        self._count(ends.shape[1])
+
+    def add_rows(self, rows: slice, block: bitmatrix.Bytes) -> None:
+        """Add packed rows of the lower triangle. Only a sparse block is taken apart into edges."""
+        self._has_packed_rows = True
+        if self._matrix is not None:
+            self._matrix.view(np.uint8)[rows, : block.shape[1]] |= block
+        elif 4 * (edges := int(np.bitwise_count(block).sum())) < block.size:
+            self.add(_ends_in(rows, block))
+        else:
+            self._packed_rows.append((rows, block))
+            self._count(edges)
+
+    def become_matrix(self) -> None:
+        if self._matrix is None:
             self._matrix = bitmatrix.empty(self.vertices)
-            while self._blocks:
-                bitmatrix.add_edges(self._matrix, self._blocks.pop().astype(np.int64))
-        elif before >> 22 != self.others >> 22:
-            require_room_for_edges(self._name, self.others)
+        while self._blocks:
+            bitmatrix.add_edges(self._matrix, self._blocks.pop().astype(np.int64))
+        while self._packed_rows:
+            self.add_rows(*self._packed_rows.pop())
 
     def finish(self) -> bitmatrix.Bits | Lists:
         note_loops(self._name, self.loops)
         if self._matrix is None:
+            self._blocks += [_ends_in(*one) for one in self._packed_rows]
             return Lists.of_edges(self.vertices, self._blocks)
+        if self._has_packed_rows:
+            bitmatrix.symmetrise(self._matrix)
         return self._matrix
+
+    def _count(self, edges: int) -> None:
+        before, self.others = self.others, self.others + edges
+        if self._matrix is None and 64 * self.others > self.vertices**2:
+            self.become_matrix()
+        elif self._matrix is None and before >> 22 != self.others >> 22:
+            require_room_for_edges(self._name, self.others)
+
+
+def _ends_in(rows: slice, block: bitmatrix.Bytes) -> Ends:
+    later, cells = block.nonzero()
+    owners, bits = np.unpackbits(block[later, cells][:, None], axis=1, bitorder="little").nonzero()
+    return np.stack([rows.start + later[owners], 8 * cells[owners] + bits])
 
 
 def require_room_for_edges(name: str, edges: int) -> None:

@@ -41,7 +41,8 @@ def gnp(
         below_diagonal = np.tri(rows.stop - rows.start, rows.stop, rows.start - 1, bool)
         block = np.zeros_like(below_diagonal)
         block[below_diagonal] = for_edges.random(np.count_nonzero(below_diagonal)) < density
-        return block | (planted[rows, None] & planted[: rows.stop])
+        block[planted[rows]] |= planted[: rows.stop]
+        return block
 
     bitmatrix.add_lower_triangle(matrix, adjacent)
     weights = for_weights.integers(1, max_weight, vertices, endpoint=True) if max_weight else None

@@ -31,15 +31,19 @@ class _Network(NamedTuple):
     attribute: Callable[[str], Sequence[object]]
 
 
-def as_graph(given: object, weights: WeightChoice) -> Graph:
+def as_graph(given: Any, weights: WeightChoice) -> Graph:
     """With the one vertex attribute that `weights` can mean, if it has it."""
     if isinstance(given, Graph):
         return given
     libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
-    if libraries & {"cupy", "cupyx"} and hasattr(given, "get"):
+    if "cupy" in libraries and hasattr(given, "get"):
+        return _of_array(given, lambda rows: given[rows].get())
+    if "cupyx" in libraries and hasattr(given, "get"):
         return as_graph(given.get(), weights)
     if isinstance(given, np.ndarray):
-        return _of_array(np.asarray(given.filled(0) if hasattr(given, "filled") else given))
+        # Directions are merged, so the matrix may be read in whichever order it is stored.
+        matrix = given.T if given.ndim == 2 and given.flags.f_contiguous else given
+        return _of_array(given, lambda rows: np.asarray(_filled(matrix[rows])))
     if hasattr(given, "tocoo"):
         return _of_sparse_matrix(given)
     for library, (mark, convert) in _NETWORKS.items():
@@ -51,19 +55,25 @@ def as_graph(given: object, weights: WeightChoice) -> Graph:
     )
 
 
-def _of_array(matrix: Any) -> Graph:
+def _filled(block: Any) -> Any:
+    return block.filled(0) if hasattr(block, "filled") else block
+
+
+def _of_array(matrix: Any, read_rows: Callable[[slice], Any]) -> Graph:
     _check_matrix(matrix.shape, matrix.dtype)
-    vertices, bits = len(matrix), bitmatrix.empty(len(matrix))
-    loops, is_directed, has_values = np.count_nonzero(matrix.diagonal()), False, False
+    bits, loops, has_values = bitmatrix.empty(vertices := matrix.shape[0]), 0, False
     for rows in bitmatrix.row_blocks(vertices):
-        has_values |= _has_values(matrix[rows])
-        outgoing, incoming = matrix[rows] != 0, matrix[:, rows].T != 0
-        is_directed |= not np.array_equal(outgoing, incoming)
-        outgoing |= incoming
-        np.fill_diagonal(outgoing[:, rows], False)
-        bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(outgoing)
-    note_loops(_NAME, int(loops))
-    _note(is_directed, has_values)
+        block = read_rows(rows)
+        flags = block if block.dtype.kind == "b" else block != 0
+        # Where all entries are 0 or 1, which is usual, one comparison shows it.
+        if flags is not block and np.count_nonzero(block == 1) < np.count_nonzero(flags):
+            has_values |= _has_values(block)
+        bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(flags)
+        looped = rows.start + np.flatnonzero(flags[:, rows].diagonal())
+        bitmatrix.flip_diagonal(bits, looped)
+        loops += len(looped)
+    note_loops(_NAME, loops)
+    _note(bitmatrix.symmetrise(bits), has_values)
     return Graph(bits, labels=range(vertices))
 
 

@@ -18,8 +18,7 @@ def pack_graph(adjacency: bitmatrix.Bits, weights: Array | None, complement: boo
         rows[:vertices, :words] = adjacency
     else:
         np.bitwise_xor(adjacency, rows[-1, :words], out=rows[:vertices, :words])
-        diagonal = np.arange(vertices)
-        rows.view(np.uint8)[diagonal, diagonal >> 3] ^= (1 << (diagonal & 7)).astype(np.uint8)
+        bitmatrix.flip_diagonal(rows, np.arange(vertices))
     # A copy, because numba would compile again for a read-only array.
     return PackedGraph(rows, np.ones(1, np.int64) if weights is None else weights.copy())
 

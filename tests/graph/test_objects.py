@@ -53,7 +53,10 @@ class OnTheCard:
     __module__ = "cupy"
 
     def __init__(self, array):
-        self.get = array.copy
+        self._array, self.get, self.shape, self.dtype = array, array.copy, array.shape, array.dtype
+
+    def __getitem__(self, rows):
+        return OnTheCard(self._array[rows])
 
 
 @pytest.mark.parametrize(
