@@ -48,21 +48,31 @@ def _planes_needed(walker: Walker, enough: int) -> int:
 
 
 @inline
+def exchange_in_tile(
+    walker: Walker, planes: int, tile: int, gained: Words, lost: Words
+) -> tuple[Tile, Tile, Tile]:
+    """Add one row and subtract another. Returns two planes, and the union of those above."""
+    falling = tile_of(lost, tile)
+    ones, carry = _ripple(walker, 0, tile, tile_of(gained, tile) ^ falling, falling)
+    twos, carry = _ripple(walker, 1, tile, carry, falling)
+    more = splat(0)
+    for plane in range(2, MIN_MISS_PLANES):  # a constant length, so LLVM unrolls it
+        bits, carry = _ripple(walker, plane, tile, carry, falling)
+        more |= bits
+    if planes > MIN_MISS_PLANES:
+        for extra in each(planes - MIN_MISS_PLANES):
+            bits, carry = _ripple(walker, MIN_MISS_PLANES + extra, tile, carry, falling)
+            more |= bits
+    return ones, twos, more
+
+
+@inline
 def exchange(walker: Walker, planes: int, gained: Words, lost: Words) -> None:
     """Add one row of non-neighbours and subtract another. The same pass rebuilds the NEAR set."""
     candidates = splat(0)
     for tile in each(walker.tiles):
-        falling = tile_of(lost, tile)
-        odd, carry = _ripple(walker, 0, tile, tile_of(gained, tile) ^ falling, falling)
-        far = splat(0)
-        for plane in range(1, MIN_MISS_PLANES):  # a constant length, so LLVM unrolls it
-            bits, carry = _ripple(walker, plane, tile, carry, falling)
-            far |= bits
-        if planes > MIN_MISS_PLANES:
-            for extra in each(planes - MIN_MISS_PLANES):
-                bits, carry = _ripple(walker, MIN_MISS_PLANES + extra, tile, carry, falling)
-                far |= bits
-        near = read(walker, AVAILABLE, tile) & ~far
+        odd, twos, more = exchange_in_tile(walker, planes, tile, gained, lost)
+        near = read(walker, AVAILABLE, tile) & ~(twos | more)
         write(walker, NEAR, tile, near)
         candidates |= near & ~odd
     walker.counters.has_candidates = has_bits(candidates)
@@ -91,16 +101,8 @@ def exchange_among_conflicts(walker: Walker, planes: int, gained: Words, lost: W
     """
     conflicted = splat(0)
     for tile in each(walker.tiles):
-        falling = tile_of(lost, tile)
-        carry, missing = tile_of(gained, tile) ^ falling, splat(0)
-        for plane in range(MIN_MISS_PLANES):
-            bits, carry = _ripple(walker, plane, tile, carry, falling)
-            missing |= bits
-        if planes > MIN_MISS_PLANES:
-            for extra in each(planes - MIN_MISS_PLANES):
-                bits, carry = _ripple(walker, MIN_MISS_PLANES + extra, tile, carry, falling)
-                missing |= bits
-        missing &= read(walker, MEMBERS, tile)
+        ones, twos, more = exchange_in_tile(walker, planes, tile, gained, lost)
+        missing = (ones | twos | more) & read(walker, MEMBERS, tile)
         write(walker, SWAPPED_IN, tile, missing)
         conflicted |= missing
     return has_bits(conflicted)

@@ -5,16 +5,17 @@ from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.primitives.loops import each, members
-from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.lowering import Tile, Words
 from cliquegpu_kernels.cpu.primitives.simd import (
     either,
     high_half,
     high_product,
     lowest_bit,
+    nonzero_words,
     popcount,
     scalar,
 )
-from cliquegpu_kernels.cpu.primitives.views import Walker, words_of
+from cliquegpu_kernels.cpu.primitives.views import Walker, word_at, words_of
 from cliquegpu_kernels.layout import TILE_VERTICES, TILE_WORDS
 
 # Knuth's MMIX generator. Only its upper half is used: the low bits have short periods.
@@ -44,6 +45,35 @@ def _next_state(walker: Walker) -> int:
 def select_any(walker: Walker, row: int, scratch: Words) -> int:
     """A random vertex of a set that is not empty."""
     return select(walker, row, scratch, random_below(walker, count_row(walker, row, scratch)))
+
+
+@inline
+def flag_words(bits: Tile, tile: int) -> int:
+    """A tile's part in a set's flags. Bit i says that word i, or i + 64, and so on has bits."""
+    return nonzero_words(bits) << (TILE_WORDS * tile & 63)
+
+
+@inline
+def select_next(walker: Walker, row: int, flags: int) -> int:
+    """A vertex of a set that is not empty: the next from a random word, and a random bit in it.
+
+    The choice is not uniform, but it costs a quarter of `select_any`.
+    """
+    draw, words = high_half(_next_state(walker)), TILE_WORDS * walker.tiles
+    word = _next_bit(flags, (draw >> 16) * min(words, 64) >> 16)
+    if words > 64:
+        laps = (words - word + 63) >> 6
+        lap = (draw >> 6 & 1023) * laps >> 10
+        while not word_at(walker, row, word + 64 * lap)[0]:
+            lap = either(lap + 1 == laps, 0, lap + 1)
+        word += 64 * lap
+    return 64 * word + _next_bit(word_at(walker, row, word)[0], draw & 63)
+
+
+@inline
+def _next_bit(bits: int, start: int) -> int:
+    later = bits & (-1 << start)
+    return lowest_bit(either(later != 0, later, bits))
 
 
 @inline
