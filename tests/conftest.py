@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from cliquegpu.exact import proof
+from cliquegpu.exact import proof, subgraph
 
 
 @pytest.fixture(autouse=True)
@@ -25,8 +25,17 @@ def tiny_rounds(monkeypatch):
     """Make small graphs pause, share subtrees and change order as large ones do."""
     monkeypatch.setattr(proof, "FIRST_ROUND_WORK", 30)
     monkeypatch.setattr(proof, "ROUND_WORK", 400)
+    monkeypatch.setattr(subgraph, "STAGE_CELLS", 3000)
     monkeypatch.setattr(proof, "SHARING_WORK", 0)
     monkeypatch.setattr(proof, "REORDERING_WORK", 100)
+
+
+@pytest.fixture
+def no_proof(monkeypatch):
+    """Make `auto` judge every proof hopeless, as it does on a large, hard graph."""
+    monkeypatch.setattr("cliquegpu.portfolio.policy.MOST_VERTICES_TO_TRY", 0)
+    monkeypatch.setattr("cliquegpu.portfolio.prover.is_hopeless", lambda *_: True)
+    monkeypatch.setattr("cliquegpu.portfolio.prover.Prover.tighten_bound", lambda _: None)
 
 
 @pytest.fixture(scope="module")

@@ -18,10 +18,10 @@ def compiling_ahead() -> Iterator[None]:
     def start_helpers() -> None:
         if not has_disk_cache(colouring_bound) or usable_cores() == 1:
             return
-        for algorithm in ("tabu", "dls"):
+        for strategy in ("two-stage tabu", "dls"):
             # -P: a folder named cliquegpu where the user stands must not be imported.
             command, null = (
-                [sys.executable, "-P", "-c", _HELPER.format(algorithm)],
+                [sys.executable, "-P", "-c", _HELPER.format(strategy)],
                 subprocess.DEVNULL,
             )
             with contextlib.suppress(OSError):  # then this process compiles it
@@ -33,16 +33,14 @@ def compiling_ahead() -> Iterator[None]:
         yield
 
 
-def compile_walkers(algorithm: str) -> None:
+def compile_walkers(strategy: str) -> None:
     """Take one step on a graph of one vertex, and compile nothing else."""
-    from cliquegpu.api.algorithms import choose_algorithm
     from cliquegpu.backends.cpu import CpuBackend
     from cliquegpu.graph import bitmatrix
-    from cliquegpu.heuristics.heuristic import Heuristic
+    from cliquegpu.portfolio.strategies import first_strategies
     from cliquegpu.run.problem import Problem
 
-    heuristic = choose_algorithm(algorithm, {}, lists_all=False)
-    assert isinstance(heuristic, Heuristic)
-    heuristic.create_walkers(CpuBackend(1, 1), Problem(bitmatrix.empty(1)).pack(), 0).run_round(
-        1, 1
-    )
+    graph = Problem(bitmatrix.empty(1)).pack()
+    strategies = first_strategies(graph, clique_size=1, needs_tabu=False)
+    heuristic = next(one.heuristic for one in strategies if one.name == strategy)
+    heuristic.create_walkers(CpuBackend(1, 1), graph, 0).run_round(1, 1)

@@ -21,7 +21,7 @@ def new_batch(
 ) -> Batch:
     """Walkers with empty cliques, so that the first step of each adds a random vertex."""
     everyone = graph.non_neighbours[-1].reshape(-1, TILE_WORDS)
-    most_misses = int(bitmatrix.degrees(graph.non_neighbours[:-1]).max()) if counts_misses else 0
+    most_misses = int(graph.non_neighbour_counts.max(initial=0)) if counts_misses else 0
     miss_planes = max(most_misses.bit_length(), layout.MIN_MISS_PLANES)
     rows = _rows(miss_planes, penalties) + extra_rows
     require_memory(

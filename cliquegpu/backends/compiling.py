@@ -35,8 +35,6 @@ class CpuKernel(NamedTuple):
 
 _compiled: dict[tuple[object, ...], Callable[..., Any]] = {}
 
-colouring_bound = CpuKernel("exact.colouring", "colouring_bound")
-
 
 def _compile(kernel: CpuKernel, arguments: tuple[object, ...]) -> Any:
     from cliquegpu_kernels.cpu.jit import compile_for, has_disk_cache, on_first_compile

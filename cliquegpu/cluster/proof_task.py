@@ -4,8 +4,6 @@ import pickle
 from contextlib import closing
 from typing import NamedTuple
 
-import numpy as np
-
 from cliquegpu.cluster.worker_state import worker_state
 from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, new_signals
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
@@ -13,7 +11,7 @@ from cliquegpu.exact.proof import ROUND_WORK
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.exact.team import Team
 from cliquegpu.run.schema import State
-from cliquegpu_kernels.cpu.exact.stack import NODES, WORK, view_words
+from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
 from cliquegpu_kernels.layout import Array
 
 _MOST_CLIQUES = 1000  # of a listing, in one answer
@@ -36,8 +34,7 @@ class TaskResult(NamedTuple):
 
 def warm_up(*_: object) -> bytes:
     """Compile the kernel, by preparing the search of an empty graph."""
-    empty = Subgraph(np.zeros(view_words(0), np.int64), np.zeros(0, np.int64))
-    Explorer(Engine(EXPLORE, empty, 1, 0), new_signals(0))
+    Explorer(Engine(EXPLORE, Subgraph.empty(), 1, 0), new_signals(0))
     return pickle.dumps(None)
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.cpu.exact.stack import THRESHOLD
+from cliquegpu_kernels.cpu.exact.stack import THRESHOLD, WORK
 
 _PRECISION = 1000  # large weights are bisected to one part in this many
+MOST_WORK = 2_000_000  # a tenth of a second, since it may delay the end of a run
 
 
 class Bounder:
@@ -18,10 +19,12 @@ class Bounder:
         """A weight from `best` to `known_bound` that no clique of the subproblems exceeds."""
         bound = best
         for subproblem in subproblems:
+            if not self._has_work_left():
+                return known_bound
             if self.rules_out(subproblem, bound):
                 continue
             failed, bound = bound, known_bound
-            while bound - failed > max(1, bound // _PRECISION):
+            while bound - failed > max(1, bound // _PRECISION) and self._has_work_left():
                 middle = (failed + bound) // 2
                 if self.rules_out(subproblem, middle):
                     bound = middle
@@ -35,3 +38,6 @@ class Bounder:
         self._explorer.start(subproblem._replace(branches=None))
         self._explorer.allow(INT64_MAX, nodes=1)
         return self._explorer.next_clique() is None and self._explorer.is_idle
+
+    def _has_work_left(self) -> bool:
+        return bool(self._explorer.state[WORK] < MOST_WORK)

@@ -12,14 +12,15 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu_kernels.cpu.exact.stack import WORK
 
 _WALKS = 12
+_MOST_WORK = 1_500_000  # fewer walks are taken where nodes are large
 
 
-def estimate_work(engine: Engine, threshold: int, ceiling: float, seed: int) -> float:
-    """Past `ceiling`, the figure says only that it is higher."""
+def estimate_work(engine: Engine, threshold: int, ceiling: float, seed: int) -> tuple[float, int]:
+    """The estimate, and the work that it took. Past `ceiling`, it says only that it is higher."""
     explorer, draws = Explorer(engine, new_signals(threshold)), random.Random(seed)
     root = explorer.with_branches(engine.whole_problem())
     total = 0.0
-    for _ in range(_WALKS):
+    for walks in range(1, _WALKS + 1):
         node, like_it = root, 1.0
         while node.branches is not None and len(node.branches) and total <= ceiling * _WALKS:
             like_it *= len(node.branches)
@@ -27,7 +28,9 @@ def estimate_work(engine: Engine, threshold: int, ceiling: float, seed: int) -> 
             place = int(draws.random() * len(node.branches))
             node = explorer.with_branches(_child(engine, node, place))
             total += like_it * (int(explorer.state[WORK]) - before)
-    return total / _WALKS
+            if explorer.state[WORK] > _MOST_WORK:
+                return total / walks, int(explorer.state[WORK])
+    return total / _WALKS, int(explorer.state[WORK])
 
 
 def _child(engine: Engine, node: Subproblem, place: int) -> Subproblem:

@@ -87,7 +87,7 @@ class Explorer:
         clique, candidates, branches = subproblem
         depth, subgraph = len(clique), self._subgraph
         self.state[DEPTH] = self.state[BASE] = depth
-        self.state[IS_NEW] = branches is None
+        self.state[IS_NEW], self.state[stack.UNCOLOURED] = branches is None, 0
         self._stack.path[:depth] = clique
         frame = self._stack.frames[depth]
         frame[stack.VIEW], frame[stack.ARENA_USED] = subgraph.block.ctypes.data, 0

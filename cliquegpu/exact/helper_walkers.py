@@ -29,6 +29,8 @@ class HelperWalkers:
                 self._groups.append((backend, itertools.cycle(_DELAYS if penalties else [1])))
         self._walkers = walkers
         self._step_cost: int = 1 + graph.non_neighbours.shape[1] // (4 * TILE_WORDS)
+        self._longest_walk = _LONGEST_WALK // self._step_cost
+        self._is_climbing = False
         if len(graph.weights) > 1:  # they seek large cliques, not heavy ones, so they help less
             self._step_cost *= 4
         self._steps = self._due_at(work) if work else 0
@@ -36,13 +38,17 @@ class HelperWalkers:
     def keep_up_with(self, work: int) -> Iterator[list[int]]:
         """Walk for a share of the search's work that shrinks as it goes on. Yields cliques."""
         steps = (self._due_at(work) - self._steps) // max(self._walkers, 1)
-        worth_a_walk = min(self._steps // 8, _LONGEST_WALK)  # few, long walks cost less
-        if steps * self._walkers > worth_a_walk:
-            self._steps += steps * self._walkers
+        if self._is_climbing:  # to their first maximal clique, which may take thousands of steps
+            steps = min(self._steps, self._longest_walk) // self._walkers + 1
+        worth_a_walk = min(self._steps // 8, self._longest_walk)  # few, long walks cost less
+        if self._is_climbing or steps * self._walkers > worth_a_walk:
+            self._steps, self._is_climbing = self._steps + steps * self._walkers, False
             for backend, delays in self._groups:
                 delay = next(delays)
                 backend.advance(KERNELS[delay > 1], backend.walkers, steps, INT64_MAX, delay, None)
-                yield backend.best_clique(backend.leader().walker)
+                leader = backend.leader()
+                self._is_climbing |= leader.size == backend.state().counters["steps"][0]
+                yield backend.best_clique(leader.walker)
 
     def close(self) -> None:
         for backend, _ in self._groups:

@@ -5,15 +5,15 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel, colouring_bound
-from cliquegpu.exact.bounds import Bounder
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.exact import bounds
 from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
 from cliquegpu.exact.estimate import estimate_work
 from cliquegpu.exact.explorer import EXPLORE, Engine, Subproblem
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
-from cliquegpu.exact.subgraph import Subgraph
+from cliquegpu.exact.subgraph import Staged, Subgraph
 from cliquegpu.exact.team import Searchers, Team
-from cliquegpu.graph.packed import count_non_neighbours
+from cliquegpu.heuristics.colouring import colouring_bound
 from cliquegpu.run import schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
 from cliquegpu.run.search import Clique, Round, Search
@@ -28,6 +28,7 @@ FIRST_ROUND_WORK = 20_000
 ROUND_WORK = 1_000_000
 SHARING_WORK = 20_000  # a shorter search is not worth a second thread
 REORDERING_WORK = 100_000  # nor worth a look for a better order
+_STAGE_WORK = 400_000  # what a stage of renumbering is worth
 
 _SAVED_COUNTERS = {
     "root_bound": stack.ROOT_BOUND,
@@ -61,6 +62,7 @@ class Proof(Search):
         plan: Plan,
         seed: int,
         on_listed: Callable[[list[int]], bool] = lambda _: False,
+        saved: State | None = None,
     ) -> None:
         """Some weight must be above 0. `on_listed` returns whether to end the round."""
         super().__init__(colouring_bound(graph))
@@ -72,14 +74,14 @@ class Proof(Search):
         self.is_listing = False
 
         weights = graph.vertex_weights // self._scale
-        non_neighbours = count_non_neighbours(graph)
+        non_neighbours = graph.non_neighbour_counts
         most_neighbours = len(non_neighbours) - 1 - int(non_neighbours.min())
         colours = self.upper_bound // self._scale
         if graph.is_weighted:
             colours = colouring_bound(graph._replace(weights=np.ones(1, np.int64)))
         self._engine = Engine(
             plan.kernel,
-            Subgraph.by_degeneracy(graph.non_neighbours, np.flatnonzero(weights), weights),
+            Subgraph.empty(),
             # MaxCLQ colours every candidate, and may take more colours than any clique has.
             colours if plan.kernel == EXPLORE else most_neighbours + 1,
             most_neighbours,
@@ -89,14 +91,18 @@ class Proof(Search):
         is_dense = 2 * non_neighbours.mean() < len(non_neighbours)
         self._may_reorder = plan.order == "auto" and is_dense and not self._engine.is_weighted
         self._colouring: Colouring | None = None
-        if plan.order == "colour":
-            self._colouring = Colouring(self._engine.subgraph, most_colours=len(weights))
-        self._team: Searchers = self._new_team([self._engine.whole_problem()])
-        self._graph = graph
+        self._team: Searchers | None = None
+        self._graph, self._scaled_weights, self._saved = graph, weights, saved
+        self._renumbering: Staged[None] | None = self._resume(saved) if saved else self._begin()
+        if saved:
+            self.threshold, self.upper_bound = saved["threshold"], saved["bound"]
+            self.steps, self.work = saved["nodes"], saved["work"]
+            self.is_listing, self._may_reorder = saved["is_listing"], saved["may_reorder"]
+            self.classes = saved["classes"] and unpack_lists(saved["classes"])
 
     @property
     def is_finished(self) -> bool:
-        return self._team.is_finished
+        return not self._renumbering and self._team is not None and self._team.is_finished
 
     @property
     def round_work(self) -> int:
@@ -104,21 +110,28 @@ class Proof(Search):
         return min(max(self.work, FIRST_ROUND_WORK), ROUND_WORK)
 
     @property
-    def is_colouring(self) -> bool:
-        return self._colouring is not None
+    def is_ordering(self) -> bool:
+        """Whether it is renumbering or colouring the graph, which takes only one thread."""
+        return bool(self._renumbering or self._colouring)
+
+    @property
+    def has_begun(self) -> bool:
+        return self._team is not None
 
     @property
     def has_final_order(self) -> bool:
-        return not (self._may_reorder or self._colouring)
+        return not (self._may_reorder or self.is_ordering)
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         super().hear_of(weight)
-        self._team.raise_threshold(self._bar)
+        if self._team:
+            self._team.raise_threshold(self._bar)
 
     def start_listing(self) -> None:
         """Go through the tree again, for the cliques that equal the threshold."""
         self.is_listing = True
-        self._start_again()
+        if self._team:
+            self._start_again()
 
     def advance(self, round: Round) -> None:
         self.branch(self.round_work, round)
@@ -126,15 +139,16 @@ class Proof(Search):
     def branch(self, work: int, round: Round) -> int:
         """One round of at most `work` on each thread. Returns that done by all together."""
         self._goal = round.goal
+        if self._is_still_renumbering():
+            return _STAGE_WORK
         if self._may_reorder and self.work >= REORDERING_WORK:
-            self._may_reorder, subgraph = False, self._engine.subgraph
-            best = self.threshold // self._scale
-            self._colouring = Colouring(
-                subgraph, colours_worth_reordering(subgraph, best, self._seed)
-            )
+            self._renumbering = self._begin_colouring()
+            if self._is_still_renumbering():
+                return _STAGE_WORK
         if self._colouring:
             return self._colour(self._colouring, work)
 
+        assert self._team
         if self.work >= SHARING_WORK:
             if self._plan.delegate and self.has_final_order and isinstance(self._team, Team):
                 left = self._team.unfinished()
@@ -158,23 +172,36 @@ class Proof(Search):
         return done
 
     def tighten_bound(self) -> None:
-        if self.threshold >= self.upper_bound:
+        size = self._graph.vertex_count
+        root_work = size * size // 64
+        is_worth_it = root_work < bounds.MOST_WORK // 2 or self._plan.kernel != EXPLORE
+        if self.threshold >= self.upper_bound or not is_worth_it:
+            return
+        if not self._team:
+            self._is_still_renumbering()
+        if not self._team:
             return
         best, bound = self.threshold // self._scale, self.upper_bound // self._scale
         if self._plan.kernel == EXPLORE:
-            bound = Bounder(self._engine).bound(self._team.open_subproblems(), best, bound)
+            left = self._team.open_subproblems()
+            if root_work * len(left) > bounds.MOST_WORK // 2:  # then one node must stand for all
+                left = [self._engine.whole_problem()]
+            bound = bounds.Bounder(self._engine).bound(left, best, bound)
         elif self.steps:
             bound = min(bound, max(best, self._team.total(stack.ROOT_BOUND)))
         self.upper_bound = min(self.upper_bound, max(bound * self._scale, self.threshold))
 
-    def estimate_work(self, ceiling: float) -> float:
+    def estimate_work(self, ceiling: float) -> tuple[float, int]:
+        assert self._team, "the graph is not renumbered yet"
         return estimate_work(self._engine, self.threshold // self._scale, ceiling, self._seed)
 
     def total(self, counter: int) -> int:
-        return self._team.total(counter)
+        return self._team.total(counter) if self._team else 0
 
-    def snapshot(self) -> State:
+    def snapshot(self) -> State | None:
         """The caller must keep the clique that set the threshold."""
+        if not self._team:
+            return self._saved
         counters = {name: self.total(place) for name, place in _SAVED_COUNTERS.items()}
         return schema.PROOF(
             order=self._engine.subgraph.originals,
@@ -191,25 +218,9 @@ class Proof(Search):
             counters=schema.PROOF_COUNTERS(**counters),
         )
 
-    def restore(self, state: State) -> None:
-        weights = self._graph.vertex_weights // self._scale
-        subgraph = Subgraph.in_order(self._graph.non_neighbours, state["order"], weights)
-        subgraph = subgraph._replace(keeps_order=state["keeps_order"])
-        self._engine = self._engine._replace(subgraph=subgraph)
-        self._may_reorder, self._colouring = state["may_reorder"], None
-        if state["colouring"]:
-            self._colouring = Colouring(subgraph, subgraph.size)
-            self._colouring.restore(state["colouring"])
-        self.classes = state["classes"] and unpack_lists(state["classes"])
-        self.threshold, self.upper_bound = state["threshold"], state["bound"]
-        self.steps, self.work, self.is_listing = state["nodes"], state["work"], state["is_listing"]
-        team = self._new_team(unpack_subproblems(state["subproblems"]))
-        for name, place in _SAVED_COUNTERS.items():
-            team.explorers[0].state[place] = state["counters"][name]
-        self._replace_team(team)
-
     def close(self) -> None:
-        self._team.close()
+        if self._team:
+            self._team.close()
         super().close()
 
     @property
@@ -217,19 +228,59 @@ class Proof(Search):
         """The threshold as the kernels see it."""
         return self.threshold // self._scale - self.is_listing
 
+    def _is_still_renumbering(self) -> bool:
+        """Take the next stage, if there is one."""
+        if self._renumbering and next(self._renumbering, "ended"):
+            self._renumbering = None
+        return self._renumbering is not None
+
+    def _begin(self) -> Staged[None]:
+        rows, weights = self._graph.non_neighbours, self._scaled_weights
+        subgraph = yield from Subgraph.of(rows, np.flatnonzero(weights), weights, sorts=True)
+        if self._plan.order == "colour":
+            self._colouring = Colouring((yield from subgraph.complement()), len(weights))
+        self._engine = self._engine._replace(subgraph=subgraph)
+        self._start_again()
+
+    def _resume(self, state: State) -> Staged[None]:
+        rows = self._graph.non_neighbours
+        subgraph = yield from Subgraph.of(rows, state["order"], self._scaled_weights, sorts=False)
+        if state["colouring"]:
+            self._colouring = Colouring((yield from subgraph.complement()), subgraph.size)
+            self._colouring.restore(state["colouring"])
+        self._engine = self._engine._replace(
+            subgraph=subgraph._replace(keeps_order=state["keeps_order"])
+        )
+        if self.is_listing != state["is_listing"]:  # the listing began meanwhile
+            self._start_again()
+            return
+        self._team = team = self._new_team(unpack_subproblems(state["subproblems"]))
+        for name, place in _SAVED_COUNTERS.items():
+            team.explorers[0].state[place] = state["counters"][name]
+
+    def _begin_colouring(self) -> Staged[None]:
+        subgraph, best = self._engine.subgraph, self.threshold // self._scale
+        most_colours = yield from colours_worth_reordering(subgraph, best, self._seed)
+        self._colouring = Colouring((yield from subgraph.complement()), most_colours)
+        self._may_reorder = False
+
     def _colour(self, colouring: Colouring, work: int) -> int:
         done = colouring.advance(work)
         if colouring.is_hopeless:
             self._colouring = None
         elif colouring.is_finished:
-            subgraph, self._colouring = self._engine.subgraph, None
-            self.classes = [subgraph.originals[one] for one in colouring.classes]
-            if not self._engine.is_weighted:
-                self.upper_bound = min(self.upper_bound, len(self.classes) * self._scale)
-            ordered = subgraph.reordered(np.concatenate(colouring.classes))
-            self._engine = self._engine._replace(subgraph=ordered)
-            self._start_again()
+            self._renumbering = self._take_order_of(colouring.classes)
+            self._is_still_renumbering()
         return done
+
+    def _take_order_of(self, classes: list[Array]) -> Staged[None]:
+        subgraph = self._engine.subgraph
+        ordered = yield from subgraph.reordered(np.concatenate(classes))
+        self.classes, self._colouring = [subgraph.originals[one] for one in classes], None
+        if not self._engine.is_weighted:
+            self.upper_bound = min(self.upper_bound, len(classes) * self._scale)
+        self._engine = self._engine._replace(subgraph=ordered)
+        self._start_again()
 
     def _start_again(self) -> None:
         self._replace_team(self._new_team([self._engine.whole_problem()]))
@@ -238,7 +289,8 @@ class Proof(Search):
         return Team(self._engine, self._plan.threads, self._bar, self._take_clique, subproblems)
 
     def _replace_team(self, team: Searchers) -> None:
-        self._team.close()
+        if self._team:
+            self._team.close()
         self._team = team
 
     def _take_clique(self, labels: Array) -> None:
@@ -249,4 +301,5 @@ class Proof(Search):
             members = sorted(subgraph.originals[labels].tolist())
             self.offer(Clique.of(members, weight, "exact"))
             if self._on_listed(members) if self.is_listing else weight >= self._goal:
+                assert self._team
                 self._team.end_round()

@@ -16,13 +16,13 @@ class ExactSearch(Proof):
     def __init__(self, job: Job, plan: Plan) -> None:
         graph = job.problem.pack()
         self._is_asked_to_list, self._listing = bool(job.listing), job.listing or Listing(0)
-        super().__init__(graph, plan, job.seed, self._listing.add)
+        super().__init__(graph, plan, job.seed, self._listing.add, job.saved and job.saved["proof"])
         self.details = Details(walkers=plan.walkers)
         self._weights, self._next_work = graph.vertex_weights, proof.FIRST_ROUND_WORK
         if job.saved:
-            self._offer_members(job.saved["best"])
+            self.best = Clique.of(job.saved["best"], int(self._weights[job.saved["best"]].sum()))
+            self.hear_of(self.best.weight)
             self._listing.restore(job.saved["listed"])
-            self.restore(job.saved["proof"])
         self._walkers = HelperWalkers(graph, plan.walkers, plan.threads, job.seed, self.work)
         self.resources.callback(self._walkers.close)
 
@@ -37,9 +37,9 @@ class ExactSearch(Proof):
         self._next_work = min(2 * self._next_work, proof.ROUND_WORK)
         self._listing.is_complete = self.is_listing and self.is_finished
 
-    def snapshot(self) -> State:
-        listed = self._listing.snapshot()
-        return schema.EXACT(best=self.best.members, listed=listed, proof=super().snapshot())
+    def snapshot(self) -> State | None:
+        tree, listed = super().snapshot(), self._listing.snapshot()
+        return tree and schema.EXACT(best=self.best.members, listed=listed, proof=tree)
 
     def _offer_members(self, members: list[int]) -> None:
         members = [vertex for vertex in members if self._weights[vertex]]

@@ -1,6 +1,7 @@
 """The graph in the numbering and the layout that the exact kernels search."""
 
-from typing import NamedTuple, Self
+from collections.abc import Generator
+from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,12 @@ from cliquegpu_kernels.layout import Array
 
 _renumber = CpuKernel("exact.subgraph", "renumber")
 
+STAGE_CELLS = 13_000_000  # of a matrix, that are renumbered in some 20 ms
+
+Made = TypeVar("Made")
+Staged: TypeAlias = Generator[None, None, Made]
+"""Work that yields between its stages, where a search can pause. A small graph needs one."""
+
 
 class Subgraph(NamedTuple):
     block: Array
@@ -22,23 +29,39 @@ class Subgraph(NamedTuple):
     """Whether subproblems inherit the order, or are sorted by degeneracy again."""
 
     @classmethod
-    def by_degeneracy(cls, non_neighbours: bitmatrix.Bits, vertices: Array, weights: Array) -> Self:
-        return cls._renumbered(non_neighbours, vertices.copy(), weights, sorts=True)
+    def empty(cls) -> Self:
+        return cls(np.zeros(view_words(0), np.int64), np.zeros(0, np.int64))
 
     @classmethod
-    def in_order(cls, non_neighbours: bitmatrix.Bits, vertices: Array, weights: Array) -> Self:
-        return cls._renumbered(non_neighbours, vertices.copy(), weights, sorts=False)
+    def of(
+        cls, non_neighbours: bitmatrix.Bits, vertices: Array, weights: Array, *, sorts: bool
+    ) -> Staged[Self]:
+        """In the order of `vertices` or, if it `sorts`, by degeneracy."""
+        size, order = len(vertices), vertices.copy()
+        require_memory(8 * view_words(size), f"an exact search of {size:,} vertices")
+        subgraph = cls(np.empty(view_words(size), np.int64), order)
+        subgraph.block[0] = size
+        target = subgraph.non_neighbours.view(np.int64)
+        scratch = np.empty((4, 64 * non_neighbours.shape[1]), np.int64)
+        first, at_once = 0 if sorts else 2 * size, STAGE_CELLS // scratch.shape[1] + 1
+        for start in range(first, 3 * size, at_once):
+            if start > first:
+                yield
+            _renumber(non_neighbours, order, start, min(start + at_once, 3 * size), target, scratch)
+        labels_in(subgraph.block)[:] = np.arange(size)
+        subgraph.weights[:] = weights[order]
+        return subgraph
 
-    def reordered(self, order: Array) -> Self:
-        block, _, _ = self.in_order(self.non_neighbours, order, self.weights)
+    def reordered(self, order: Array) -> Staged[Self]:
+        block, _, _ = yield from self.of(self.non_neighbours, order, self.weights, sorts=False)
         return type(self)(block, self.originals[order], keeps_order=True)
 
-    def complement(self) -> Self:
+    def complement(self) -> Staged[Self]:
         """Unweighted and by degeneracy. Its `originals` are the vertex numbers here."""
         everyone = np.arange(self.size)
         neighbours = self.non_neighbours ^ to_bits(everyone, self.size).view(np.uint64)
         bitmatrix.flip_diagonal(neighbours, everyone)
-        return self.by_degeneracy(neighbours, everyone, np.ones_like(everyone))
+        return (yield from self.of(neighbours, everyone, np.ones_like(everyone), sorts=True))
 
     @property
     def size(self) -> int:
@@ -51,20 +74,6 @@ class Subgraph(NamedTuple):
     @property
     def non_neighbours(self) -> bitmatrix.Bits:
         return self.block[VIEW_HEADER + 2 * self.size :].view(np.uint64).reshape(self.size, -1)
-
-    @classmethod
-    def _renumbered(
-        cls, non_neighbours: bitmatrix.Bits, order: Array, weights: Array, *, sorts: bool
-    ) -> Self:
-        size = len(order)
-        require_memory(8 * view_words(size), f"an exact search of {size:,} vertices")
-        subgraph = cls(np.empty(view_words(size), np.int64), order)
-        subgraph.block[0] = size
-        scratch = np.empty((4, 64 * non_neighbours.shape[1]), np.int64)
-        _renumber(non_neighbours, order, sorts, subgraph.non_neighbours.view(np.int64), scratch)
-        labels_in(subgraph.block)[:] = np.arange(size)
-        subgraph.weights[:] = weights[order]
-        return subgraph
 
 
 def labels_in(block: Array) -> Array:

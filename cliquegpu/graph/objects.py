@@ -21,6 +21,7 @@ from cliquegpu.graph.weight_values import WeightChoice, own_weights
 from cliquegpu.system.errors import InputError
 
 _NAME = "the graph"
+_BLOCK_BYTES = 1 << 19  # a block is compared twice, and should stay in the cache meanwhile
 
 
 class _Network(NamedTuple):
@@ -61,18 +62,19 @@ def _filled(block: Any) -> Any:
 
 def _of_array(matrix: Any, read_rows: Callable[[slice], Any]) -> Graph:
     _check_matrix(matrix.shape, matrix.dtype)
-    bits, loops, has_values = bitmatrix.empty(vertices := matrix.shape[0]), 0, False
-    for rows in bitmatrix.row_blocks(vertices):
+    bits, has_values = bitmatrix.empty(vertices := matrix.shape[0]), False
+    is_looped = np.zeros(vertices, bool)
+    height = _BLOCK_BYTES // (vertices * matrix.dtype.itemsize + 1) + 1
+    for rows in (slice(start, start + height) for start in range(0, vertices, height)):
         block = read_rows(rows)
         flags = block if block.dtype.kind == "b" else block != 0
         # Where all entries are 0 or 1, which is usual, one comparison shows it.
         if flags is not block and np.count_nonzero(block == 1) < np.count_nonzero(flags):
             has_values |= _has_values(block)
         bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(flags)
-        looped = rows.start + np.flatnonzero(flags[:, rows].diagonal())
-        bitmatrix.flip_diagonal(bits, looped)
-        loops += len(looped)
-    note_loops(_NAME, loops)
+        is_looped[rows] = flags[:, rows].diagonal()
+    bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
+    note_loops(_NAME, int(is_looped.sum()))
     _note(bitmatrix.symmetrise(bits), has_values)
     return Graph(bits, labels=range(vertices))
 

@@ -14,13 +14,17 @@ _MARGIN_WORDS = 2048
 def pack_graph(adjacency: bitmatrix.Bits, weights: Array | None, complement: bool) -> PackedGraph:
     vertices, words = adjacency.shape
     rows = _blank_rows(vertices)
-    if complement:
-        rows[:vertices, :words] = adjacency
-    else:
-        np.bitwise_xor(adjacency, rows[-1, :words], out=rows[:vertices, :words])
+    counts = np.empty(vertices, np.int64)
+    for block in bitmatrix.row_blocks(vertices):
+        np.bitwise_xor(
+            adjacency[block], 0 if complement else rows[-1, :words], out=rows[block, :words]
+        )
+        np.add.reduce(np.bitwise_count(rows[block]), axis=1, out=counts[block])
+    if not complement:
         bitmatrix.flip_diagonal(rows, np.arange(vertices))
+        counts -= 1
     # A copy, because numba would compile again for a read-only array.
-    return PackedGraph(rows, np.ones(1, np.int64) if weights is None else weights.copy())
+    return PackedGraph(rows, np.ones(1, np.int64) if weights is None else weights.copy(), counts)
 
 
 def pack_subgraph(graph: PackedGraph, vertices: Array) -> PackedGraph:
@@ -28,11 +32,8 @@ def pack_subgraph(graph: PackedGraph, vertices: Array) -> PackedGraph:
     rows = _blank_rows(len(vertices))
     bitmatrix.copy_submatrix(graph.non_neighbours, vertices, rows)
     is_uniform = len(graph.weights) == 1 or len(vertices) == 0
-    return PackedGraph(rows, graph.weights[:1] if is_uniform else graph.weights[vertices])
-
-
-def count_non_neighbours(graph: PackedGraph) -> Array:
-    return bitmatrix.degrees(graph.non_neighbours[:-2])
+    weights = graph.weights[:1] if is_uniform else graph.weights[vertices]
+    return PackedGraph(rows, weights, bitmatrix.degrees(rows[:-2]))
 
 
 def graph_bytes(vertices: int) -> int:

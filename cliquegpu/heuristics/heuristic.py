@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import ClassVar, Self
 
 from cliquegpu.backends import open_backend
-from cliquegpu.backends.compiling import colouring_bound
 from cliquegpu.backends.protocol import Backend, Workload
+from cliquegpu.heuristics.colouring import colouring_bound
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job

@@ -50,7 +50,7 @@ def kick_on_lists(job: Job, lists: Lists, count: int) -> Walkers:
     batch.bits[:, :, layout.MEMBERS] = bitmatrix.pack(flags).view(np.uint64).reshape(tiles, -1)
     batch.counters["members"], batch.counters["weight"] = members.sum(), weights[members].sum()
     batch.counters["random"] = random_states(job.seed, count)
-    no_rows = PackedGraph(np.zeros((len(weights) + 2, 0), np.uint64), weights)
+    no_rows = PackedGraph(np.zeros((len(weights) + 2, 0), np.uint64), weights, lists.degrees)
     backend = CpuBackend(count, job.threads)
     backend.load(no_rows, batch)
     walkers = KickWalkers(backend, no_rows, lists, np.tile(space[0], (count, 1)))
@@ -76,4 +76,4 @@ class KickWalkers(Walkers):
 
     def restore(self, state: State) -> None:
         super().restore(state)
-        self.annealing.misses[...] = state["misses"]
+        self.annealing.misses[: len(state["misses"])] = state["misses"]

@@ -33,6 +33,7 @@ class Walkers(Search):
         self.turns, self.round_turns = 0, 1
         self._was_round_full = False
         self._steps_past_goal = 0
+        self._missed_steps = 0  # of walkers that joined late
 
     def advance(self, round: Round) -> None:
         if self._was_round_full:
@@ -72,7 +73,7 @@ class Walkers(Search):
 
     def steps_until(self, leader: Leader) -> int:
         """The least step limit that finds the leader's clique."""
-        return (leader.step - 1) * self.backend.walkers + leader.walker + 1
+        return (leader.step - 1) * self.backend.walkers + leader.walker + 1 - self._missed_steps
 
     def snapshot(self) -> State:
         """It omits the last rows that are empty in all walkers, as most penalty planes are."""
@@ -88,9 +89,10 @@ class Walkers(Search):
         )
 
     def restore(self, state: State) -> None:
-        """Go on from a snapshot. The walkers must be fresh, and as many as then."""
-        batch, rows = self.backend.state(), state["bits"].shape[2]
-        batch.bits[:, :, :rows], batch.bits[:, :, rows:] = state["bits"], 0
-        batch.counters[...] = state["counters"]
+        """Go on from a snapshot. The walkers must be fresh. Any beyond those saved join in."""
+        batch, (saved, _, rows, _) = self.backend.state(), state["bits"].shape
+        batch.bits[:saved, :, :rows], batch.bits[:saved, :, rows:] = state["bits"], 0
+        batch.counters[:saved], batch.counters["steps"][saved:] = state["counters"], state["turns"]
         self.backend.set_state(batch)
         self.turns, self.steps = state["turns"], state["steps"]
+        self._missed_steps = self.turns * self.backend.walkers - self.steps

@@ -1,23 +1,37 @@
 """Every constant that steers `auto`, with its reason.
 
-Effort is measured in nanoseconds of one thread, as the costs below estimate them. They are fixed,
-since measured ones would make a run depend on the clock.
+Effort is measured in nanoseconds of one thread. It starts from the estimated costs below. A run
+that must repeat keeps to them, and any other run corrects them by the clock.
 """
+
+# Measuring.
+ESTIMATE_WEIGHT = 1_000_000.0  # an estimate counts as much as a measurement of this much effort
+METER_MEMORY = 0.9  # the weight that is left to earlier rounds, as a search changes its pace
 
 # The proof.
 OPENING_WORK = 60_000  # it runs alone for this long, so that easy graphs need no walkers
 LARGEST_CLIQUE_TO_OPEN_WITH = 128  # beyond this size, one node takes milliseconds
-LARGEST_NODE = 4_000_000  # clique size times vertices; a larger node would overrun a time limit
 PROOF_WORK_COST = 50  # the effort of one unit of the kernel's work
+NEAR = 40_000_000_000  # a proof that needs no more is worth nearly all of a default run
 REACH = 60  # it is within reach if it needs at most this many times the effort so far
 HEAD_START = 2_000_000_000  # counts as spent already, so that early proofs are within reach too
 ESTIMATE_CEILING = 10_000  # times the reach; no run lasts long enough to need a higher estimate
 
+# The forecast, which spares a large graph the set-up of a hopeless proof.
+MOST_VERTICES_TO_TRY = 4096  # up to here, the set-up takes a few tenths of a second at most
+HOPELESS = 10**13  # about three hours, for only those nodes that no reasoning could prune
+WIDEST_GAP = 500  # colours; reasoning closes neither this gap, nor one as large as the clique
+FORECAST_PART = 4  # it follows only the last quarter of a node's branches, which steadies it
+FORECAST_WALKS = 4  # a plain case shows in nearly every walk
+
 # The proof's share of the effort, while the walkers still improve and once they have stalled.
 PROOF_SHARES = {
-    "unknown": (0.3, 0.6),  # it is still choosing its order, which may also unlock `repair`
+    "unknown": (0.65, 0.75),  # it is still choosing its order, and may well turn out to be near
+    "doubtful": (0.25, 0.6),  # it looks hopeless, but its order may still unlock `repair`
+    "near": (0.75, 0.85),  # the walkers need only supply the incumbent
     "within reach": (0.5, 0.75),  # finishing it ends the run
     "out of reach": (0.03, 0.15),  # the estimate may be wrong, and the bound still falls
+    "hopeless": (0, 0),  # it is not even set up
     "left to others": (0, 0),  # another island runs it
 }
 
@@ -26,12 +40,16 @@ FIRST_TRIAL = 2_000_000  # short, so that the first choice comes within millisec
 TRIAL_GROWTH = 1.3  # in each epoch, since longer trials tell strategies apart better
 FEWEST_TURNS = 32  # in a trial of the costliest strategy; fewer would not build a clique
 MOST_TURNS = 30_000  # in such a trial; more would delay the next choice
+NOMINAL_WALKERS = (
+    64  # those turns count for at least so many, or trials would be too short to judge
+)
 BONUS_GROWTH = 0.5  # in each epoch, in multiples of all trials together, as the evidence grows
 LARGEST_BONUS = 15  # leaves the trials a sixteenth, in case the leader changes
 STALLED_TRIALS = 3  # a strategy that ties the best this often in a row will hardly beat it
 SLICES = 2  # the proof's share and the bonus are each cut up, so that neither waits long
 
 # The effort of one step: a fixed part, and a part for each tile of 512 vertices.
+TWO_STAGE_STEP = (45, 14)
 TABU_STEP = (70, 30)
 WEIGHTED_TABU_STEP = (70, 55)
 DLS_STEP = (45, 14)
@@ -40,6 +58,7 @@ REPAIR_STEP = (130, 25)
 KICK_STEP = (20, 20)  # the second part is for each non-neighbour of an average vertex
 
 # Which strategies a graph gets.
+TENURE_RATIO = 2  # structured graphs can trap a search at the tenures that suit random ones
 PENALISED_SHARE = 0.75  # of the vertices should carry a penalty, by the rule of Pullan and Hoos
 SHORT_DELAY_RATIO = 8  # that rule often overshoots, so a delay this many times shorter runs too
 MOST_NON_NEIGHBOURS_FOR_KICKS = 24  # of an average vertex; with more, packed bits are faster
@@ -47,8 +66,11 @@ REPAIR_SLACK = 2  # a clique this close to the number of colours suggests that a
 LARGEST_MATRIX = 8192  # vertices; an independent set of a larger sparse graph is sought on lists
 
 # Walkers.
+FIRST_WALKERS = 4  # few, deep walks find good cliques first; a repeating run starts with these
+FIRST_WALKERS_FOR_A_THREAD = 2  # any other run starts with enough to keep its threads busy
+WALK_DEPTH = 10  # a batch of w doubles once each has made this many steps times w, for each vertex
 FIRST_ROUND_TURNS = 8  # fewer would spend more time in Python than in the kernel
-CPU_ONLY_RATIO = 8  # `kick` and `repair` get this many times fewer walkers: long walks suit them
-MOST_CPU_ONLY_WALKERS = 64  # for the same reason, beside a GPU's thousands
+LONG_WALK_RATIO = 8  # `kick` and `repair` get this many times fewer walkers: long walks suit them
+MOST_LONG_WALKERS = 64  # for the same reason, beside a GPU's thousands
 WALKERS_ON_LISTS = 2  # on so many vertices, one long walk beats several short ones
 MEMORY_SHARE = 1 / 12  # of a GPU, for the first of four batches; two are up to four times as large

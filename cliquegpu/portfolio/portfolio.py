@@ -1,16 +1,18 @@
 """A short proof first, and then the strategies and the proof in turns."""
 
+import functools
 from contextlib import closing
 
 from cliquegpu.backends import open_backend
-from cliquegpu.backends.compiling import colouring_bound
 from cliquegpu.backends.cpu import default_walkers
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.backends.protocol import Workload
+from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.portfolio import policy
 from cliquegpu.portfolio.prover import Prover
 from cliquegpu.portfolio.scheduler import Scheduler
-from cliquegpu.portfolio.strategies import Strategy, first_strategies, strategies_for_colouring
+from cliquegpu.portfolio.strategies import first_strategies, strategies_for_colouring
+from cliquegpu.portfolio.strategy import Placement, Strategy
 from cliquegpu.run import schema
 from cliquegpu.run.background import Background
 from cliquegpu.run.job import Job
@@ -30,39 +32,40 @@ class Portfolio(Search):
         super().__init__(int(self._graph.vertex_weights.sum()), details)
         # Under a step limit a run must repeat, so neither threads nor devices may race.
         self._may_race = job.limits.steps is None
+        # A run on one thread repeats too, so only several threads are timed.
+        self._racing_threads = self._threads if self._may_race and self._threads > 1 else 0
         self.strategies: list[Strategy] = []
         self.prover: Prover | None = None
         self._schedulers: list[Scheduler] = []  # the last one runs on this thread
         self._background: Background | None = None
-        self._has_set_up_proof = self._has_used_classes = False
+        self._has_own_gpu = self._has_used_classes = False
         if names_gpu(job.device):  # a card that was asked for must work
             self._choose_device(Workload(self._graph.vertex_count))
 
     def advance(self, round: Round) -> None:
-        round, prover = round._replace(goal=min(round.goal, self.upper_bound)), self.prover
-        opens = self._greedy_size <= policy.LARGEST_CLIQUE_TO_OPEN_WITH
-        if not self._has_set_up_proof:
+        round = round._replace(goal=min(round.goal, self.upper_bound))
+        if not self.prover:
             self._set_up_proof()
-        elif prover and opens and prover.work < policy.OPENING_WORK:
-            self.run_part(prover, round._replace(work=0))
+        elif self._is_opening(self.prover):
+            self.run_part(self.prover, round._replace(work=0))
         elif not self._schedulers:
             self._set_up_strategies()
         else:
             if (scheduler := self._schedulers[-1]).is_between_epochs:
-                scheduler.strategies += map(self._start, self._late_strategies())
+                scheduler.strategies += map(self._place, self._late_strategies())
             if self._background:
                 self.run_part(self._background, round)
             self.run_part(scheduler, round)
+            self.turn_steps = max(strategy.count for strategy in self.strategies)
         self._take_bound()
 
     def finish(self) -> None:
         """The bound is tightened only now. If the clock decided when, a run might not repeat."""
         self._pause_background()
-        if self.threshold < self.upper_bound and not self._has_set_up_proof:
-            self._set_up_proof()
-        if self.prover and self.threshold < self.upper_bound:
-            self.prover.hear_of(self.threshold)
-            self.prover.tighten_bound()
+        if self.threshold < self.upper_bound:
+            prover = self.prover or self._set_up_proof()
+            prover.hear_of(self.threshold)
+            prover.tighten_bound()
         self._take_bound()
 
     def snapshot(self) -> State:
@@ -77,29 +80,32 @@ class Portfolio(Search):
             rosters=[one.snapshot() for one in self._schedulers] or saved.get("rosters", []),
         )
 
-    def _set_up_proof(self) -> None:
-        self._has_set_up_proof, job = True, self._job
-        if self._greedy_size * self._graph.vertex_count > policy.LARGEST_NODE:
-            self.upper_bound = min(self.upper_bound, colouring_bound(self._graph))
-            return
+    def _set_up_proof(self) -> Prover:
         threads = self._threads if self._may_race else 1
-        self.prover = self.own(Prover(self._graph, threads, job.seed, job.may_prove))
-        if self._saved.get("proof"):
-            self.prover.restore(self._saved["proof"])
+        self.prover = self.own(Prover(self._graph, threads, self._job, self._saved.get("proof")))
+        return self.prover
+
+    def _is_opening(self, prover: Prover) -> bool:
+        if self._schedulers or self._greedy_size > policy.LARGEST_CLIQUE_TO_OPEN_WITH:
+            return False
+        is_small = self._graph.vertex_count <= policy.MOST_VERTICES_TO_TRY
+        return is_small and prover.work < policy.OPENING_WORK
 
     def _set_up_strategies(self) -> None:
-        strategies = first_strategies(self._graph, self._greedy_size)
-        self._choose_device(strategies[0].heuristic.workload(self._graph))
+        self._choose_device(Tabu().workload(self._graph))
+        self._has_own_gpu = self._device != "cpu" and self._may_race
+        needs_tabu = self._has_own_gpu or "tabu" in self._saved.get("runners", {})
+        strategies = first_strategies(self._graph, self._greedy_size, needs_tabu)
         if "repair" in self._saved.get("runners", {}):
             strategies += self._late_strategies()
-        strategies = [self._start(strategy) for strategy in strategies]
-        on_cpu = [one for one in strategies if not one.heuristic.on_gpu]
-        saved = self._saved.get("rosters", [])
-        if self._device != "cpu" and self._may_race and (on_cpu or self.prover):
-            on_gpu = Scheduler([one for one in strategies if one.heuristic.on_gpu], None, saved)
-            self._background, strategies = self.own(Background(on_gpu)), on_cpu
+        strategies, saved = [*map(self._place, strategies)], self._saved.get("rosters", [])
+        self.turn_steps = max(strategy.count for strategy in strategies)
+        if self._has_own_gpu:
+            on_gpu = Scheduler([one for one in strategies if one.heuristic.on_gpu], None, saved, 0)
+            strategies = [one for one in strategies if not one.heuristic.on_gpu]
+            self._background = self.own(Background(on_gpu))
             self._schedulers.append(on_gpu)
-        self._schedulers.append(Scheduler(strategies, self.prover, saved))
+        self._schedulers.append(Scheduler(strategies, self.prover, saved, self._racing_threads))
 
     def _late_strategies(self) -> list[Strategy]:
         """Those that need the proof's colouring, the first time that there is one."""
@@ -116,19 +122,21 @@ class Portfolio(Search):
             self._device, self._walkers = backend.device, backend.walkers
         self.details = Details(backend.device, backend.walkers)
 
-    def _start(self, strategy: Strategy) -> Strategy:
-        device, walkers, heuristic = self._device, self.details.walkers, strategy.heuristic
-        if not heuristic.on_gpu:
-            device = "cpu"
-            walkers = min(-(-walkers // policy.CPU_ONLY_RATIO), policy.MOST_CPU_ONLY_WALKERS)
-        backend = open_backend(device, walkers, self._threads, heuristic.workload(self._graph))
-        self.resources.callback(backend.close)
+    def _place(self, strategy: Strategy) -> Strategy:
+        heuristic, most = strategy.heuristic, self.details.walkers
+        device = self._device if heuristic.on_gpu else "cpu"
+        if strategy.walks_long:
+            most = min(-(-most // policy.LONG_WALK_RATIO), policy.MOST_LONG_WALKERS)
+        first = policy.FIRST_WALKERS_FOR_A_THREAD * self._racing_threads or policy.FIRST_WALKERS
+        if self._has_own_gpu and heuristic.on_gpu:  # a card steps them all in the time of one
+            first = most
+        workload = heuristic.workload(self._graph)
+        backend = functools.partial(open_backend, device, threads=self._threads, workload=workload)
         seed = self._job.seed + (len(self.strategies) << 64)
-        strategy.start(
-            backend, self._graph, seed, self._saved.get("runners", {}).get(strategy.name)
-        )
+        saved = self._saved.get("runners", {}).get(strategy.name)
+        strategy.place(Placement(self._graph, backend, min(first, most), most, seed), saved)
+        self.resources.callback(strategy.close)
         self.strategies.append(strategy)
-        self.turn_steps = max(self.turn_steps, walkers)
         return strategy
 
     def _pause_background(self) -> None:

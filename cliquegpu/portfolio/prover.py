@@ -4,6 +4,10 @@ import math
 
 from cliquegpu.exact.proof import FIRST_ROUND_WORK, Plan, Proof
 from cliquegpu.portfolio import policy
+from cliquegpu.portfolio.forecast import is_hopeless
+from cliquegpu.portfolio.meter import Meter
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round
 from cliquegpu_kernels.layout import PackedGraph
 
@@ -11,28 +15,51 @@ from cliquegpu_kernels.layout import PackedGraph
 class Prover(Proof):
     """The unit of `Round.work` is the portfolio's effort."""
 
-    def __init__(self, graph: PackedGraph, threads: int, seed: int, finishes: bool) -> None:
-        """Unless it `finishes`, it only chooses an order, whose colouring `repair` needs."""
-        super().__init__(graph, Plan(threads=threads, order="auto"), seed)
-        self._threads, self._finishes = threads, finishes
+    def __init__(self, graph: PackedGraph, threads: int, job: Job, saved: State | None) -> None:
+        """If the job may not prove, it only chooses an order, whose colouring `repair` needs."""
+        super().__init__(graph, Plan(threads=threads, order="auto"), job.seed, saved=saved)
+        self._threads, self._finishes = threads, job.may_prove
         self._estimate, self._estimated_at = math.inf, -1
-        self.last_effort = 0
+        self._is_hopeless, self._forecast_at = False, -1
+        self.meter = Meter(policy.PROOF_WORK_COST)
+        self.last_work = 0
+        """What the latest round or estimate took, counting the threads that had to wait."""
 
     def advance(self, round: Round) -> None:
-        work = round.work // (policy.PROOF_WORK_COST * self._threads)
-        work = min(max(work, FIRST_ROUND_WORK), self.round_work)
-        # One thread colours, while the others wait.
-        cost = policy.PROOF_WORK_COST * (self._threads if self.is_colouring else 1)
-        self.last_effort = self.branch(work, round) * cost
+        work = int(round.work / (self.meter.cost * self._threads))
+        waiting = self._threads if self.is_ordering else 1
+        self.last_work = waiting * self.branch(
+            min(max(work, FIRST_ROUND_WORK), self.round_work), round
+        )
 
     def prospect(self, effort_so_far: int) -> str:
         """A key of `policy.PROOF_SHARES`."""
+        self.last_work = 0
         if not self.has_final_order:
-            return "unknown"
+            if not self._looks_hopeless():
+                return "unknown"
+            is_large = self._graph.vertex_count > policy.MOST_VERTICES_TO_TRY
+            return "hopeless" if is_large and not self.has_begun else "doubtful"
         if not self._finishes:
             return "left to others"
-        reach = policy.REACH * (effort_so_far + policy.HEAD_START) / policy.PROOF_WORK_COST
+        reach = policy.REACH * (effort_so_far + policy.HEAD_START)
         if self._estimated_at < self.threshold:
             self._estimated_at = self.threshold
-            self._estimate = self.estimate_work(policy.ESTIMATE_CEILING * reach)
-        return "within reach" if self._estimate <= reach else "out of reach"
+            self._estimate, work = self.estimate_work(
+                policy.ESTIMATE_CEILING * reach / self.meter.cost
+            )
+            self.last_work = work * self._threads
+        needed = self._estimate * self.meter.cost
+        return (
+            "near"
+            if needed <= policy.NEAR
+            else "within reach"
+            if needed <= reach
+            else "out of reach"
+        )
+
+    def _looks_hopeless(self) -> bool:
+        if self._forecast_at < self.threshold:
+            self._forecast_at, most_work = self.threshold, policy.HOPELESS / policy.PROOF_WORK_COST
+            self._is_hopeless = is_hopeless(self._graph, self.threshold, most_work, self._seed)
+        return self._is_hopeless

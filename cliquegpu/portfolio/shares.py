@@ -1,4 +1,4 @@
-"""How effort is divided. The clock has no say in it.
+"""How effort is divided.
 
 A run is a series of epochs. In each, all strategies have trials of equal cost, the most promising
 share a larger bonus, and the proof gets its part of the whole.
@@ -28,9 +28,10 @@ class Score:
             self.trials = [*self.trials, weight][-policy.STALLED_TRIALS :]
 
 
-def trial_cost(epoch: int, turn_cost: int) -> int:
-    first = max(policy.FIRST_TRIAL, policy.FEWEST_TURNS * turn_cost)
-    return int(min(first * policy.TRIAL_GROWTH ** min(epoch, 100), policy.MOST_TURNS * turn_cost))
+def trial_cost(epoch: int, step_cost: float, walkers: int) -> int:
+    first = max(policy.FIRST_TRIAL, policy.FEWEST_TURNS * step_cost * walkers)
+    most = policy.MOST_TURNS * step_cost * max(walkers, policy.NOMINAL_WALKERS)
+    return int(min(first * policy.TRIAL_GROWTH ** min(epoch, 100), most))
 
 
 def bonus(epoch: int) -> float:
@@ -42,8 +43,13 @@ def winners(scores: Sequence[Score], favoured: Sequence[bool], best: int) -> lis
     """The favoured strategies and the one with the best score win. If one has stalled, all do."""
     if has_stalled(scores, best):
         return list(range(len(scores)))
-    leader = max(scores, key=lambda score: (score.best, score.hits / score.effort))
-    return [index for index, score in enumerate(scores) if score is leader or favoured[index]]
+    # A favoured strategy wins a tie, since a search at a fixed size never counts a second hit.
+    ranks = [
+        (one.best, flag, one.hits / one.effort) for one, flag in zip(scores, favoured, strict=True)
+    ]
+    return [
+        index for index, rank in enumerate(ranks) if rank[1] or index == ranks.index(max(ranks))
+    ]
 
 
 def has_stalled(scores: Sequence[Score], best: int) -> bool:

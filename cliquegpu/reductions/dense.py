@@ -3,7 +3,7 @@
 import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
-from cliquegpu.graph.packed import count_non_neighbours, pack_subgraph
+from cliquegpu.graph.packed import pack_subgraph
 from cliquegpu.reductions.reduction import Reduction, clique_of
 from cliquegpu.run import schema
 from cliquegpu.run.problem import Problem
@@ -17,7 +17,7 @@ _reduce_graph = CpuKernel("reductions.dense", "reduce_graph")
 
 def apply_rules(graph: PackedGraph) -> State:
     """The greedy clique, the vertices taken and those kept, in the form that a checkpoint holds."""
-    costs = (count_non_neighbours(graph) + 1) / np.maximum(graph.vertex_weights, 1)
+    costs = (graph.non_neighbour_counts + 1) / np.maximum(graph.vertex_weights, 1)
     verdicts = np.zeros(graph.vertex_count, np.uint8)
     _reduce_graph(graph, costs.argsort(kind="stable"), verdicts)
     greedy, taken, kept = ((verdicts & bit).nonzero()[0] for bit in (GREEDY, TAKEN, KEPT))

@@ -41,7 +41,9 @@ class Network(Search):
         self._core: Reduced | None = None
         self._core_roots = np.zeros(0, np.int64)
         self._is_past_core = self._is_listing = False
-        self._open_root: tuple[int, Callable[[], State]] | None = None  # and its proof's snapshot
+        self._open_root: tuple[int, Callable[[], State | None]] | None = (
+            None  # and its proof's snapshot
+        )
         self._round, self._round_work, self._step_limit = Round(), 0, INT64_MAX
         self._stages = self._search()
         self.resources.callback(self._stages.close)
@@ -186,9 +188,8 @@ class Network(Search):
         self._round_work += _SETUP_WORK
         if len(reduction.kept):
             plan = Plan(threads=1 if self._job.limits.steps else self._threads)
-            proof = Proof(reduction.problem.pack(), plan, self._job.seed, add_to_listing)
-            if self._open_root and self._open_root[0] == root:
-                proof.restore(self._open_root[1]())
+            saved = self._open_root[1]() if self._open_root and self._open_root[0] == root else None
+            proof = Proof(reduction.problem.pack(), plan, self._job.seed, add_to_listing, saved)
             self._open_root = root, proof.snapshot
             with closing(Reduced(reduction, proof)) as search:
                 search.hear_of(self.threshold)

@@ -61,9 +61,9 @@ class Loop:
     def run(self, start: Callable[[], Search]) -> Outcome:
         """Start a search, and advance it until it is done or a limit is met."""
         with (
-            deferred_interrupt(self._stop),
             new_clock(self._earlier.seconds),
-            contextlib.closing(start()) as search,
+            contextlib.closing(start()) as search,  # until it has begun, Ctrl-C simply raises
+            deferred_interrupt(self._stop),
         ):
             self._observe(search)
             while not (reason := self._stop_reason(search)):

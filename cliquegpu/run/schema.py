@@ -14,7 +14,10 @@ from cliquegpu_kernels.layout import Array
 State: TypeAlias = dict[str, Any]
 """What JSON can hold, with NumPy arrays anywhere in it."""
 
-MIGRATIONS: list[Callable[[State], State]] = []
+MIGRATIONS: list[Callable[[State], State]] = [
+    # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
+    lambda content: content,
+]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 
 

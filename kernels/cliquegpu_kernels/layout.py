@@ -65,6 +65,8 @@ class PackedGraph(NamedTuple):
     """[n + 2, words]: the non-neighbours of each vertex, an empty row, and the row of all."""
     weights: NDArray[np.int64]
     """[n]: the weight of each vertex. Or [1]: the weight of all, which stays in the cache."""
+    non_neighbour_counts: NDArray[np.int64]
+    """[n]: the bits in each vertex's row."""
 
     @property
     def vertex_count(self) -> int:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cliquegpu_kernels.cpu.exact.colouring import colouring_bound
+from cliquegpu.heuristics.colouring import colouring_bound
 from helpers import packed_graph, random_matrix, to_graph
 
 

@@ -21,6 +21,14 @@ from oracles.reference import joined_case, random_case, solved
 either_weighting = pytest.mark.parametrize("weighted", [False, True])
 
 
+def completed(staged):
+    while True:
+        try:
+            next(staged)
+        except StopIteration as end:
+            return end.value
+
+
 def assert_proves(case, **options):
     bounds = []
     result = solve(case.graph, progress=lambda now: bounds.append(now.upper_bound), **options)
@@ -68,7 +76,7 @@ def test_no_node_leaves_a_heavier_clique_outside_its_branches(weighted):
         size = len(case.matrix)
         weights = case.weights if weighted else np.ones(size, np.int64)
         non_neighbours = packed_graph(case.graph, None, complement=False).non_neighbours
-        subgraph = Subgraph.by_degeneracy(non_neighbours, np.arange(size), weights)
+        subgraph = completed(Subgraph.of(non_neighbours, np.arange(size), weights, sorts=True))
         engine = Engine(EXPLORE, subgraph, size, size, is_weighted=weighted)
         for threshold in {case.optimum * share // 8 for share in range(8)} | {case.optimum - 1}:
             explorer = Explorer(engine, new_signals(threshold))
@@ -132,3 +140,11 @@ def test_a_graph_whose_root_is_too_large_to_reason_about_in_full(weighted):
     graph = gnp(5000, 0.004, seed=1, max_weight=1000 if weighted else None).graph
     case = solved(to_matrix(graph), graph.weights)
     assert_proves(case, algorithm="exact", params={"walk": False})
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "auto"])
+def test_weights_with_a_common_factor(algorithm):
+    for seed in range(20):
+        case = solved(random_matrix(30, 0.6, seed), np.random.default_rng(seed).integers(1, 9, 30))
+        result = solve(case.graph, algorithm=algorithm, weights=6 * case.weights)
+        assert (result.weight, result.optimal) == (6 * case.optimum, True)

@@ -61,7 +61,7 @@ def test_walkers_and_proof_together_agree_with_exact(max_weight, threads):
         assert result.optimal
         assert result.weight == solve(graph, algorithm="exact", params={"walk": False}).weight
         strategies.add(result.strategy)
-    assert "tabu" in strategies
+    assert ("tabu" if max_weight else "two-stage tabu") in strategies
 
 
 @pytest.mark.parametrize("steps", [1, 30, 3_000, 400_000])
@@ -92,7 +92,7 @@ def test_the_bound_holds_and_never_rises():
 
 def test_effort_goes_to_tabu_where_no_proof_is_in_sight():
     spent = efforts(gnp(1500, 0.9, seed=1).graph, 4_000_000)
-    assert spent["tabu"] > 0.4
+    assert spent["two-stage tabu"] > 0.4
     assert spent["exact"] < 0.15
     assert min(spent.values()) > 0
 
@@ -101,8 +101,7 @@ def test_effort_goes_to_a_proof_within_reach():
     assert efforts(gnp(300, 0.7, seed=1).graph, 2_000_000)["exact"] > 0.45
 
 
-def test_without_a_proof_the_walkers_still_run_under_a_valid_bound(monkeypatch):
-    monkeypatch.setattr(policy, "LARGEST_NODE", 1)
+def test_without_a_proof_the_walkers_still_run_under_a_valid_bound(no_proof):
     graph = gnp(60, 0.8, seed=1).graph
     result, optimum = solve(graph, steps=50_000, seed=1), solve(graph, algorithm="exact").size
     assert (result.size, result.stop_reason) == (optimum, "steps")
@@ -116,6 +115,7 @@ def test_the_bonus_follows_the_scores():
     ahead = scores((9, 5, 10, [8]), (10, 1, 99, [10]), (10, 1, 50, [9]))
     assert shares.winners(ahead, [False] * 3, best=10) == [2]
     assert shares.winners(ahead, [True, False, False], best=10) == [0, 2]
+    assert shares.winners(ahead, [False, True, False], best=10) == [1]
     stalled = scores((9, 5, 10, [8]), (10, 3, 10, [10] * 3))
     assert shares.winners(stalled, [False] * 2, best=10) == [0, 1]
     assert shares.winners(stalled, [False] * 2, best=11) == [1]
@@ -126,7 +126,8 @@ def test_the_estimate_of_a_proof_has_the_right_order_of_magnitude(max_weight):
     graph = gnp(200, 0.7, seed=1, max_weight=max_weight).graph
     proof = Proof(packed_graph(graph, graph.weights, False), Plan(), 1)
     proof.hear_of(solve(graph, algorithm="exact").weight)
-    estimate = proof.estimate_work(ceiling=1e30)
+    proof.advance(Round(steps_left=0))
+    estimate, _ = proof.estimate_work(ceiling=1e30)
     while not proof.is_finished:
         proof.advance(Round())
     assert proof.work / 10 < estimate < proof.work * 10
@@ -160,7 +161,11 @@ def test_ctrl_c_during_a_compile_returns_the_clique_so_far(monkeypatch):
     [
         ("MANN_a81", 1100, "kick"),
         ("brock400_2", 29, "dls with"),
-        ("frb45-21-1", 45, ("repair", "tabu")),  # they race, and the next test shows the shares
+        (
+            "frb45-21-1",
+            45,
+            ("repair", "two-stage tabu"),
+        ),  # they race, and the next test shows the shares
     ],
 )
 def test_each_family_falls_to_the_strategies_made_for_it(name, size, strategies, seed):

@@ -69,10 +69,12 @@ def test_reported_steps_are_exactly_those_that_reach_the_target(algorithm):
 
 
 def test_a_timed_run_with_a_fresh_seed_can_be_replayed():
-    timed = solve(GRAPH, time_limit=0.05)
+    timed = solve(GRAPH, algorithm="tabu", time_limit=0.05)
     assert timed.stop_reason == "time_limit"
     assert timed.seconds_to_best <= timed.search_seconds >= 0.05
-    replayed = solve(GRAPH, seed=timed.seed, walkers=timed.walkers, steps=timed.steps)
+    replayed = solve(
+        GRAPH, algorithm="tabu", seed=timed.seed, walkers=timed.walkers, steps=timed.steps
+    )
     assert replayed.clique == timed.clique
 
 

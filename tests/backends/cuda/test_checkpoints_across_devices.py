@@ -54,8 +54,9 @@ def test_auto_is_saved_while_the_card_walks_beside_the_proof(tmp_path, monkeypat
     for device in ("cuda:0", "cpu", "cuda:0"):
         options = {"checkpoint": file, "checkpoint_interval": 0.02, "walkers": 2, "time_limit": 0.3}
         solve(graph, device=device, resume=file if file.exists() else None, **options)
-        for runner in (runners := read_checkpoint(file)["state"]["runners"]).values():
-            assert runner["schedule"]["counters"]["steps"].sum() == runner["schedule"]["steps"]
-        steps.append(sum(runner["schedule"]["steps"] for runner in runners.values()))
+        runners = read_checkpoint(file)["state"]["runners"].values()
+        batches = [one["schedule"] for one in runners if one["schedule"]]
+        assert all(one["counters"]["steps"].sum() == one["steps"] for one in batches)
+        steps.append(sum(one["steps"] for one in batches))
     assert steps == sorted(steps)
     assert steps[-1] > 0

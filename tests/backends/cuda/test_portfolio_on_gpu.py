@@ -23,7 +23,7 @@ def test_steps_give_the_same_result_on_either_device(max_weight):
     graph = gnp(200, 0.9, seed=1, max_weight=max_weight).graph
     gpu, cpu = (solve(graph, device=one, walkers=3, steps=2500, seed=1) for one in ("cuda", "cpu"))
     assert gpu.device == "cuda:0"
-    assert gpu.strategy.startswith(("tabu", "dls"))
+    assert gpu.strategy.startswith(("tabu", "two-stage", "dls"))
     assert (gpu.clique, gpu.strategy, gpu.upper_bound) == (
         cpu.clique,
         cpu.strategy,

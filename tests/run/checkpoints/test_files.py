@@ -42,8 +42,8 @@ def test_any_changed_byte_and_any_cut_is_refused(file):
 
 
 def test_a_newer_format_is_refused(file):
-    file.write_bytes(file.read_bytes().replace(b"checkpoint 1", b"checkpoint 2", 1))
-    assert "format version 2, and this cliquegpu reads up to 1; upgrade" in refusal(
+    file.write_bytes(file.read_bytes().replace(b"checkpoint 2", b"checkpoint 3", 1))
+    assert "format version 3, and this cliquegpu reads up to 2; upgrade" in refusal(
         file, InputError
     )
 

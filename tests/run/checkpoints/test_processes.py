@@ -110,7 +110,7 @@ def test_a_full_disk_keeps_the_previous_checkpoint_and_the_result_is_printed(tmp
     ("cause", "spoil"),
     [
         ("damaged", lambda whole: whole[:-99]),
-        ("format version 2", lambda whole: whole.replace(b"checkpoint 1", b"checkpoint 2", 1)),
+        ("format version 3", lambda whole: whole.replace(b"checkpoint 2", b"checkpoint 3", 1)),
         ("another graph", lambda whole: whole),
     ],
     ids=["damaged", "newer", "foreign"],

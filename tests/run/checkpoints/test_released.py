@@ -21,9 +21,9 @@ def test_walkers_go_on_as_in_an_unbroken_run(name, tmp_path):
     assert_same_state(*(read_checkpoint(tmp_path / one)["state"] for one in ("resumed", "whole")))
 
 
-@pytest.mark.parametrize("name", ["auto", "exact", "maxclq", "network"])
+@pytest.mark.parametrize("name", ["1-auto", "1-exact", "1-maxclq", "1-network", "2-auto"])
 def test_proofs_reach_the_optimum(name):
-    stored = FIXTURES / f"version1-{name}.ckpt"
+    stored = FIXTURES / f"version{name}.ckpt"
     best = read_checkpoint(stored)["best"]
     assert best["weight"] < best["upper_bound"]
     resumed = solve(GRAPH, resume=stored, time_limit=100)
@@ -36,3 +36,14 @@ def test_an_independent_set_of_a_network_goes_on():
     resumed = solve(GRAPH, resume=stored, complement=True, steps=500)
     assert (resumed.steps, resumed.strategy) == (500, "kick")
     assert resumed.size >= read_checkpoint(stored)["best"]["weight"]
+
+
+def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypatch):
+    monkeypatch.setattr("cliquegpu.portfolio.policy.OPENING_WORK", 0)
+    stored = FIXTURES / "version1-auto.ckpt"
+    before = read_checkpoint(stored)["state"]["runners"]
+    solve(GRAPH, resume=stored, steps=10**6, checkpoint=tmp_path / "run")
+    after = read_checkpoint(tmp_path / "run")["state"]["runners"]
+    assert "tabu" in before
+    for name, runner in before.items():
+        assert after[name]["schedule"]["steps"] > runner["schedule"]["steps"]

@@ -166,7 +166,8 @@ def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
     monkeypatch.setattr(policy, "FIRST_TRIAL", 100_000)
 
     def stop_once_it_runs(_):
-        if strategy in (read_checkpoint(file)["state"] or {"runners": ()})["runners"]:
+        runners = (read_checkpoint(file)["state"] or {"runners": {}})["runners"]
+        if strategy in runners and runners[strategy]["schedule"]:
             signal.raise_signal(signal.SIGINT)
 
     options = {"walkers": 8, "seed": 1, "steps": 10**9, "checkpoint": file}
@@ -181,8 +182,7 @@ def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
         assert runner["schedule"]["steps"] >= before["runners"][name]["schedule"]["steps"]
 
 
-def test_auto_without_a_proof_goes_on_bit_for_bit(file, tmp_path, monkeypatch):
-    monkeypatch.setattr("cliquegpu.portfolio.policy.LARGEST_NODE", 0)
+def test_auto_without_a_proof_goes_on_bit_for_bit(file, tmp_path, no_proof):
     graph, options = gnp(400, 0.96, seed=1).graph, {"walkers": 9, "seed": 1}
     whole = solve(graph, steps=700_001, checkpoint=tmp_path / "whole", **options)
     solve(graph, steps=50_000, checkpoint=file, **options)

@@ -14,7 +14,8 @@ GRAPH = read(FIXTURES / "graph.clq.b")
 def differences(stored, written, place=""):
     """Where two records have other keys. A record that only one of them holds does not count."""
     if isinstance(stored, dict) and isinstance(written, dict):
-        yield from (f"{place}.{key}" for key in stored.keys() ^ written.keys())
+        if not place.endswith(".runners"):  # whose keys are the names of strategies
+            yield from (f"{place}.{key}" for key in stored.keys() ^ written.keys())
         for key in stored.keys() & written.keys():
             yield from differences(stored[key], written[key], f"{place}.{key}")
     elif isinstance(stored, list) and isinstance(written, list):

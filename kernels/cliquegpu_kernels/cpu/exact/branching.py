@@ -20,12 +20,15 @@ from cliquegpu_kernels.cpu.exact.propagation import (
     start_clause,
     term,
 )
-from cliquegpu_kernels.cpu.exact.stack import MAX_CONFLICTS, NODE_EFFORT, Stack
+from cliquegpu_kernels.cpu.exact.stack import EFFORT, MAX_CONFLICTS, NODE_EFFORT, Stack
 from cliquegpu_kernels.cpu.exact.subgraph import Rows, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.primitives.loops import between, each, members
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import lowest_bit
+
+_MOST_EFFORT = 2 * NODE_EFFORT
+_PASSES = 4  # over a set, for each literal that is propagated
 
 
 @inline
@@ -78,6 +81,7 @@ def _recolour(stack: Stack, formula: Formula, classes: int, uncoloured: Words) -
     movable, fitting = line_of(stack.spare_sets, 2), line_of(stack.spare_sets, 3)
     effort = 0
     for back in each(classes - 1):
+        stack.state[EFFORT] += 3 * words
         later = classes - 1 - back
         sets.copy(formula.given.open, movable, words)
         _keep_fitting(formula, later, -1, movable)
@@ -89,6 +93,7 @@ def _recolour(stack: Stack, formula: Formula, classes: int, uncoloured: Words) -
                 effort += (formula.given.tallies[colour] & COUNT_MASK) * words
                 if effort > NODE_EFFORT:
                     return
+                stack.state[EFFORT] += 3 * words
                 sets.copy(uncoloured, fitting, words)
                 _keep_fitting(formula, colour, vertex, fitting)
                 for newcomer in members(fitting, words):
@@ -129,7 +134,7 @@ def _absorb_conflicts(stack: Stack, formula: Formula, clauses: int, branches: Wo
         start_clause(formula, clauses)
         for word in each(words):
             while fitting[word] and tests:
-                tests -= 1
+                tests = (tests - 1) * (stack.state[EFFORT] < _MOST_EFFORT)
                 vertex = 64 * word + lowest_bit(fitting[word])
                 sets.flip(fitting, vertex)
                 sets.flip(untried, vertex)
@@ -152,12 +157,15 @@ def _fails(stack: Stack, formula: Formula, clauses: int, vertex: int, involved: 
     now = Assignment(line_of(stack.spare_sets, 4), line_of(stack.by_class, 4))
     now.tallies[clauses] = 0  # stands for the vertex's own clause
     empty, length = assume(formula, clauses, now, vertex, clauses)
+    stack.state[EFFORT] += 3 * clauses + _PASSES * length * formula.rows.words
     if empty != NO_CONFLICT:
         blame(formula, empty, length, involved)
         return True
     suspects = line_of(stack.by_class, 6)
     for back in each(clauses):
         clause = clauses - 1 - back
+        if stack.state[EFFORT] > _MOST_EFFORT:
+            return False
         if now.tallies[clause] & COUNT_MASK == 2 and _both_fail(
             stack, formula, clauses, now, length, clause, suspects
         ):
@@ -186,6 +194,7 @@ def _both_fail(
         sets.copy(now.open, trial.open, words)
         sets.copy_tiles(now.tallies, trial.tallies, clauses)
         empty, longer = propagate(formula, trial, literal, clause, length, 0)
+        stack.state[EFFORT] += clauses // 4 + _PASSES * (longer - length) * words
         if empty == NO_CONFLICT:
             return False
         if is_first:

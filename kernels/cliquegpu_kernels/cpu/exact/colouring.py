@@ -1,9 +1,11 @@
 """An upper bound from one greedy colouring."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cliquegpu_kernels.cpu.jit import kernel
-from cliquegpu_kernels.cpu.primitives.simd import lowest_bit, stack_words
+from cliquegpu_kernels.cpu.primitives.simd import lowest_bit, popcount, stack_words, words_at
 from cliquegpu_kernels.cpu.primitives.views import (
-    all_vertices,
     non_neighbours_of,
     view_graph,
     weight_of,
@@ -12,17 +14,17 @@ from cliquegpu_kernels.layout import PackedGraph
 
 
 @kernel
-def colouring_bound(packed: PackedGraph) -> int:
-    """Sum the heaviest weight of each colour class: a clique has at most one vertex in each."""
+def colouring_bound(packed: PackedGraph, vertices: NDArray[np.uint64], limit: int) -> int:
+    """Sum the heaviest weight of each colour class of a set, until the sum passes `limit`."""
     graph = view_graph(packed)
     words = graph.row_words
     uncoloured, fitting = stack_words(words), stack_words(words)
+    bound = remaining = 0
     for word in range(words):
-        uncoloured[word] = all_vertices(graph)[word]
+        uncoloured[word] = words_at(vertices.ctypes.data)[word]
+        remaining += popcount(uncoloured[word])
 
-    bound = 0
-    remaining = graph.vertices
-    while remaining:
+    while remaining and bound <= limit:
         for word in range(words):
             fitting[word] = uncoloured[word]
         heaviest = 0

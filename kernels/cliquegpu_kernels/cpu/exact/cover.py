@@ -5,7 +5,7 @@ amount from it. So no clique among the vertices with no weight left is heavier t
 """
 
 from cliquegpu_kernels.cpu.exact import sets
-from cliquegpu_kernels.cpu.exact.stack import NODE_EFFORT, Stack
+from cliquegpu_kernels.cpu.exact.stack import EFFORT, NODE_EFFORT, Stack
 from cliquegpu_kernels.cpu.exact.subgraph import View, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.primitives.loops import each, members
@@ -25,8 +25,8 @@ def find_weighted_branches(
     sets.copy(candidates, uncovered, words)
     for vertex in members(candidates, words):
         weight_left[vertex] = view.weights[vertex]
-    effort = 0
-    while room > 0 and effort < NODE_EFFORT:
+    most_effort = stack.state[EFFORT] + NODE_EFFORT
+    while room > 0 and stack.state[EFFORT] < most_effort:
         sets.copy(uncovered, fitting, words)
         size, amount = 0, room
         for word in each(words):
@@ -46,7 +46,7 @@ def find_weighted_branches(
         if size == 0:
             return
         room -= amount
-        effort += size * words
+        stack.state[EFFORT] += size * words
         for index in each(size):
             vertex = chosen[index]
             weight_left[vertex] -= amount

@@ -5,6 +5,7 @@ from cliquegpu_kernels.cpu.exact.branching import find_branches
 from cliquegpu_kernels.cpu.exact.cover import find_weighted_branches
 from cliquegpu_kernels.cpu.exact.frames import (
     Frame,
+    count_effort,
     count_node,
     descend,
     frame_at,
@@ -15,6 +16,7 @@ from cliquegpu_kernels.cpu.exact.stack import (
     ARENA_USED,
     BASE,
     DEPTH,
+    EFFORT,
     EXHAUSTED,
     FOUND,
     IS_NEW,
@@ -30,6 +32,7 @@ from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.simd import address_of, offset, words_at
 
 _BRANCHES_WORTH_REPACKING = 12
+_MOST_VERTICES_TO_REPACK = 4096  # more would keep the search from pausing for too long
 
 
 @kernel
@@ -47,6 +50,7 @@ def explore(stack: Stack) -> int:
             size = sets.count(frame.candidates, words)
             count_node(stack, size, words)
             _expand(stack, depth, size)
+            count_effort(stack)
             if size == 0 and room_of(stack, frame) < 0:
                 return FOUND
             continue
@@ -81,6 +85,7 @@ def _try_repacking(stack: Stack, frame: Frame, size: int) -> bool:
     used = frame.fields[ARENA_USED] + VIEW_HEADER + size * (2 + fewer)
     if (
         4 * fewer > 3 * words
+        or size > _MOST_VERTICES_TO_REPACK
         or used > len(stack.arena)
         or sets.count(frame.branches, words) < _BRANCHES_WORTH_REPACKING
     ):
@@ -90,4 +95,5 @@ def _try_repacking(stack: Stack, frame: Frame, size: int) -> bool:
     repack(frame.graph, frame.candidates, block, stack.state[KEEPS_ORDER] != 0, space)
     frame.fields[VIEW], frame.fields[ARENA_USED] = address_of(block), used
     sets.fill(frame.candidates, size)
+    stack.state[EFFORT] += size * size
     return True

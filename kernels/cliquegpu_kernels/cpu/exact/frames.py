@@ -5,6 +5,7 @@ from typing import NamedTuple
 from cliquegpu_kernels.cpu.exact import sets
 from cliquegpu_kernels.cpu.exact.stack import (
     ARENA_USED,
+    EFFORT,
     NODE_LIMIT,
     NODES,
     PAUSE,
@@ -20,6 +21,9 @@ from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.primitives.loops import each
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import offset, peek, words_at
+
+_ORDINARY_EFFORT = 1 << 19
+_EFFORT_FOR_A_UNIT = 24  # of work
 
 
 class Frame(NamedTuple):
@@ -56,6 +60,14 @@ def must_pause(stack: Stack) -> bool:
 def count_node(stack: Stack, candidates: int, words: int) -> None:
     stack.state[NODES] += 1
     stack.state[WORK] += (candidates + 4) * words
+    stack.state[EFFORT] = 0
+
+
+@inline
+def count_effort(stack: Stack) -> None:
+    """What `count_node` adds covers the reasoning of an ordinary node, but not of a large one."""
+    if stack.state[EFFORT] > _ORDINARY_EFFORT:
+        stack.state[WORK] += stack.state[EFFORT] // _EFFORT_FOR_A_UNIT
 
 
 @inline

@@ -1,7 +1,14 @@
 """MaxCLQ by Li and Quan: their Algorithm 1 as a loop, and their Algorithm 2."""
 
 from cliquegpu_kernels.cpu.exact import sets
-from cliquegpu_kernels.cpu.exact.frames import count_node, descend, frame_at, must_pause, room_of
+from cliquegpu_kernels.cpu.exact.frames import (
+    count_effort,
+    count_node,
+    descend,
+    frame_at,
+    must_pause,
+    room_of,
+)
 from cliquegpu_kernels.cpu.exact.propagation import (
     COUNT_MASK,
     NO_CONFLICT,
@@ -17,21 +24,26 @@ from cliquegpu_kernels.cpu.exact.propagation import (
 )
 from cliquegpu_kernels.cpu.exact.stack import (
     BASE,
+    CLASSES,
     DEPTH,
+    EFFORT,
     EXHAUSTED,
     FOUND,
     IS_NEW,
+    LONELIEST,
     MAXSAT_NODES,
     MAXSAT_PRUNED,
     MAXSAT_SUBSETS,
+    NODE_EFFORT,
     PAUSED,
     ROOT_BOUND,
+    UNCOLOURED,
     USES_MAXSAT,
     Stack,
 )
 from cliquegpu_kernels.cpu.exact.subgraph import Rows, line_of, list_members, row_of, sorting_space
 from cliquegpu_kernels.cpu.jit import inline, kernel
-from cliquegpu_kernels.cpu.primitives.loops import each, members
+from cliquegpu_kernels.cpu.primitives.loops import between, each, members
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 
 _PLACES = 1 << 32  # a key counts non-neighbours in multiples of this, and the rest is a place
@@ -42,22 +54,29 @@ def explore_maxclq(stack: Stack) -> int:
     """Like `explore`. A frame is a node again each time that it has lost a vertex."""
     state = stack.state
     while state[DEPTH] >= state[BASE]:
-        if must_pause(stack):
-            return PAUSED
         depth = state[DEPTH]
         frame = frame_at(stack, depth)
         rows, room = frame.graph.rows, room_of(stack, frame)
-        size = sets.count(frame.candidates, rows.words)
-        count_node(stack, size, rows.words)
-        if size == 0 and room < 0:
-            state[IS_NEW] = False
-            return FOUND
-        bound, loneliest = _overestimate(stack, rows, frame.candidates, room) if size else (0, 0)
+        formula = formula_space(stack, rows)
+        if not state[UNCOLOURED]:
+            if must_pause(stack):
+                return PAUSED
+            size = sets.count(frame.candidates, rows.words)
+            count_node(stack, size, rows.words)
+            if size == 0 and room < 0:
+                state[IS_NEW] = False
+                return FOUND
+            _begin_partition(stack, rows, frame.candidates, size)
+        _partition(stack, formula)
+        if state[UNCOLOURED]:
+            return PAUSED
+        bound = _overestimate(stack, formula, frame.candidates, room)
+        count_effort(stack)
         if depth == 0:
             state[ROOT_BOUND] = bound
         state[IS_NEW] = bound > room
         if bound > room:
-            descend(stack, depth, frame, loneliest)
+            descend(stack, depth, frame, state[LONELIEST])
             state[DEPTH] += 1
         else:
             state[DEPTH] -= 1
@@ -65,12 +84,12 @@ def explore_maxclq(stack: Stack) -> int:
 
 
 @inline
-def _overestimate(stack: Stack, rows: Rows, candidates: Words, room: int) -> tuple[int, int]:
-    """An upper bound on the candidates' cliques, and their vertex of minimum degree."""
-    formula, state = formula_space(stack, rows), stack.state
-    classes, loneliest = _partition(stack, formula, candidates)
-    if classes <= room or not state[USES_MAXSAT]:
-        return classes, loneliest
+def _overestimate(stack: Stack, formula: Formula, candidates: Words, room: int) -> int:
+    """An upper bound on the cliques of the candidates, which are coloured."""
+    rows, state = formula.rows, stack.state
+    classes: int = state[CLASSES]
+    if classes <= room or not (classes and state[USES_MAXSAT]):
+        return classes
     sets.copy(candidates, formula.given.open, rows.words)
     formula.given.open[rows.words] = 0
     subsets = _count_inconsistent_subsets(stack, formula, classes)
@@ -78,26 +97,36 @@ def _overestimate(stack: Stack, rows: Rows, candidates: Words, room: int) -> tup
         state[MAXSAT_NODES] += 1
         state[MAXSAT_PRUNED] += classes - subsets <= room
         state[MAXSAT_SUBSETS] += subsets
-    return classes - subsets, loneliest
+    return classes - subsets
 
 
 @inline
-def _partition(stack: Stack, formula: Formula, candidates: Words) -> tuple[int, int]:
-    """Put each vertex in the first class that fits, by highest degree among the uncoloured."""
+def _begin_partition(stack: Stack, rows: Rows, candidates: Words, size: int) -> None:
+    """Count the degrees, and note the vertex of minimum degree."""
+    vertices, place_of, keys, _, _ = sorting_space(stack.by_vertex, stack.spare_sets)
+    sets.copy(candidates, line_of(stack.spare_sets, 2), rows.words)
+    list_members(candidates, rows.words, vertices)
+    highest = 0
+    for place in between(0, size):
+        non_neighbours = sets.count_common(row_of(rows, vertices[place]), candidates, rows.words)
+        place_of[vertices[place]], keys[place] = place, non_neighbours * _PLACES + place
+        highest = max(highest, keys[place])
+    stack.state[LONELIEST] = vertices[highest & (_PLACES - 1)]
+    stack.state[UNCOLOURED], stack.state[CLASSES] = size, 0
+
+
+@inline
+def _partition(stack: Stack, formula: Formula) -> None:
+    """Put each vertex in the first class that fits, by highest degree among the uncoloured.
+
+    In a large node, one call colours only some of them.
+    """
     rows, words = formula.rows, formula.rows.words
     vertices, place_of, keys, _, _ = sorting_space(stack.by_vertex, stack.spare_sets)
     uncoloured, affected = line_of(stack.spare_sets, 2), line_of(stack.spare_sets, 3)
-    sets.copy(candidates, uncoloured, words)
-    size = list_members(candidates, words, vertices)
-    highest = 0
-    for place in each(size):
-        non_neighbours = sets.count_common(row_of(rows, vertices[place]), candidates, words)
-        place_of[vertices[place]], keys[place] = place, non_neighbours * _PLACES + place
-        highest = max(highest, keys[place])
-    loneliest = vertices[highest & (_PLACES - 1)]
-
-    classes = 0
-    for end in range(size - 1, -1, -1):
+    size, classes = stack.state[UNCOLOURED], stack.state[CLASSES]
+    left = 0 if size * size < NODE_EFFORT else max(size - 1 - NODE_EFFORT // size, 0)
+    for end in range(size - 1, left - 1, -1):
         lowest = keys[end]
         for place in range(end):
             lowest = min(lowest, keys[place])
@@ -118,7 +147,7 @@ def _partition(stack: Stack, formula: Formula, candidates: Words) -> tuple[int, 
             start_clause(formula, colour)
             classes += 1
         add_vertex(formula, colour, vertex)
-    return classes, loneliest
+    stack.state[UNCOLOURED], stack.state[CLASSES] = left, classes
 
 
 @inline
@@ -141,6 +170,8 @@ def _count_inconsistent_subsets(stack: Stack, formula: Formula, classes: int) ->
     for size in range(1, largest + 1):
         for back in each(classes):
             clause = classes - 1 - back
+            if stack.state[EFFORT] > 4 * NODE_EFFORT:
+                return subsets
             if tallies[clause] & COUNT_MASK == size and _all_fail(stack, formula, classes, clause):
                 subsets += 1
                 for other in each(classes):
@@ -159,6 +190,7 @@ def _all_fail(stack: Stack, formula: Formula, classes: int, clause: int) -> bool
     sets.clear(involved, classes)
     for vertex in members(literals_of(formula, clause), formula.rows.words):
         empty, length = assume(formula, classes, now, vertex, clause)
+        stack.state[EFFORT] += classes + length * formula.rows.words
         if empty == NO_CONFLICT:
             return False
         blame(formula, empty, length, involved)

@@ -30,7 +30,11 @@ ROOT_BOUND = 10  # this and the next three are MaxCLQ's
 MAXSAT_NODES = 11
 MAXSAT_PRUNED = 12
 MAXSAT_SUBSETS = 13
-STATE_WORDS = 14
+EFFORT = 14  # the word operations that the present node has taken, beyond one colouring
+UNCOLOURED = 15  # this and the next two hold a node of MaxCLQ that paused in its colouring
+CLASSES = 16
+LONELIEST = 17
+STATE_WORDS = 18
 
 # The words of a frame.
 VIEW = 0  # the address of the subgraph whose numbering its sets use
@@ -44,7 +48,7 @@ CANDIDATES, BRANCHES = range(2)
 VIEW_HEADER = 1
 
 # In word operations: where each kind of reasoning gives up on a node. Any of them is sound when cut
-# short, and a search can pause only between nodes.
+# short, and so a search can soon pause.
 NODE_EFFORT = 1 << 23
 
 MAX_CONFLICTS = 64  # the relaxation variables of a node fill one word

@@ -69,29 +69,42 @@ def repack(view: View, candidates: Words, block: Words, keeps_order: bool, space
     """Write the subgraph of the candidates into `block`."""
     size = list_members(candidates, view.rows.words, space.order)
     if not keeps_order:
-        sort_by_degeneracy(view.rows, size, space)
+        _index(view.rows, size, space)
+        for place in each(size):
+            _set_key(view.rows, place, space)
+        for end in range(size - 1, 0, -1):
+            _put_last(view.rows, end, space)
     block[0] = size
     packed = open_view(block)
+    _index(view.rows, size, space)
     for place in each(size):
         packed.labels[place] = view.labels[space.order[place]]
         packed.weights[place] = view.weights[space.order[place]]
-    _renumber(view.rows, size, packed.rows, space)
+        _pack_row(view.rows, size, place, packed.rows, space)
 
 
 @kernel
 def renumber(
-    source: NDArray[np.uint64], order: Array, sorts: bool, target: Array, scratch: Array
+    source: NDArray[np.uint64], order: Array, start: int, stop: int, target: Array, scratch: Array
 ) -> None:
-    """Pack the vertices in `order`, which is first sorted by degeneracy if asked.
+    """Take some of the 3n steps that sort the n vertices in `order` by degeneracy, and pack them.
 
-    `scratch` has four lines, each with a word for every vertex of `source`.
+    Starting at step 2n keeps the order. `scratch` has four lines, each with a word for every vertex
+    of `source`, and must be kept between calls.
     """
-    rows = Rows(words_at(source.ctypes.data), source.shape[1])
+    rows, size = Rows(words_at(source.ctypes.data), source.shape[1]), len(order)
     lines = line_of(scratch, 0), line_of(scratch, 1), line_of(scratch, 2), line_of(scratch, 3)
     space = Sorting(words_at(order.ctypes.data), *lines)
-    if sorts:
-        sort_by_degeneracy(rows, len(order), space)
-    _renumber(rows, len(order), Rows(words_at(target.ctypes.data), target.shape[1]), space)
+    packed = Rows(words_at(target.ctypes.data), target.shape[1])
+    for step in between(start, stop):
+        if step == 0 or step == 2 * size:
+            _index(rows, size, space)
+        if step < size:
+            _set_key(rows, step, space)
+        elif step < 2 * size - 1:
+            _put_last(rows, 2 * size - 1 - step, space)
+        elif step >= 2 * size:
+            _pack_row(rows, size, step - 2 * size, packed, space)
 
 
 @inline
@@ -104,40 +117,39 @@ def list_members(bits: Words, words: int, target: Words) -> int:
 
 
 @inline
-def sort_by_degeneracy(rows: Rows, size: int, space: Sorting) -> None:
-    """Put last, again and again, the vertex with the fewest neighbours among those left."""
-    order, place_of, keys, left, others = space
-    _index(rows, size, space)
-    for place in each(size):
-        non_neighbours = sets.count_common(row_of(rows, order[place]), left, rows.words)
-        keys[place] = (non_neighbours << _FIELD | non_neighbours) << _FIELD | place
-    for end in range(size - 1, 0, -1):
-        highest = keys[end]
-        for place in range(end):
-            highest = max(highest, keys[place])
-        place = highest & ((1 << _FIELD) - 1)
-        vertex, moved = order[place], order[end]
-        order[place], order[end] = moved, vertex
-        place_of[moved] = place
-        keys[place] = keys[end] - end + place
-        sets.flip(left, vertex)
-        # Raising the neighbours' keys sorts the same as lowering the non-neighbours'.
-        change = either(_fewer_of_row(rows, vertex, end, space), 1, -1) << 2 * _FIELD
-        for other in members(others, rows.words):
-            keys[place_of[other]] += change
+def _set_key(rows: Rows, place: int, space: Sorting) -> None:
+    count = sets.count_common(row_of(rows, space.order[place]), space.chosen, rows.words)
+    space.keys[place] = (count << _FIELD | count) << _FIELD | place
 
 
 @inline
-def _renumber(rows: Rows, size: int, target: Rows, space: Sorting) -> None:
-    _index(rows, size, space)
-    for place in each(size):
-        vertex, row = space.order[place], row_of(target, place)
-        if _fewer_of_row(rows, vertex, size, space):
-            sets.fill(row, size)
-        else:
-            sets.clear(row, target.words)
-        for other in members(space.others, rows.words):
-            sets.flip(row, space.place_of[other])
+def _put_last(rows: Rows, end: int, space: Sorting) -> None:
+    """Move to `end` the vertex with the fewest neighbours among those up to there."""
+    order, place_of, keys, left, others = space
+    highest = keys[end]
+    for place in range(end):
+        highest = max(highest, keys[place])
+    place = highest & ((1 << _FIELD) - 1)
+    vertex, moved = order[place], order[end]
+    order[place], order[end] = moved, vertex
+    place_of[moved] = place
+    keys[place] = keys[end] - end + place
+    sets.flip(left, vertex)
+    # Raising the neighbours' keys sorts the same as lowering the non-neighbours'.
+    change = either(_fewer_of_row(rows, vertex, end, space), 1, -1) << 2 * _FIELD
+    for other in members(others, rows.words):
+        keys[place_of[other]] += change
+
+
+@inline
+def _pack_row(rows: Rows, size: int, place: int, target: Rows, space: Sorting) -> None:
+    row = row_of(target, place)
+    if _fewer_of_row(rows, space.order[place], size, space):
+        sets.fill(row, size)
+    else:
+        sets.clear(row, target.words)
+    for other in members(space.others, rows.words):
+        sets.flip(row, space.place_of[other])
 
 
 @inline

@@ -90,9 +90,13 @@ def _drop_dominated(
 
 @inline
 def _weighs_at_most(graph: GraphView, vertices: Words, limit: int) -> bool:
+    """With weights, it says no rather than add up very many of them."""
+    if not graph.weight_mask:
+        return sets.count(vertices, graph.row_words) * weight_of(graph, 0) <= max(limit, 0)
+    allowed = _EFFORT // graph.vertices
     for vertex in members(vertices, graph.row_words):
-        limit -= weight_of(graph, vertex)
-        if limit < 0:
+        limit, allowed = limit - weight_of(graph, vertex), allowed - 1
+        if limit < 0 or allowed < 0:
             return False
     return True
 
