@@ -19,17 +19,21 @@ def estimate_work(engine: Engine, threshold: int, ceiling: float, seed: int) -> 
     """The estimate, and the work that it took. Past `ceiling`, it says only that it is higher."""
     explorer, draws = Explorer(engine, new_signals(threshold)), random.Random(seed)
     root = explorer.with_branches(engine.whole_problem())
-    total = 0.0
+    total, widest, most_work = 0.0, 1.0, int(explorer.state[WORK]) + _MOST_WORK
+    first_branches = 1 if root.branches is None else len(root.branches)
     for walks in range(1, _WALKS + 1):
         node, like_it = root, 1.0
         while node.branches is not None and len(node.branches) and total <= ceiling * _WALKS:
+            if explorer.state[WORK] > most_work:
+                # A few walks would fall far short, so suppose that the tree widens as much again.
+                factor = widest if walks <= _WALKS // 3 else 1
+                return total / walks * factor, int(explorer.state[WORK])
             like_it *= len(node.branches)
+            widest = max(widest, like_it / first_branches)
             before = int(explorer.state[WORK])
             place = int(draws.random() * len(node.branches))
             node = explorer.with_branches(_child(engine, node, place))
             total += like_it * (int(explorer.state[WORK]) - before)
-            if explorer.state[WORK] > _MOST_WORK:
-                return total / walks, int(explorer.state[WORK])
     return total / _WALKS, int(explorer.state[WORK])
 
 

@@ -69,6 +69,7 @@ class Proof(Search):
         self._plan, self._seed, self._on_listed = plan, seed, on_listed
         self._scale = int(np.gcd.reduce(graph.weights))
         self._goal, self.work = INT64_MAX, 0
+        self._root_work = graph.vertex_count**2 // 64
         self.classes: list[Array] | None = None
         """The colour classes, once they have proved tight enough to order the search by."""
         self.is_listing = False
@@ -171,24 +172,23 @@ class Proof(Search):
                 self.upper_bound = min(self.upper_bound, self.threshold)
         return done
 
+    def finish(self) -> None:
+        if not self._team and self._root_work < bounds.MOST_WORK // 2:
+            self._is_still_renumbering()  # a small graph needs only this stage to get a bound
+        super().finish()
+
     def tighten_bound(self) -> None:
-        size = self._graph.vertex_count
-        root_work = size * size // 64
-        is_worth_it = root_work < bounds.MOST_WORK // 2 or self._plan.kernel != EXPLORE
-        if self.threshold >= self.upper_bound or not is_worth_it:
-            return
-        if not self._team:
-            self._is_still_renumbering()
-        if not self._team:
+        if self.threshold >= self.upper_bound or not self._team:
             return
         best, bound = self.threshold // self._scale, self.upper_bound // self._scale
-        if self._plan.kernel == EXPLORE:
+        if self._plan.kernel != EXPLORE:
+            if root_bound := self.total(stack.ROOT_BOUND):  # 0 until the root has been coloured
+                bound = min(bound, max(best, root_bound))
+        elif self._root_work < bounds.MOST_WORK // 2:
             left = self._team.open_subproblems()
-            if root_work * len(left) > bounds.MOST_WORK // 2:  # then one node must stand for all
+            if self._root_work * len(left) > bounds.MOST_WORK // 2:  # one node must stand for all
                 left = [self._engine.whole_problem()]
             bound = bounds.Bounder(self._engine).bound(left, best, bound)
-        elif self.steps:
-            bound = min(bound, max(best, self._team.total(stack.ROOT_BOUND)))
         self.upper_bound = min(self.upper_bound, max(bound * self._scale, self.threshold))
 
     def estimate_work(self, ceiling: float) -> tuple[float, int]:

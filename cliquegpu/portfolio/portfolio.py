@@ -65,7 +65,7 @@ class Portfolio(Search):
         if self.threshold < self.upper_bound:
             prover = self.prover or self._set_up_proof()
             prover.hear_of(self.threshold)
-            prover.tighten_bound()
+            prover.finish()
         self._take_bound()
 
     def snapshot(self) -> State:

@@ -73,6 +73,13 @@ def test_maxclq_pauses_within_a_large_colouring():
     assert explorer.state[stack.ROOT_BOUND] == colours.max() + 1
 
 
+def test_maxclq_claims_no_bound_from_a_root_that_it_has_not_finished():
+    graph, planted = gnp(3500, 0.02, seed=1, plant=20)
+    seen = []
+    result = solve(graph, algorithm="maxclq", steps=1, progress=seen.append)
+    assert min(one.upper_bound for one in (result, *seen)) >= len(planted)
+
+
 @pytest.mark.parametrize("order", ["degeneracy", "colour"])
 def test_a_run_stopped_while_it_renumbers_goes_on(tmp_path, monkeypatch, order):
     monkeypatch.setattr(subgraph, "STAGE_CELLS", 20_000)
