@@ -16,6 +16,8 @@ NEAR = 40_000_000_000  # a proof that needs no more is worth nearly all of a def
 REACH = 60  # it is within reach if it needs at most this many times the effort so far
 HEAD_START = 2_000_000_000  # counts as spent already, so that early proofs are within reach too
 ESTIMATE_CEILING = 10_000  # times the reach; no run lasts long enough to need a higher estimate
+COSTLY_ESTIMATE = 1_500_000  # work; repeating such a one at each improvement would starve walkers
+ESTIMATE_PATIENCE = 20  # so the next waits for this many times its effort
 
 # The forecast, which spares a large graph the set-up of a hopeless proof.
 MOST_VERTICES_TO_TRY = 4096  # up to here, the set-up takes a few tenths of a second at most
@@ -40,9 +42,7 @@ FIRST_TRIAL = 2_000_000  # short, so that the first choice comes within millisec
 TRIAL_GROWTH = 1.3  # in each epoch, since longer trials tell strategies apart better
 FEWEST_TURNS = 32  # in a trial of the costliest strategy; fewer would not build a clique
 MOST_TURNS = 30_000  # in such a trial; more would delay the next choice
-NOMINAL_WALKERS = (
-    64  # those turns count for at least so many, or trials would be too short to judge
-)
+NOMINAL_WALKERS = 64  # those turns count for at least so many, or trials would be too short
 BONUS_GROWTH = 0.5  # in each epoch, in multiples of all trials together, as the evidence grows
 LARGEST_BONUS = 15  # leaves the trials a sixteenth, in case the leader changes
 STALLED_TRIALS = 3  # a strategy that ties the best this often in a row will hardly beat it

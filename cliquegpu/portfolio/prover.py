@@ -20,6 +20,7 @@ class Prover(Proof):
         super().__init__(graph, Plan(threads=threads, order="auto"), job.seed, saved=saved)
         self._threads, self._finishes = threads, job.may_prove
         self._estimate, self._estimated_at = math.inf, -1
+        self._next_estimate = 0.0
         self._is_hopeless, self._forecast_at = False, -1
         self.meter = Meter(policy.PROOF_WORK_COST)
         self.last_work = 0
@@ -43,12 +44,15 @@ class Prover(Proof):
         if not self._finishes:
             return "left to others"
         reach = policy.REACH * (effort_so_far + policy.HEAD_START)
-        if self._estimated_at < self.threshold:
+        if self._estimated_at < self.threshold and effort_so_far >= self._next_estimate:
             self._estimated_at = self.threshold
             self._estimate, work = self.estimate_work(
                 policy.ESTIMATE_CEILING * reach / self.meter.cost
             )
             self.last_work = work * self._threads
+            if work > policy.COSTLY_ESTIMATE:
+                wait = policy.ESTIMATE_PATIENCE * self.last_work * self.meter.cost
+                self._next_estimate = effort_so_far + wait
         needed = self._estimate * self.meter.cost
         return (
             "near"
