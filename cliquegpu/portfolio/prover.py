@@ -54,13 +54,9 @@ class Prover(Proof):
                 wait = policy.ESTIMATE_PATIENCE * self.last_work * self.meter.cost
                 self._next_estimate = effort_so_far + wait
         needed = self._estimate * self.meter.cost
-        return (
-            "near"
-            if needed <= policy.NEAR
-            else "within reach"
-            if needed <= reach
-            else "out of reach"
-        )
+        if needed <= policy.NEAR:
+            return "near"
+        return "within reach" if needed <= reach else "out of reach"
 
     def _looks_hopeless(self) -> bool:
         if self._forecast_at < self.threshold:

@@ -87,10 +87,8 @@ class Scheduler(Search):
     def _prove(self, prover: Prover, effort: int, round: Round) -> int:
         """One round of about this effort. Returns what it took, as does `_walk`."""
         self.run_part(prover, round._replace(work=effort))
-        made, self._unmeasured = (
-            int(prover.last_work * prover.meter.cost),
-            (prover.meter, prover.last_work),
-        )
+        made = int(prover.last_work * prover.meter.cost)
+        self._unmeasured = prover.meter, prover.last_work
         self._proof_credit -= max(made - effort, 0)  # its rounds end late
         return made
 
