@@ -181,7 +181,7 @@ def stopping(_: argparse.Namespace, report: Report) -> None:
             solve = functools.partial(cliquegpu.solve, graph, algorithm=algorithm, **options)
             solve(time_limit=0.1)
             late = []
-            for seconds in (1.7, 2.4, 3.1):  # no limit can cut short the packing of the graph
+            for seconds in (1, 1.7, 3.1):
                 started = time.perf_counter()
                 solve(time_limit=seconds)
                 late.append(time.perf_counter() - started - seconds)
