@@ -26,7 +26,7 @@ class CpuKernel(NamedTuple):
 
     def compiled_for(self, *arguments: object) -> Callable[..., Any]:
         """The function itself, ready for arguments like these."""
-        key = self, *map(type, arguments)
+        key = self, *(len(one) if type(one) is tuple else type(one) for one in arguments)
         if key not in _compiled:
             with off_the_clock():
                 _compiled[key] = _compile(self, arguments)

@@ -7,11 +7,13 @@ from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
-from cliquegpu_kernels.layout import PackedGraph, TabuSettings
+from cliquegpu_kernels.layout import PackedGraph, TabuSettings, tiles_for
 
 _KERNEL = Kernel(CpuKernel("heuristics.two_stage", "advance_two_stage"))
 _DEPTH = 20_000_000
 _LONGEST_TENURE = 15  # twice this still fits in the rings
+_STEPS_WORTH_A_COMPILE = 2_000_000  # a shorter search would never win back its time
+_MOST_UNROLLED_TILES = 8  # the gain falls from a fifth at one tile to a fifteenth here
 
 
 @dataclass
@@ -25,7 +27,20 @@ class TwoStageTabu(Heuristic):
         batch = new_batch(graph, backend.walkers, seed)
         batch.counters["entering"] = batch.counters["leaving"] = graph.vertex_count
         backend.load(graph, batch)
-        return Walkers(backend, _KERNEL, self.settings)
+        return _Walkers(backend, self.settings, tiles_for(graph.vertex_count))
+
+
+class _Walkers(Walkers):
+    """A long walk moves to a kernel compiled for its length of row. The steps stay the same."""
+
+    def __init__(self, backend: Backend, settings: TabuSettings, tiles: int) -> None:
+        super().__init__(backend, _KERNEL, settings, tiles)
+        self._settings, self._tiles = settings, tiles
+
+    def take_turns(self, turns: int, steps_left: int) -> None:
+        if self.steps >= _STEPS_WORTH_A_COMPILE and self._tiles <= _MOST_UNROLLED_TILES:
+            self.arguments = self._settings, (0,) * self._tiles
+        super().take_turns(turns, steps_left)
 
 
 def settings_for(graph: PackedGraph, stretch: int = 1) -> TabuSettings:

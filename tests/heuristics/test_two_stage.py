@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.heuristics import two_stage
 from cliquegpu.heuristics.two_stage import TwoStageTabu, settings_for
 from cliquegpu_kernels import layout
+from cliquegpu_kernels.cpu.heuristics.two_stage import advance_two_stage
 from cliquegpu_kernels.layout import TabuSettings
 from helpers import (
     clique_with_outsiders,
@@ -67,3 +69,11 @@ def test_it_finds_the_optimum_of_small_graphs():
         walkers = start(matrix, TwoStageTabu(settings_for(packed_graph(to_graph(matrix)))), seed)
         walkers.run_round(10_000, 2**62)
         assert walkers.leader().weight == heaviest_clique_weight(matrix)
+
+
+@pytest.mark.parametrize("vertices", [50, 1100])
+def test_the_kernel_for_one_length_of_row_makes_the_same_moves(vertices, monkeypatch):
+    monkeypatch.setattr(two_stage, "_STEPS_WORTH_A_COMPILE", 20)
+    assert "swap" in follow(random_matrix(vertices, 0.7, seed=4), [10, 1, 300])
+    lengths = [getattr(signature[-1], "count", None) for signature in advance_two_stage.signatures]
+    assert layout.tiles_for(vertices) in lengths

@@ -14,7 +14,7 @@ from cliquegpu_kernels.cpu.primitives.misses import (
 )
 from cliquegpu_kernels.cpu.primitives.moves import (
     clear_row,
-    dismiss,
+    dismiss_as_tabu,
     drop_all,
     enrol,
     free_outsiders,
@@ -27,7 +27,6 @@ from cliquegpu_kernels.cpu.primitives.simd import either, has_bits, splat, stack
 from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
     Walker,
-    exclude,
     include,
     non_neighbours_of,
     read,
@@ -43,7 +42,6 @@ from cliquegpu_kernels.layout import (
     MIN_MISS_PLANES,
     MISSES,
     NEAR,
-    RING,
     SWAPPED_IN,
     Batch,
     PackedGraph,
@@ -188,18 +186,7 @@ def _move(graph: GraphView, walker: Walker, settings: TabuSettings, scratch: Wor
     if not counters.conflicts:
         include(walker, AVAILABLE, entering)
         return
-    leaving, now = counters.leaving, counters.removals
-    dismiss(graph, walker, leaving)
-    exclude(walker, AVAILABLE, leaving)
-    counters.left[now & (RING - 1)], counters.entered[now & (RING - 1)] = leaving, entering
-    counters.removals = now + 1
-    # Short tenures on a small graph leave a vertex free on each side.
-    then = now - min(settings.tenure, graph.vertices - counters.members - 1)
-    if then >= 0:
-        include(walker, AVAILABLE, counters.left[then & (RING - 1)])
-    then = now - min(settings.member_tenure, counters.members - 1)
-    if then >= 0:
-        include(walker, AVAILABLE, counters.entered[then & (RING - 1)])
+    dismiss_as_tabu(graph, walker, settings)
 
 
 @inline

@@ -6,10 +6,10 @@ the exchange of `entering` for `leaving`. AVAILABLE holds the vertices that are 
 """
 
 from cliquegpu_kernels.cpu.jit import inline, kernel
-from cliquegpu_kernels.cpu.primitives.loops import each
+from cliquegpu_kernels.cpu.primitives.loops import Count, each, unrolled
 from cliquegpu_kernels.cpu.primitives.lowering import Tile, Words
 from cliquegpu_kernels.cpu.primitives.misses import SAFE_STEPS, exchange_in_tile, planes_for_group
-from cliquegpu_kernels.cpu.primitives.moves import dismiss, drop_all, enrol, keep_if_best
+from cliquegpu_kernels.cpu.primitives.moves import dismiss_as_tabu, drop_all, enrol, keep_if_best
 from cliquegpu_kernels.cpu.primitives.penalties import keep_lowest
 from cliquegpu_kernels.cpu.primitives.selection import flag_words, select_next
 from cliquegpu_kernels.cpu.primitives.sharing import borrow_group, return_group
@@ -18,8 +18,6 @@ from cliquegpu_kernels.cpu.primitives.views import (
     GraphView,
     Walker,
     all_vertices,
-    exclude,
-    include,
     non_neighbours_of,
     read,
     tile_of,
@@ -33,7 +31,6 @@ from cliquegpu_kernels.layout import (
     MEMBERS,
     MISSES,
     NEAR,
-    RING,
     SWAPPED_IN,
     Batch,
     PackedGraph,
@@ -44,9 +41,15 @@ from cliquegpu_kernels.layout import (
 
 @kernel
 def advance_two_stage(
-    packed: PackedGraph, batch: Batch, share: Share, steps: int, goal: int, settings: TabuSettings
+    packed: PackedGraph,
+    batch: Batch,
+    share: Share,
+    steps: int,
+    goal: int,
+    settings: TabuSettings,
+    tiles: Count,
 ) -> None:
-    """Advance the first `share.walkers` walkers by `steps` steps each."""
+    """Advance the first `share.walkers` walkers, whose rows have `tiles`, by `steps` steps each."""
     graph, workspace = view_graph(packed), share.workspace
     notes = stack_words(2 * share.group)  # what each walker's stage passes on to its next
     while True:
@@ -59,12 +62,13 @@ def advance_two_stage(
             for _ in each(min(SAFE_STEPS, steps - done)):
                 for index in each(group):
                     walker = view_walker(workspace, index)
-                    notes[2 * index] = _list_outsiders(graph, walker, planes, settings.depth)
+                    notes[2 * index] = _list_outsiders(graph, walker, tiles, planes, settings.depth)
                 for index in each(group):
                     walker = view_walker(workspace, index)
                     walker.counters.entering = select_next(walker, NEAR, notes[2 * index])
                 for index in each(group):
-                    _list_members(graph, view_walker(workspace, index), offset(notes, 2 * index))
+                    walker = view_walker(workspace, index)
+                    _list_members(graph, walker, tiles, offset(notes, 2 * index))
                 for index in each(group):
                     walker = view_walker(workspace, index)
                     _move(graph, walker, settings, offset(notes, 2 * index), goal)
@@ -72,7 +76,7 @@ def advance_two_stage(
 
 
 @inline
-def _list_outsiders(graph: GraphView, walker: Walker, planes: int, depth: int) -> int:
+def _list_outsiders(graph: GraphView, walker: Walker, tiles: Count, planes: int, depth: int) -> int:
     """Update the counts, and put the free outsiders that miss least in NEAR. Returns its flags.
 
     SWAPPED_IN receives the vertices that miss two or more.
@@ -85,7 +89,7 @@ def _list_outsiders(graph: GraphView, walker: Walker, planes: int, depth: int) -
     gained = non_neighbours_of(graph, counters.entering)
     lost = non_neighbours_of(graph, counters.leaving)
     under_one = under_two = splat(0)
-    for tile in each(walker.tiles):
+    for tile in unrolled(tiles):
         ones, twos, more = exchange_in_tile(walker, planes, tile, gained, lost)
         near = _free_outsiders(walker, tile) & ~(more | ones & twos)
         write(walker, NEAR, tile, near)
@@ -95,7 +99,7 @@ def _list_outsiders(graph: GraphView, walker: Walker, planes: int, depth: int) -
 
     bars_one, bars_two = _all_if(has_bits(under_one)), _all_if(has_bits(under_two))
     flags = 0
-    for tile in each(walker.tiles):
+    for tile in unrolled(tiles):
         barred = read(walker, MISSES, tile) & bars_one | read(walker, SWAPPED_IN, tile) & bars_two
         near = read(walker, NEAR, tile) & ~barred
         write(walker, NEAR, tile, near)
@@ -112,14 +116,14 @@ def _list_outsiders(graph: GraphView, walker: Walker, planes: int, depth: int) -
 
 
 @inline
-def _list_members(graph: GraphView, walker: Walker, notes: Words) -> None:
+def _list_members(graph: GraphView, walker: Walker, tiles: Count, notes: Words) -> None:
     """Find the free members that will miss most once `entering` is in, counting up to two.
 
     `notes` receives the row that holds them and its flags, which are 0 if there is no conflict.
     """
     gained, conflicted = non_neighbours_of(graph, walker.counters.entering), splat(0)
     worst_flags = flags = 0
-    for tile in each(walker.tiles):
+    for tile in unrolled(tiles):
         members, new = read(walker, MEMBERS, tile), tile_of(gained, tile)
         ones, several = read(walker, MISSES, tile), read(walker, SWAPPED_IN, tile)
         missing = members & (ones | several | new)
@@ -153,19 +157,8 @@ def _move(
         keep_if_best(walker, goal)
         _free_all(graph, walker)
         return
-    leaving = counters.leaving = select_next(walker, notes[0], notes[1])
-    dismiss(graph, walker, leaving)
-    exclude(walker, AVAILABLE, leaving)
-    now = counters.removals
-    counters.left[now & (RING - 1)], counters.entered[now & (RING - 1)] = leaving, counters.entering
-    counters.removals = now + 1
-    # Short tenures on a small graph leave a vertex free on each side.
-    then = now - min(settings.tenure, graph.vertices - counters.members - 1)
-    if then >= 0:
-        include(walker, AVAILABLE, counters.left[then & (RING - 1)])
-    then = now - min(settings.member_tenure, counters.members - 1)
-    if then >= 0:
-        include(walker, AVAILABLE, counters.entered[then & (RING - 1)])
+    counters.leaving = select_next(walker, notes[0], notes[1])
+    dismiss_as_tabu(graph, walker, settings)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Loops that LLVM leaves rolled.
+"""Loops that LLVM leaves rolled, unless their length is known when compiling.
 
 Rows have few tiles. Unrolling a loop over them for a length known only at run time adds set-up
 code and register spills that cost more than the loop does.
@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import RefType, iternext_impl
 from numba.core.types.common import SimpleIteratorType
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from cliquegpu_kernels.cpu.primitives.lowering import (
     NUMBA_TYPES,
@@ -25,9 +25,12 @@ from cliquegpu_kernels.cpu.primitives.lowering import (
 )
 
 _Each: TypeAlias = Annotated[Iterable[int], "each"]
+_Unrolled: TypeAlias = Annotated[Iterable[int], "unrolled"]
 _Between: TypeAlias = Annotated[Iterable[int], "between"]
 _Members: TypeAlias = Annotated[Iterable[int], "members"]
 _Advance: TypeAlias = Callable[..., None]
+Count: TypeAlias = int | tuple[int, ...]
+"""A tuple stands for its length, which is then known when compiling."""
 
 _VARIABLE = types.EphemeralPointer(types.int64)
 
@@ -69,6 +72,13 @@ def _next_of_each(builder: Builder, result: Any, position: Any, stop: Any) -> No
     stop = _hidden(builder, stop)
     first = builder.icmp_signed("==", index, WORD_IR(0))  # the first turn needs no test
     result.set_valid(builder.or_(first, builder.icmp_signed("!=", index, stop)))
+    _count_up(builder, result, position, index)
+
+
+@_iterator(_Unrolled, position=_VARIABLE, stop=types.int64)
+def _next_unrolled(builder: Builder, result: Any, position: Any, stop: Any) -> None:
+    index = builder.load(position)
+    result.set_valid(builder.icmp_signed("<", index, stop))
     _count_up(builder, result, position, index)
 
 
@@ -124,3 +134,18 @@ def members(builder: Builder, bits: Words, words: int) -> _Members:
     position = cgutils.alloca_once_value(builder, WORD_IR(0))
     rest = cgutils.alloca_once_value(builder, builder.load(bits))
     return cgutils.make_anonymous_struct(builder, [position, rest, bits, words])
+
+
+def _type_unrolled(_: Any, count: Any) -> Any:
+    is_known = isinstance(count, types.BaseTuple)
+
+    def emit(context: Any, builder: Builder, _: Any, arguments: Any) -> Any:
+        position = cgutils.alloca_once_value(builder, WORD_IR(0))
+        stop = WORD_IR(len(count)) if is_known else arguments[0]
+        return cgutils.make_anonymous_struct(builder, [position, stop])
+
+    return NUMBA_TYPES[_Unrolled if is_known else _Each](count), emit
+
+
+unrolled: Callable[[Count], Iterable[int]] = intrinsic(_type_unrolled)
+"""Like `each`, but LLVM unrolls it if the count is a tuple."""

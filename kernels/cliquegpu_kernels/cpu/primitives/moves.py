@@ -19,7 +19,7 @@ from cliquegpu_kernels.cpu.primitives.views import (
     word_at,
     write,
 )
-from cliquegpu_kernels.layout import AVAILABLE, BEST, MEMBERS, TILE_WORDS
+from cliquegpu_kernels.layout import AVAILABLE, BEST, MEMBERS, RING, TILE_WORDS, TabuSettings
 
 _TILES_PER_MASK = 64 // TILE_WORDS
 
@@ -53,6 +53,25 @@ def dismiss(graph: GraphView, walker: Walker, member: int) -> None:
     exclude(walker, MEMBERS, member)
     walker.counters.members -= 1
     walker.counters.weight -= weight_of(graph, member)
+
+
+@inline
+def dismiss_as_tabu(graph: GraphView, walker: Walker, settings: TabuSettings) -> None:
+    """Take out `leaving`, bar it and `entering` from moving, and free those whose tenures end."""
+    counters = walker.counters
+    leaving = counters.leaving
+    dismiss(graph, walker, leaving)
+    exclude(walker, AVAILABLE, leaving)
+    now = counters.removals
+    counters.left[now & (RING - 1)], counters.entered[now & (RING - 1)] = leaving, counters.entering
+    counters.removals = now + 1
+    # Short tenures on a small graph leave a vertex free on each side.
+    then = now - min(settings.tenure, graph.vertices - counters.members - 1)
+    if then >= 0:
+        include(walker, AVAILABLE, counters.left[then & (RING - 1)])
+    then = now - min(settings.member_tenure, counters.members - 1)
+    if then >= 0:
+        include(walker, AVAILABLE, counters.entered[then & (RING - 1)])
 
 
 @inline
