@@ -21,7 +21,7 @@ from cliquegpu.graph.weight_values import WeightChoice, own_weights
 from cliquegpu.system.errors import InputError
 
 _NAME = "the graph"
-_BLOCK_BYTES = 1 << 19  # a block is compared twice, and should stay in the cache meanwhile
+_BLOCK_BYTES = 1 << 18  # a block is compared twice, and should stay in the cache meanwhile
 
 
 class _Network(NamedTuple):
@@ -68,8 +68,7 @@ def _of_array(matrix: Any, read_rows: Callable[[slice], Any]) -> Graph:
     for rows in (slice(start, start + height) for start in range(0, vertices, height)):
         block = read_rows(rows)
         flags = block if block.dtype.kind == "b" else block != 0
-        # Where all entries are 0 or 1, which is usual, one comparison shows it.
-        if flags is not block and np.count_nonzero(block == 1) < np.count_nonzero(flags):
+        if flags is not block and not _holds_only_ones(block, flags):
             has_values |= _has_values(block)
         bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(flags)
         is_looped[rows] = flags[:, rows].diagonal()
@@ -77,6 +76,13 @@ def _of_array(matrix: Any, read_rows: Callable[[slice], Any]) -> Graph:
     note_loops(_NAME, int(is_looped.sum()))
     _note(bitmatrix.symmetrise(bits), has_values)
     return Graph(bits, labels=range(vertices))
+
+
+def _holds_only_ones(block: Any, flags: bitmatrix.Flags) -> bool:
+    """Beside zeros. That is the usual case, and one pass shows it."""
+    if block.dtype.kind == "f":
+        return bool(np.count_nonzero(block == 1) == np.count_nonzero(flags))
+    return bool(block.view(block.dtype.str.replace("i", "u")).max() <= 1)
 
 
 def _of_sparse_matrix(matrix: Any) -> Graph:

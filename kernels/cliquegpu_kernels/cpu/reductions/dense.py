@@ -44,15 +44,22 @@ def reduce_graph(
     sets.copy(all_vertices(graph), alive, words)
     effort, has_shrunk = 0, True
     while has_shrunk and effort < _EFFORT:
-        before = sets.count(alive, words)
+        left = before = sets.count(alive, words)
         for vertex in range(graph.vertices):
             if not _has(alive, vertex):
                 continue
             weight, non_neighbours = weight_of(graph, vertex), non_neighbours_of(graph, vertex)
+            if effort >= _EFFORT and not graph.weight_mask:
+                # The counts may show that no rule applies, without a look at the row.
+                rivals = packed.non_neighbour_counts[vertex]
+                neighbours = left - 1 - rivals
+                if rivals - (graph.vertices - left) > 1 and neighbours * weight > max(room, 0):
+                    continue
             _combine(others, alive, non_neighbours, -1, words)
             effort += 4 * words + min(max(room, 0), graph.vertices)
             if not weight or _weighs_at_most(graph, others, room):
                 sets.flip(alive, vertex)
+                left -= 1
                 continue
             _combine(others, alive, non_neighbours, 0, words)
             if _weighs_at_most(graph, others, weight):
@@ -62,7 +69,8 @@ def reduce_graph(
                 sets.flip(alive, vertex)
             elif effort < _EFFORT:
                 effort += _drop_dominated(graph, alive, others, common, weight)
-        has_shrunk = sets.count(alive, words) < before
+            left = sets.count(alive, words)
+        has_shrunk = left < before
     for vertex in members(alive, words):
         verdicts[vertex] |= KEPT
 
