@@ -7,6 +7,7 @@ GRAPHS holds the folders `benchmark` and `applications`, each with an `expected.
 
 import argparse
 import functools
+import itertools
 import json
 import math
 import re
@@ -117,6 +118,21 @@ def hunt(arguments: argparse.Namespace, report: Report) -> None:
         )
 
 
+def record(arguments: argparse.Namespace, report: Report) -> None:
+    """Time counts as the processor's time over two, so other work takes little from it."""
+    hits, started = [], time.process_time()
+    for seed in itertools.count():
+        left = arguments.record_seconds - (time.process_time() - started) / 2
+        if left <= 1:
+            break
+        graph = relabelled(arguments.graphs / "benchmark" / "C2000.9.clq.b", seed)
+        result = cliquegpu.solve(graph, threads=2, target=80, time_limit=min(left, 600), seed=seed)
+        print(f"seed {seed}: {result.size} after {result.seconds_to_best:.0f} s", flush=True)
+        hits.append(result.size >= 80)
+    report.add(f"C2000.9 to 80: hits in {arguments.record_seconds:.0f} s", [sum(hits)])
+    report.add("  seconds for a hit", [arguments.record_seconds / max(sum(hits), 1e-9)], under=600)
+
+
 def proofs(arguments: argparse.Namespace, report: Report) -> None:
     graphs = {"consistency": lambda _: consistency_graph(5000, 500)}
     for folder in ("benchmark", "applications"):
@@ -201,7 +217,7 @@ def delay_of_ctrl_c(solve, seconds: float) -> float:
     return time.perf_counter() - started - seconds
 
 
-SECTIONS = {one.__name__: one for one in (sizes, walkers, hunt, proofs, reading, stopping)}
+SECTIONS = {one.__name__: one for one in (sizes, walkers, hunt, record, proofs, reading, stopping)}
 
 
 def main() -> int:
@@ -209,6 +225,7 @@ def main() -> int:
     parser.add_argument("graphs", type=Path)
     parser.add_argument("--release", help="the Python of another installation, for the hunt")
     parser.add_argument("--hunt-seconds", type=float, default=60)
+    parser.add_argument("--record-seconds", type=float, default=3600)
     parser.add_argument("--seeds", type=int, default=5, help="six times as many on C2000.9")
     parser.add_argument("--skip", help="a pattern for graphs that exact is known not to prove")
     parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
