@@ -12,14 +12,14 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu_kernels.cpu.exact.stack import WORK
 
 _WALKS = 12
-_MOST_WORK = 1_500_000  # fewer walks are taken where nodes are large
+MOST_WORK = 1_500_000  # fewer walks are taken where nodes are large
 
 
 def estimate_work(engine: Engine, threshold: int, ceiling: float, seed: int) -> tuple[float, int]:
     """The estimate, and the work that it took. Past `ceiling`, it says only that it is higher."""
     explorer, draws = Explorer(engine, new_signals(threshold)), random.Random(seed)
     root = explorer.with_branches(engine.whole_problem())
-    total, widest, most_work = 0.0, 1.0, int(explorer.state[WORK]) + _MOST_WORK
+    total, widest, most_work = 0.0, 1.0, int(explorer.state[WORK]) + MOST_WORK
     first_branches = 1 if root.branches is None else len(root.branches)
     for walks in range(1, _WALKS + 1):
         node, like_it = root, 1.0

@@ -13,11 +13,11 @@ OPENING_WORK = 60_000  # it runs alone for this long, so that easy graphs need n
 LARGEST_CLIQUE_TO_OPEN_WITH = 128  # beyond this size, one node takes milliseconds
 PROOF_WORK_COST = 50  # the effort of one unit of the kernel's work
 NEAR = 40_000_000_000  # a proof that needs no more is worth nearly all of a default run
+EARLY = 50  # until the run has spent this part of what the proof needs, walkers come first
 REACH = 60  # it is within reach if it needs at most this many times the effort so far
 HEAD_START = 2_000_000_000  # counts as spent already, so that early proofs are within reach too
 ESTIMATE_CEILING = 10_000  # times the reach; no run lasts long enough to need a higher estimate
-COSTLY_ESTIMATE = 1_500_000  # work; repeating such a one at each improvement would starve walkers
-ESTIMATE_PATIENCE = 20  # so the next waits for this many times its effort
+ESTIMATE_PATIENCE = 20  # times the effort of an estimate that hit its limit, until the next one
 
 # The forecast, which spares a large graph the set-up of a hopeless proof.
 MOST_VERTICES_TO_TRY = 4096  # up to here, the set-up takes a few tenths of a second at most
@@ -30,6 +30,7 @@ FORECAST_WALKS = 4  # a plain case shows in nearly every walk
 PROOF_SHARES = {
     "unknown": (0.65, 0.75),  # it is still choosing its order, and may well turn out to be near
     "doubtful": (0.25, 0.6),  # it looks hopeless, but its order may still unlock `repair`
+    "early": (0.2, 0.5),  # it is near, but a better incumbent costs little and shortens it
     "near": (0.75, 0.85),  # the walkers need only supply the incumbent
     "within reach": (0.5, 0.75),  # finishing it ends the run
     "out of reach": (0.03, 0.15),  # the estimate may be wrong, and the bound still falls

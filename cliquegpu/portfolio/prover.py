@@ -2,6 +2,7 @@
 
 import math
 
+from cliquegpu.exact import estimate
 from cliquegpu.exact.proof import FIRST_ROUND_WORK, Plan, Proof
 from cliquegpu.portfolio import policy
 from cliquegpu.portfolio.forecast import is_hopeless
@@ -50,12 +51,12 @@ class Prover(Proof):
                 policy.ESTIMATE_CEILING * reach / self.meter.cost
             )
             self.last_work = work * self._threads
-            if work > policy.COSTLY_ESTIMATE:
+            if work > estimate.MOST_WORK:
                 wait = policy.ESTIMATE_PATIENCE * self.last_work * self.meter.cost
                 self._next_estimate = effort_so_far + wait
         needed = self._estimate * self.meter.cost
         if needed <= policy.NEAR:
-            return "near"
+            return "early" if policy.EARLY * effort_so_far < needed else "near"
         return "within reach" if needed <= reach else "out of reach"
 
     def _looks_hopeless(self) -> bool:

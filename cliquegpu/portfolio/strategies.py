@@ -7,19 +7,22 @@ from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.heuristics.two_stage import TwoStageTabu, settings_for
 from cliquegpu.portfolio import policy
 from cliquegpu.portfolio.strategy import Strategy
+from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import Array, PackedGraph, tiles_for
 
 
 def first_strategies(graph: PackedGraph, clique_size: int, needs_tabu: bool) -> list[Strategy]:
     """Without weights, the two-stage search replaces `tabu`, unless that is needed as well."""
     vertices, chosen = graph.vertex_count, []
+    entries = int(graph.non_neighbour_counts.sum())
+    suits_kicks = entries <= policy.MOST_NON_NEIGHBOURS_FOR_KICKS * vertices
     if graph.is_weighted or needs_tabu:
         step = policy.WEIGHTED_TABU_STEP if graph.is_weighted else policy.TABU_STEP
         chosen.append(Strategy("tabu", Tabu(), _cost(step, graph), favoured_from=0))
     if not graph.is_weighted:
         cost = _cost(policy.TWO_STAGE_STEP, graph)
         short, long = (TwoStageTabu(settings_for(graph, one)) for one in (1, policy.TENURE_RATIO))
-        chosen.append(Strategy(short.name, short, cost, favoured_from=0))
+        chosen.append(Strategy(short.name, short, cost, INT64_MAX if suits_kicks else 0))
         chosen.append(Strategy(f"{long.name} with long tenures", long, cost))
     chosen.append(Strategy("dls", Dls(), _cost(policy.DLS_STEP, graph)))
     if not graph.is_weighted:
@@ -31,8 +34,8 @@ def first_strategies(graph: PackedGraph, clique_size: int, needs_tabu: bool) -> 
             for one in (delay, delay // policy.SHORT_DELAY_RATIO)
             if one > 1
         ]
-    entries, (fixed, each) = int(graph.non_neighbour_counts.sum()), policy.KICK_STEP
-    if entries <= policy.MOST_NON_NEIGHBOURS_FOR_KICKS * vertices:
+    if suits_kicks:
+        fixed, each = policy.KICK_STEP
         chosen.append(
             Strategy("kick", Kick(), fixed + each * entries // vertices, 0, walks_long=True)
         )
