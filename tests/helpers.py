@@ -75,8 +75,16 @@ def to_matrix(graph):
     return bitmatrix.unpack(adjacency_of(graph), graph.vertex_count)
 
 
-def parse(content):
-    return cliquegpu.read(io.BytesIO(content.encode() if isinstance(content, str) else content))
+def parse(content, name=None, **options):
+    stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
+    if name:
+        stream.name = name
+    return cliquegpu.read(stream, **options)
+
+
+def edges_of(graph):
+    labels = graph.labels
+    return {frozenset((labels[u], labels[v])) for ends in edge_blocks(graph) for u, v in ends.T}
 
 
 def is_clique(matrix, labels):

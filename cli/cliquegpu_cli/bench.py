@@ -38,6 +38,9 @@ def bench(
     plot: options.Plot = None,
     format: options.Format = None,
     charset: options.Charset = None,
+    columns: options.Columns = None,
+    threshold: options.Threshold = None,
+    labels: options.Labels = None,
 ) -> None:
     """Compare algorithms over repeated runs."""
     with reporting():
@@ -68,12 +71,13 @@ def bench(
         if plot:
             check_plot(plot)
 
+        reading = options.Reading(format, charset, columns, threshold, labels, weights)
         rows: list[Row] = []
         panels = []
         try:
             for file in graph_files:
                 trial = _Trial(file, shares)
-                trial.run(range(first_seed, first_seed + runs), settings, format, charset)
+                trial.run(range(first_seed, first_seed + runs), settings, reading)
                 rows += summarise(file, trial.results, trial.errors, goal, first_seed)
                 panels += [Panel(file, trial.histories)] if trial.histories else []
                 for path, render in formats.items():  # each time, so that a killed job keeps them
@@ -100,14 +104,12 @@ class _Trial:
         self.errors: dict[str, str] = {}
         self.is_interrupted = False
 
-    def run(
-        self, seeds: range, settings: dict[str, Any], format: str | None, charset: str | None
-    ) -> None:
+    def run(self, seeds: range, settings: dict[str, Any], reading: options.Reading) -> None:
         from cliquegpu import InputError, OptionError
 
         failures = (InputError, OptionError, MemoryError, OSError)
         try:
-            graph = options.read_graph(self._file, format, charset)
+            graph = reading.read(self._file)
             for algorithm in self._shares:
                 try:
                     for seed in seeds:

@@ -6,18 +6,35 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cliquegpu_cli.messages import BAD_USAGE, fail, reporting
-from cliquegpu_cli.options import Charset, Format, GraphFile, Weights, check_output, read_graph
+from cliquegpu_cli.options import (
+    Charset,
+    Columns,
+    Format,
+    GraphFile,
+    Labels,
+    Reading,
+    Threshold,
+    Weights,
+    check_output,
+)
 
 
 def convert(
     graph_file: GraphFile,
     output: Annotated[str, Argument(metavar="OUTPUT", help="A file, or - for standard output.")],
     to: Annotated[
-        str | None, Option(metavar="NAME", help="As for --format. By default, by OUTPUT's name.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="As for --format, from dimacs to graphml. By default, by OUTPUT's name.",
+        ),
     ] = None,
     weights: Weights = None,
     format: Format = None,
     charset: Charset = None,
+    columns: Columns = None,
+    threshold: Threshold = None,
+    labels: Labels = None,
 ) -> None:
     """Write a graph in another format."""
     with reporting():
@@ -35,7 +52,7 @@ def convert(
         check_choice("--to", to, FORMATS)
         if output != "-":
             check_output(output, [graph_file, weights])
-        graph = read_graph(graph_file, format, charset)
+        graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
         pieces = encode(Graph(storage_of(graph), choose_weights(graph, weights), graph.labels), to)
         if output == "-":
             sys.stdout.buffer.writelines(pieces)

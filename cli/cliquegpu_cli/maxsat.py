@@ -8,12 +8,15 @@ from typer import Option
 from cliquegpu_cli.messages import reporting
 from cliquegpu_cli.options import (
     Charset,
+    Columns,
     Complement,
     Format,
     GraphFile,
+    Labels,
+    Reading,
+    Threshold,
     Weights,
     check_output,
-    read_graph,
 )
 
 
@@ -30,6 +33,9 @@ def maxsat(
     ] = "-",
     format: Format = None,
     charset: Charset = None,
+    columns: Columns = None,
+    threshold: Threshold = None,
+    labels: Labels = None,
 ) -> None:
     """Write the problem as WCNF, for a MaxSAT solver."""
     with reporting():
@@ -38,7 +44,7 @@ def maxsat(
 
         if output != "-":
             check_output(output, [graph_file, weights])
-        graph = read_graph(graph_file, format, charset)
+        graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
         text = encode(graph, encoding, weights, complement, header)
         pieces = (piece.encode() for piece in text)
         if output == "-":

@@ -4,7 +4,7 @@ import contextlib
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -23,13 +23,27 @@ Format = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
-        help="Of GRAPH: dimacs, dimacs-binary, pace, mtx, edges, csv, matrix, metis, graph6, gml "
-        "or graphml. By default, by its content.",
+        help="Of GRAPH: dimacs, dimacs-binary, pace, mtx, edges, csv, matrix, metis, graph6, gml, "
+        "graphml, gexf, json, pajek, adjlist, sif, lad, sparse6, npy or npz. By default, by its "
+        "content.",
     ),
 ]
 Charset = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="Of GRAPH, if neither Unicode nor Windows-1252."),
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        metavar="A,B",
+        help="The ends in a list of edges, by name or position from 1. A third is the value.",
+    ),
+]
+Threshold = Annotated[
+    float | None, typer.Option(metavar="X", help="Keep the edges whose value is at least X.")
+]
+Labels = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Name the vertices by this attribute.")
 ]
 Weights = Annotated[
     str | None,
@@ -82,10 +96,26 @@ Plot = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
-def read_graph(file: str, format: str | None, charset: str | None) -> "Graph":
-    from cliquegpu import read
+class Reading(NamedTuple):
+    """The options that say how to read a graph."""
 
-    return read(sys.stdin.buffer if file == "-" else file, format=format, charset=charset)
+    format: str | None
+    charset: str | None
+    columns: str | None
+    threshold: float | None
+    labels: str | None
+    weights: str | None
+
+    def read(self, file: str) -> "Graph":
+        from cliquegpu.formats import read_as
+        from cliquegpu.formats.choices import Choices
+        from cliquegpu.formats.weight_choice import uses_own_weights
+
+        choices = Choices.checked(self.columns, self.threshold, self.labels)
+        choices = choices._replace(skips_weights=not uses_own_weights(self.weights))
+        return read_as(
+            sys.stdin.buffer if file == "-" else file, self.format, self.charset, choices
+        )
 
 
 def check_output(output: str, inputs: list[str | None]) -> None:

@@ -9,17 +9,21 @@ from cliquegpu_cli.compile_ahead import compiling_ahead
 from cliquegpu_cli.messages import interruption, reporting
 from cliquegpu_cli.options import (
     Charset,
+    Columns,
     Complement,
     Device,
     Format,
     GraphFile,
     Json,
+    Labels,
     Params,
     Plot,
+    Reading,
     Seed,
     Steps,
     Target,
     Threads,
+    Threshold,
     TimeLimit,
     Walkers,
     Weights,
@@ -28,7 +32,6 @@ from cliquegpu_cli.options import (
     parse_params,
     parse_steps,
     parse_target,
-    read_graph,
 )
 
 _SOON_PROVED = 150  # vertices
@@ -85,6 +88,9 @@ def run(
     plot: Plot = None,
     format: Format = None,
     charset: Charset = None,
+    columns: Columns = None,
+    threshold: Threshold = None,
+    labels: Labels = None,
 ) -> None:
     """Find a large clique, or prove a maximum one."""
     from cliquegpu.system.interrupt import sigterm_as_interrupt
@@ -109,7 +115,7 @@ def run(
         if plot:
             check_plot(plot)
         history = History()
-        graph = read_graph(graph_file, format, charset)
+        graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
         needs_walkers = algorithm == "auto" and not params and graph.vertex_count > _SOON_PROVED
         client = None
         if scheduler is not None:

@@ -6,7 +6,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cliquegpu_cli.messages import reporting
-from cliquegpu_cli.options import Charset, Format, GraphFile, Json, Weights, read_graph
+from cliquegpu_cli.options import (
+    Charset,
+    Columns,
+    Format,
+    GraphFile,
+    Json,
+    Labels,
+    Reading,
+    Threshold,
+    Weights,
+)
 
 
 def verify(
@@ -25,6 +35,9 @@ def verify(
     as_json: Json = False,
     format: Format = None,
     charset: Charset = None,
+    columns: Columns = None,
+    threshold: Threshold = None,
+    labels: Labels = None,
 ) -> None:
     """Check that a solution is a clique of the graph."""
     with reporting():
@@ -33,7 +46,7 @@ def verify(
 
         solution = read_solution(solution_file)
         solution.complement |= complement
-        graph = read_graph(graph_file, format, charset)
+        graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
         size, weight = check(graph, solution, weights, first_vertex)
         if as_json:
             print(json.dumps({"size": size, "weight": weight, "complement": solution.complement}))

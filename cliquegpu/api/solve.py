@@ -17,8 +17,9 @@ from cliquegpu.api.saved_run import SavedRun
 from cliquegpu.api.searches import start_search
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.cluster import on_cluster
-from cliquegpu.formats import read
-from cliquegpu.formats.weight_choice import choose_weights
+from cliquegpu.formats import read_as
+from cliquegpu.formats.choices import Choices
+from cliquegpu.formats.weight_choice import choose_weights, uses_own_weights
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.graph import storage_of
 from cliquegpu.graph.objects import as_graph
@@ -124,7 +125,9 @@ def solve(
         )
     if checkpoint is not None:
         check_checkpoint_path(checkpoint)
-    graph = read(graph) if isinstance(graph, str | os.PathLike) else as_graph(graph, weights)
+    if isinstance(graph, str | os.PathLike):
+        graph = read_as(graph, None, None, Choices(skips_weights=not uses_own_weights(weights)))
+    graph = as_graph(graph, weights)
     vertex_weights = choose_weights(graph, weights)
     scale = WeightScale.of(vertex_weights)
     job = Job(

@@ -3,31 +3,41 @@
 import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from cliquegpu.formats import (
-    adjacency_matrix,
+    arrays,
     dimacs_ascii,
     dimacs_binary,
-    edge_list,
+    gexf,
     gml,
     graph6,
     graphml,
+    lad,
     matrix_market,
     metis,
+    node_link,
+    pajek,
+    sparse6,
 )
 from cliquegpu.formats.atomic import write_atomically
+from cliquegpu.formats.choices import Choices
 from cliquegpu.formats.detect import detect
-from cliquegpu.formats.source import Source, open_source
+from cliquegpu.formats.source import Source, open_source, suffix_of
+from cliquegpu.formats.tables import adjacency_list, adjacency_matrix, edge_list, sif
 from cliquegpu.graph.graph import Graph, degrees_of
-from cliquegpu.system.errors import InputError, check_choice
+from cliquegpu.system.errors import InputError, OptionError, check_choice
 
 _log = logging.getLogger(__name__)
 
 
-class _Format(NamedTuple):
+class _Reader(NamedTuple):
     read: Callable[[Source], Graph]
+    choices: str = ""
+    """Those that it can honour."""
+
+
+class _Writer(NamedTuple):
     encode: Callable[[Graph], Iterable[bytes]]
     suffixes: str
     first_vertex: int | None = 1
@@ -39,24 +49,43 @@ def _always(_: Graph) -> bool:
     return True
 
 
-_FORMATS = {
-    "dimacs": _Format(
-        dimacs_ascii.read, dimacs_ascii.encode, ".clq .wclq .col .mis .dimacs", 1, _always
-    ),
-    "dimacs-binary": _Format(dimacs_binary.read, dimacs_binary.encode, ".b", 1, _always),
-    "pace": _Format(dimacs_ascii.read, dimacs_ascii.encode_pace, ".gr"),
-    "mtx": _Format(matrix_market.read, matrix_market.encode, ".mtx"),
-    "edges": _Format(
-        lambda s: edge_list.read(s, "edges"), edge_list.encode, ".edges .txt .el", None
-    ),
-    "csv": _Format(lambda s: edge_list.read(s, "csv"), edge_list.encode_csv, ".csv", None),
-    "matrix": _Format(adjacency_matrix.read, adjacency_matrix.encode, ".adj", None),
-    "metis": _Format(metis.read, metis.encode, ".graph .metis", 1, metis.holds_weights_of),
-    "graph6": _Format(graph6.read, graph6.encode, ".g6", 0),
-    "gml": _Format(gml.read, gml.encode, ".gml", None, _always),
-    "graphml": _Format(graphml.read, graphml.encode, ".graphml", None, _always),
+_READERS = {
+    "dimacs": _Reader(dimacs_ascii.read),
+    "dimacs-binary": _Reader(dimacs_binary.read),
+    "pace": _Reader(dimacs_ascii.read),
+    "mtx": _Reader(matrix_market.read, "threshold"),
+    "edges": _Reader(lambda source: edge_list.read(source, "edges"), "columns threshold"),
+    "csv": _Reader(lambda source: edge_list.read(source, "csv"), "columns threshold"),
+    "matrix": _Reader(adjacency_matrix.read, "threshold"),
+    "metis": _Reader(metis.read),
+    "graph6": _Reader(graph6.read),
+    "gml": _Reader(gml.read, "threshold labels"),
+    "graphml": _Reader(graphml.read, "threshold labels"),
+    "gexf": _Reader(gexf.read, "threshold labels"),
+    "json": _Reader(node_link.read, "threshold labels"),
+    "pajek": _Reader(pajek.read, "threshold"),
+    "adjlist": _Reader(adjacency_list.read),
+    "sif": _Reader(sif.read),
+    "lad": _Reader(lad.read),
+    "sparse6": _Reader(sparse6.read),
+    "npy": _Reader(arrays.read, "columns threshold"),
+    "npz": _Reader(arrays.read, "threshold"),
 }
-FORMATS = tuple(_FORMATS)
+_ANY_EDGE_LIST = _Reader(edge_list.read, "columns threshold")
+_WRITERS = {
+    "dimacs": _Writer(dimacs_ascii.encode, ".clq .wclq .col .mis .dimacs", 1, _always),
+    "dimacs-binary": _Writer(dimacs_binary.encode, ".b", 1, _always),
+    "pace": _Writer(dimacs_ascii.encode_pace, ".gr"),
+    "mtx": _Writer(matrix_market.encode, ".mtx"),
+    "edges": _Writer(edge_list.encode, ".edges .txt .el", None),
+    "csv": _Writer(edge_list.encode_csv, ".csv", None),
+    "matrix": _Writer(adjacency_matrix.encode, ".adj", None),
+    "metis": _Writer(metis.encode, ".graph .metis", 1, metis.holds_weights_of),
+    "graph6": _Writer(graph6.encode, ".g6", 0),
+    "gml": _Writer(gml.encode, ".gml", None, _always),
+    "graphml": _Writer(graphml.encode, ".graphml", None, _always),
+}
+READ_FORMATS, FORMATS = tuple(_READERS), tuple(_WRITERS)
 
 
 def read(
@@ -64,18 +93,26 @@ def read(
     *,
     format: str | None = None,
     charset: str | None = None,
+    columns: str | Sequence[int | str] | None = None,
+    threshold: float | None = None,
+    labels: str | None = None,
 ) -> Graph:
     r"""Read a graph, compressed or not, from a path or a binary stream.
 
     Args:
         file: A path, or a stream.
         format: "dimacs", "dimacs-binary", "pace", "mtx", "edges", "csv", "matrix", "metis",
-            "graph6", "gml" or "graphml". By default, the content decides.
+            "graph6", "gml", "graphml", "gexf", "json", "pajek", "adjlist", "sif", "lad", "sparse6",
+            "npy" or "npz". By default, the content decides.
         charset: Of a text that is neither Unicode nor Windows-1252, such as "cp1251".
+        columns: The two ends in a list of edges, by name or by position from 1. A third is the
+            value for `threshold`.
+        threshold: Keep only the edges whose value is at least this. All vertices stay.
+        labels: Name the vertices by this attribute, in GML, GraphML, GEXF and JSON.
 
     Raises:
-        InputError: The content is wrong. The message names the file, the line and the cause.
-        OptionError: The format or the charset is unknown.
+        InputError: The content is wrong or unclear. The message names the place and the cause.
+        OptionError: An option is unknown, or does not apply to the format.
         MemoryError: The graph would not fit. The message gives the size needed.
         OSError: The file cannot be opened.
 
@@ -84,10 +121,28 @@ def read(
         >>> cliquegpu.read(io.BytesIO(b"p edge 3 2\ne 1 2\ne 2 3\n"))
         <Graph: 3 vertices, 2 edges>
     """
-    format = None if format is None else check_choice("format", format, FORMATS)
-    with open_source(file, charset) as source:
+    return read_as(file, format, charset, Choices.checked(columns, threshold, labels))
+
+
+def read_as(
+    file: str | os.PathLike[str] | BinaryIO,
+    format: str | None,
+    charset: str | None,
+    choices: Choices,
+) -> Graph:
+    format = None if format is None else check_choice("format", format, READ_FORMATS)
+    with open_source(file, charset, choices) as source:
         format = format or detect(source)
-        return _FORMATS[format].read(source) if format else edge_list.read(source)
+        reader = _READERS[format] if format else _ANY_EDGE_LIST
+        for choice in ("columns", "threshold", "labels"):
+            if getattr(choices, choice) is not None and choice not in reader.choices:
+                raise OptionError(
+                    f"{source.name}: the option {choice} does not apply to its format, "
+                    f"{format or 'edges'}"
+                )
+        graph = reader.read(source)
+        source.note_labels(graph.labels)
+        return graph
 
 
 def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = None) -> None:
@@ -96,7 +151,8 @@ def write(graph: Graph, path: str | os.PathLike[str], *, format: str | None = No
     Args:
         graph: The graph. If the format cannot hold its labels or weights, a notice says so.
         path: The file.
-        format: As for `read`. By default DIMACS, which is binary for a name in .b.
+        format: One of the first eleven of `read`, from "dimacs" to "graphml". By default DIMACS,
+            which is binary for a name in .b.
 
     Example:
         >>> cliquegpu.write(cliquegpu.Graph.from_edges([("a", "b")]), "pair.gml", format="gml")
@@ -118,7 +174,7 @@ def write_commented(graph: Graph, path: str | os.PathLike[str], comments: Sequen
 def encode(graph: Graph, format: str) -> Iterable[bytes]:
     """The file's bytes. A notice tells of whatever the format loses."""
     format = check_choice("format", format, FORMATS)
-    form, first = _FORMATS[format], _FORMATS[format].first_vertex
+    form, first = _WRITERS[format], _WRITERS[format].first_vertex
     if first is None:
         texts = [str(label) for label in graph.labels]
         trims = format not in ("gml", "graphml")
@@ -135,14 +191,7 @@ def encode(graph: Graph, format: str) -> Iterable[bytes]:
 
 
 def format_of_name(path: str | os.PathLike[str]) -> str | None:
-    suffixes = [
-        one for one in Path(path).name.lower().split(".")[1:] if one not in ("gz", "bz2", "xz")
-    ]
-    named = (
-        name
-        for name, one in _FORMATS.items()
-        if f".{''.join(suffixes[-1:])}" in one.suffixes.split()
-    )
+    named = (name for name, one in _WRITERS.items() if suffix_of(path) in one.suffixes.split())
     return next(named, None)
 
 

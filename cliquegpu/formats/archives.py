@@ -9,15 +9,18 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
 from cliquegpu.system.errors import InputError
+from cliquegpu.system.machine import require_memory
 
 # Input may grow to this many bytes, and beyond that to this many times its compressed size.
 FREE_BYTES, MAX_RATIO = 1 << 30, 100
 
 _MAX_LAYERS = 3
+_EARLY_BYTES = 1 << 20
 _HEAD_BYTES = 512
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)")
 _UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "zstd data", b"7z\xbc\xaf": "a 7z archive", b"Rar!\x1a": "RAR"}
@@ -31,18 +34,62 @@ class DamageError(Exception):
 
 def unpack(name: str, raw: BinaryIO, cleanup: ExitStack) -> tuple[bytes, BinaryIO]:
     """The first bytes of the content, and a stream of all of it."""
+    plain = _Layer(raw)
+    if not _kind_of(name, plain.head):
+        return plain.head, io.BufferedReader(plain)
+    if getattr(raw, "seekable", bool)():
+        raw.seek(-len(plain.head), io.SEEK_CUR)
+    else:
+        raw = _seekable_copy(io.BufferedReader(plain), cleanup)
+    start = raw.tell()
+
+    def check_the_rest() -> None:
+        """Unpacking alone is many times as fast as reading, so it meets the limit far sooner."""
+        place = raw.tell()
+        raw.seek(start)
+        with ExitStack() as its_cleanup:
+            _, content = _open_layers(name, raw, its_cleanup, None)
+            while content.read(1 << 18):
+                pass
+        raw.seek(place)
+
+    return _open_layers(name, raw, cleanup, check_the_rest)
+
+
+def _open_layers(
+    name: str, raw: BinaryIO, cleanup: ExitStack, on_growth: Callable[[], None] | None
+) -> tuple[bytes, BinaryIO]:
     packed = _Layer(raw)
     layer, layers = packed, 0
     while kind := _kind_of(name, layer.head):
         if (layers := layers + 1) > _MAX_LAYERS:
             raise InputError(f"{name}: is compressed more than {_MAX_LAYERS} times over")
-        stream = io.BufferedReader(layer)
+        stream: BinaryIO = io.BufferedReader(layer)
         if kind == "zip":
-            inner: Any = _only_member(name, stream, cleanup)
+            stream = _seekable_copy(stream, cleanup)  # the directory is at the end
+            if (inner := _only_member(name, stream, cleanup, packed.size)) is None:
+                stream.seek(0)
+                return layer.head, stream
         else:
             inner = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}[kind](stream)  # type: ignore[operator]
         layer = _Layer(inner, kind, packed)
+    layer.on_growth = on_growth
     return layer.head, io.BufferedReader(layer)
+
+
+def _seekable_copy(stream: BinaryIO, cleanup: ExitStack) -> Any:
+    copy = cleanup.enter_context(tempfile.SpooledTemporaryFile(1 << 26))  # noqa: SIM115
+    shutil.copyfileobj(stream, copy)
+    copy.seek(0)
+    return copy
+
+
+def _check_growth(kind: str, size: int, packed_size: int) -> None:
+    if size > FREE_BYTES + MAX_RATIO * packed_size:
+        raise DamageError(
+            f"the {kind} data grows over {MAX_RATIO} times, past {FREE_BYTES:,} bytes; "
+            "if that is right, unpack it first"
+        )
 
 
 def _kind_of(name: str, head: bytes) -> str | None:
@@ -57,15 +104,17 @@ def _kind_of(name: str, head: bytes) -> str | None:
     return "bzip2" if _BZIP2.match(head) else None
 
 
-def _only_member(name: str, stream: BinaryIO, cleanup: ExitStack) -> Any:
-    # The directory is at the end, and a pipe cannot seek.
-    copy = cleanup.enter_context(tempfile.SpooledTemporaryFile(1 << 26))  # noqa: SIM115
-    shutil.copyfileobj(stream, copy)
+def _only_member(name: str, stream: BinaryIO, cleanup: ExitStack, packed_size: int) -> Any:
+    """None for several of NumPy's arrays, which are read together."""
     try:
-        archive = cleanup.enter_context(zipfile.ZipFile(copy))
+        archive = cleanup.enter_context(zipfile.ZipFile(stream))
+        _check_growth("zip", size := sum(one.file_size for one in archive.infolist()), packed_size)
         files = [one for one in archive.namelist() if not _NOT_A_GRAPH.search(one)]
         if "[Content_Types].xml" in files or "mimetype" in files:
             raise InputError(f"{name}: is a spreadsheet or a document; save it as CSV")
+        if len(files) > 1 and all(file.endswith(".npy") for file in files):
+            require_memory(4 * size, f"{name}: its arrays")
+            return None
         if len(files) != 1:
             listed = ", ".join(map(repr, files[:4])) or "none"
             raise InputError(f"{name}: a zip must hold one graph, and this has {listed}; unpack it")
@@ -84,6 +133,8 @@ class _Layer(io.RawIOBase):
     def __init__(self, stream: Any, kind: str = "", packed: "_Layer | None" = None) -> None:
         self._stream, self._kind, self._packed = stream, kind, packed
         self.size, self.head = 0, b""
+        self.on_growth: Callable[[], None] | None = None
+        """Called once, if the data grows at a rate that would in the end pass the limit."""
         while len(self.head) < _HEAD_BYTES and (more := self._fetch(_HEAD_BYTES - len(self.head))):
             self.head += more
         self._unread = io.BytesIO(self.head)
@@ -105,9 +156,9 @@ class _Layer(io.RawIOBase):
             cause = "is cut off" if isinstance(error, EOFError) else f"is damaged ({error})"
             raise DamageError(f"the {self._kind} data {cause}") from None
         self.size += len(data)
-        if self._packed and self.size > FREE_BYTES + MAX_RATIO * self._packed.size:
-            raise DamageError(
-                f"the {self._kind} data grows over {MAX_RATIO} times, past {FREE_BYTES:,} bytes; "
-                "if that is right, unpack it first"
-            )
+        if self._packed:
+            _check_growth(self._kind, self.size, self._packed.size)
+            if self.on_growth and self.size > _EARLY_BYTES + MAX_RATIO * self._packed.size:
+                on_growth, self.on_growth = self.on_growth, None
+                on_growth()
         return data

@@ -1,4 +1,4 @@
-"""A graph whose file declares each node, with attributes, as GML and GraphML do."""
+"""A graph whose file declares each node, with attributes, as GML, GraphML, GEXF and JSON do."""
 
 import contextlib
 from array import array
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cliquegpu.formats.source import Source, quote
+from cliquegpu.formats.tables.cells import MISSING, as_number, is_number
 from cliquegpu.graph.edge_set import (
     EdgeSet,
     note_directions,
@@ -18,6 +19,9 @@ from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.numbering import Numbering
 from cliquegpu.graph.weight_values import own_weights
 from cliquegpu.system.errors import InputError
+from cliquegpu.system.machine import require_memory
+
+_NODE_BYTES = 1000
 
 
 class Declared:
@@ -25,55 +29,99 @@ class Declared:
 
     def __init__(self, source: Source) -> None:
         self._source, self._met, self._ends = source, Numbering(), array("q")
-        self.nodes: dict[str, dict[str, str]] = {}
-        self.is_directed = self.has_edge_weights = self.has_more_graphs = False
+        self._nodes: dict[str, dict[str, str]] = {}
+        self._has_edge_values, self._dropped = False, 0
+        self.defaults: dict[str, str] = {}
+        self.default_edge_value: str | None = None
+        self.is_directed = self.has_more_graphs = False
 
     def add_node(self, identity: str | None, attributes: dict[str, str]) -> str | None:
         """Returns what is wrong with it, if anything."""
         if identity is None:
             return "a node has no id"
-        if self.nodes.setdefault(identity, attributes) is not attributes:
+        if self._nodes.setdefault(identity, attributes) is not attributes:
             return f"a second node has the id {quote(identity)}"
+        if not len(self._nodes) % (1 << 20):
+            require_memory(_NODE_BYTES << 20, f"{self._source.name}: a further million nodes")
         return None
 
-    def add_edge(self, source: str | None, target: str | None) -> str | None:
+    def add_edge(self, source: str | None, target: str | None, value: str | None) -> str | None:
         if source is None or target is None:
             return "an edge lacks its source or its target"
-        self._ends.extend((self._met[source], self._met[target]))
+        ends, threshold = (self._met[source], self._met[target]), self._source.choices.threshold
+        if threshold is None:
+            self._has_edge_values |= value is not None
+        elif (value := self.default_edge_value if value is None else value) is None:
+            return "an edge has no weight to compare with the threshold"
+        elif not is_number(value) and value.lower() not in MISSING:
+            return f"an edge's weight must be a number, not {quote(value)}"
+        elif not (is_number(value) and as_number(value) >= threshold):
+            self._dropped += 1
+            return None
+        self._ends.extend(ends)
         if not len(self._ends) % (1 << 23):
             require_room_for_edges(self._source.name, len(self._ends) // 2)
         return None
 
-    def finish(self, names: Sequence[str], defaults: dict[str, str]) -> Graph:
-        """`names` become the labels: as numbers, if they all are."""
-        name, places = self._source.name, {node: at for at, node in enumerate(self.nodes)}
+    def finish(self, label_attributes: Sequence[str] = ()) -> Graph:
+        """The labels are the first of those attributes that tells all nodes apart, or the ids."""
+        source, name = self._source, self._source.name
+        places = {node: at for at, node in enumerate(self._nodes)}
         for end in self._met:
             if end not in places:
                 raise InputError(f"{name}: an edge names {quote(str(end))}, which is no node's id")
         edges = EdgeSet(name, len(places))
         order = np.array([places[str(end)] for end in self._met], np.int64)
         edges.add(order[np.frombuffer(self._ends, np.int64)].reshape(-1, 2).T)
+        keys = {key for node in self._nodes.values() for key in node} | set(self.defaults)
+        names = self._names(label_attributes, keys)
         labels = as_numbers(names) or names
-        keys = {key for node in self.nodes.values() for key in node} | set(defaults)
         # Rare keys are left out, or a file could make this table as large as nodes times keys.
         keys = keys if len(keys) <= 100 else keys & {"weight"}
-        attributes = {
-            key: [_number(node.get(key, defaults.get(key))) for node in self.nodes.values()]
-            for key in keys
-        }
-        self._source.note_charset(labels)
+        attributes = {key: [_number(text) for text in self._values(key)] for key in keys}
         if self.is_directed:
             note_directions(name)
-        if self.has_edge_weights:
+        if self._has_edge_values:
             note_edge_values(name)
+        if source.choices.threshold is not None:
+            source.note_threshold(len(self._ends) // 2, len(self._ends) // 2 + self._dropped)
         if self.has_more_graphs:
-            self._source.note("has several graphs; read only the first")
-        weights = own_weights(name, attributes.get("weight", []), labels)
-        return Graph(edges.finish(), weights, labels, attributes)
+            source.note("has several graphs; read only the first")
+        own = [] if source.choices.skips_weights else attributes.get("weight", [])
+        return Graph(edges.finish(), own_weights(name, own, labels), labels, attributes)
+
+    def _values(self, key: str) -> list[str | None]:
+        return [node.get(key, self.defaults.get(key)) for node in self._nodes.values()]
+
+    def _names(self, label_attributes: Sequence[str], keys: set[str]) -> list[str]:
+        if (chosen := self._source.choices.labels) is not None:
+            is_lowered = chosen not in keys and chosen.lower() in keys  # as GML's keys are
+            return self._chosen_names(chosen.lower() if is_lowered else chosen, keys)
+        for key in label_attributes:
+            if len(set(values := self._values(key)) - {None}) == len(values):
+                return [str(value) for value in values]
+        if next(iter(self._nodes), None) == "n0" and (known := keys & {"name", "label"}):
+            self._source.note(f"vertices go by their ids; --labels {max(known)} gives their names")
+        return list(self._nodes)
+
+    def _chosen_names(self, key: str, keys: set[str]) -> list[str]:
+        if key not in keys and (key == "id" or not self._nodes):
+            return list(self._nodes)
+        prefix = f"{self._source.name}: the attribute {quote(key)} cannot label the vertices"
+        if key not in keys:
+            known = ", ".join(map(quote, sorted(keys | {"id"})[:12]))
+            raise InputError(f"{prefix}: they have only {known}")
+        owners: dict[str, str] = {}
+        for node, value in zip(self._nodes, self._values(key), strict=True):
+            if not value:
+                raise InputError(f"{prefix}: node {quote(node)} lacks it")
+            if (owner := owners.setdefault(value, node)) != node:
+                raise InputError(f"{prefix}: {quote(owner)} and {quote(node)} have {quote(value)}")
+        return list(owners)
 
 
 def _number(text: str | None) -> object:
     for kind in (int, float):
         with contextlib.suppress(ValueError, TypeError):
             return kind(text)  # type: ignore[arg-type]
-    return text
+    return text or None

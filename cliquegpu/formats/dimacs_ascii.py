@@ -41,6 +41,7 @@ def read(source: Source) -> Graph:
         is_cut_edge = source.ends_mid_line and re.match(rb" *[eE\d]", chunk)
         if not (is_cut_edge and _is_short(found + 1, body.promised_edges)):
             found += _take_chunk(body, first, chunk)
+        source.check_repeats(first, found, body.promised_edges, body.vertices)
     last_line = first + chunk.count(b"\n") - 1
 
     if 2 * found == body.promised_edges > 0:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, is_comment, quote
-from cliquegpu.formats.weights import WeightTable
+from cliquegpu.formats.weight_table import WeightTable
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.graph.edge_set import EdgeSet, note_edge_values
@@ -13,7 +13,6 @@ from cliquegpu.graph.graph import Graph
 _log = logging.getLogger(__name__)
 
 _HEADER = "p edge VERTICES EDGES"
-_IGNORED_KINDS = ("d", "v", "x")  # the geometry and parameters that generated the graph
 
 
 def find_header(source: Source, lines: Iterator[tuple[int, list[str]]]) -> "Body":
@@ -49,7 +48,8 @@ class Body:
         self.promised_edges = source.integer(line, fields[3], "the edge count")
         self.edges = EdgeSet(source.name, self.vertices)
         self._weights = WeightTable(source, self.vertices)
-        self._has_edge_values = False
+        self._has_edge_values = self._has_geometry = False
+        self._v_lines: list[tuple[int, list[str]]] = []
 
     def take(self, line: int, fields: list[str]) -> tuple[int, int] | None:
         """Handle one line. Returns its edge, counted from 0, if it has one."""
@@ -61,10 +61,15 @@ class Body:
             one, other = (source.vertex(line, field, self.vertices) for field in fields[1:3])
             return one - 1, other - 1
         if kind == "n" and len(fields) == 3:
-            self._weights.add(line, source.vertex(line, fields[1], self.vertices), fields[2])
+            self._add_weight(line, fields)
+        elif kind == "v":
+            if len(self._v_lines) <= 2 * self.vertices:
+                self._v_lines.append((line, fields))
+        elif kind == "d":
+            self._has_geometry = True
         elif kind == "p":
             raise source.error(line, f"a second 'p' line; the first is line {self.header_line}")
-        elif kind not in _IGNORED_KINDS and not is_comment(kind):
+        elif kind != "x" and not is_comment(kind):  # "x" gives a parameter of the generator
             forms = {"e": "'e VERTEX VERTEX'", "n": "'n VERTEX WEIGHT'"}
             expected = forms.get(kind, "a line that starts with e, n or c")
             hint = "; is the file cut off?" if kind in forms and len(fields) < 3 else ""
@@ -72,6 +77,8 @@ class Body:
         return None
 
     def finish(self, adjacency: Bits | Lists) -> Graph:
+        if self._v_lines and not (self._has_geometry or self.source.choices.skips_weights):
+            self._take_v_lines()
         name, weighted = self.source.name, len(self._weights.given)
         graph = Graph(adjacency, self._weights.to_array() if weighted else None)
         if self._has_edge_values:
@@ -81,6 +88,22 @@ class Body:
                 "%s: %d vertices have no weight and count as 1", name, self.vertices - weighted
             )
         return graph
+
+    def _add_weight(self, line: int, fields: list[str]) -> None:
+        if not self.source.choices.skips_weights:
+            self._weights.add(line, self.source.vertex(line, fields[1], self.vertices), fields[2])
+
+    def _take_v_lines(self) -> None:
+        """Several weighted solvers write these for `n`. Beside a `d` line they are coordinates."""
+        are_weights = all(len(row) == 3 and row[1].isdigit() for _, row in self._v_lines)
+        if self._weights.given or not are_weights:
+            self.source.note("skipped its v lines, since they are not its vertex weights")
+            return
+        if len(self._v_lines) > 2 * self.vertices:
+            raise self.source.error(self._v_lines[-1][0], "far more v lines than vertices")
+        for line, fields in self._v_lines:
+            self._add_weight(line, fields)
+        self.source.note("read its v lines as vertex weights")
 
     def note_edge_count(self, found: int, assumption: str) -> None:
         _log.warning(

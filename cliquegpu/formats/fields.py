@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _SPACE, _LINE_FEED = b" \n"
+_LONGEST_REAL = 32
 _ONES = np.uint64(0x0101_0101_0101_0101)
 # For a field of each length: which bytes of the word that ends with it are its own.
 _OWN_BYTES = np.array([2**64 - 2 ** (64 - 8 * length) for length in range(9)], np.uint64)
@@ -55,6 +56,26 @@ class Fields:
             is_valid &= lengths <= 24
             values[long] = np.where(is_valid, (high * 10**8 + middle) * 10**8 + values[long], -1)
         return values
+
+    def as_reals(self, fields: NDArray[np.intp]) -> NDArray[np.float64] | None:
+        """None unless all are finite numbers."""
+        ends, lengths = self._ends.take(fields), self._lengths.take(fields)
+        if not 0 < (width := int(lengths.max(initial=0))) <= _LONGEST_REAL:
+            return None
+        characters = self._text.take((ends - lengths)[:, None] + np.arange(width), mode="clip")
+        characters[np.arange(width) >= lengths[:, None]] = 0
+        try:
+            values = characters.view(f"S{width}").ravel().astype(np.float64)
+        except ValueError:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def count_zeros(self, fields: NDArray[np.intp]) -> int:
+        ends = self._ends.take(fields)
+        fields = fields[self._text.take(ends - 1) == ord("0")]
+        starts = self._ends.take(fields) - self._lengths.take(fields)
+        values = self.as_reals(fields[self._text.take(starts) == ord("0")])
+        return 0 if values is None else int(np.count_nonzero(values == 0))
 
     def have_leading_zeros(self, fields: NDArray[np.intp]) -> bool:
         lengths = self._lengths.take(fields)

@@ -10,7 +10,7 @@ from cliquegpu.formats.source import MAX_NESTING, Source, quote
 from cliquegpu.graph.graph import Graph
 from cliquegpu.system.machine import require_memory
 
-START = re.compile(r'(?im)^[ \t]*(?:\w+ "[^"\n]*" +)?graph\s*\[')
+START = re.compile(r'(?im)^[ \t]*(?:\w+ +(?:"[^"\n]*"|[\d.]+) +){0,5}graph\s*\[')
 _TOKEN = re.compile(r'"[^"]*"?|[\[\]]|#.*|[^\s\[\]"]+')
 
 
@@ -59,17 +59,15 @@ def read(source: Source) -> Graph:
             raise source.error(text.count("\n", 0, token.start()) + 1, fault)
     else:
         raise source.error(text.count("\n"), "the file is cut off: a '[' or a quote is not closed")
-    names = [node.get("label") for node in graph.nodes.values()]
-    is_labelled = len(set(names) - {None}) == len(names)
-    return graph.finish([str(name) for name in names] if is_labelled else list(graph.nodes), {})
+    return graph.finish(["label"])
 
 
 def _declare(graph: Declared, kind: str, values: dict[str, str]) -> str | None:
     if kind == "node":
         return graph.add_node(values.get("id"), values)
     if kind == "edge":
-        graph.has_edge_weights |= "weight" in values or "value" in values
-        return graph.add_edge(values.get("source"), values.get("target"))
+        value = values.get("weight", values.get("value"))
+        return graph.add_edge(values.get("source"), values.get("target"), value)
     return None
 
 

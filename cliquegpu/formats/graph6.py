@@ -27,15 +27,12 @@ _TO_BASE64, _FROM_BASE64 = bytes.maketrans(*_ALPHABETS), bytes.maketrans(*_ALPHA
 def is_long(source: Source) -> bool:
     """Whether the file begins with a graph that is too long to be sampled as a line of text."""
     line = source.head.decode("latin-1").removeprefix(_HEADER)
-    return bool(re.fullmatch("~[?-~]{99,}", line)) and _measure(line)[2] > MAX_LINE // 2
+    return bool(re.fullmatch("~[?-~]{99,}", line)) and measure(line)[2] > MAX_LINE // 2
 
 
 def fits(source: Source) -> bool:
     lines = [line.strip() for line in source.sample.text.split("\n", 50)[:50] if line.strip()]
-    if any(
-        line.startswith((_HEADER, ">>sparse6<<", ">>digraph6<<"))
-        for line in lines[:MAX_TITLE_LINES]
-    ):
+    if any(line.startswith((_HEADER, ">>sparse6<<")) for line in lines[:MAX_TITLE_LINES]):
         return True
     is_graph = [_parse(line) is not None for line in lines]
     return any(is_graph[: MAX_TITLE_LINES + 1]) and all(is_graph[is_graph.index(True) :])
@@ -51,8 +48,8 @@ def read(source: Source) -> Graph:
     for titles, (number, line) in enumerate(lines):
         if parsed := _parse(line):
             break
-        if line.startswith((":", "&", ">>sparse6<<", ">>digraph6<<")):
-            raise source.error(number, "sparse6 and digraph6 are not read; copyg -g converts them")
+        if line.startswith((":", ">>sparse6<<")):
+            raise source.error(number, "this is sparse6, which is read only from a file's start")
         if line.startswith(_HEADER) or titles == MAX_TITLE_LINES:
             raise source.error(number, "not graph6: the line is cut off, or has a wrong character")
         source.note_title(number, line)
@@ -78,7 +75,7 @@ def read(source: Source) -> Graph:
 
 def _long_text(source: Source) -> list[tuple[int, str]]:
     """The first line, and enough beyond it to see whether another graph follows."""
-    *_, length = _measure(source.head.decode("latin-1").removeprefix(_HEADER))
+    *_, length = measure(source.head.decode("latin-1").removeprefix(_HEADER))
     require_memory(4 * length, f"{source.name}: a line of {length:,} characters")
     pieces, size = [], 0
     for piece in source.pieces():
@@ -88,7 +85,7 @@ def _long_text(source: Source) -> list[tuple[int, str]]:
     return [(1, "".join(pieces))]
 
 
-def _measure(line: str) -> tuple[int, int, int]:
+def measure(line: str) -> tuple[int, int, int]:
     """The vertex count that a line begins with, where its triangle starts, and its due length."""
     start, stop = (2, 8) if line.startswith("~~") else (1, 4) if line[0] == "~" else (0, 1)
     vertices = sum(ord(one) - _BIAS << 6 * at for at, one in enumerate(line[start:stop][::-1]))
@@ -100,7 +97,7 @@ def _parse(line: str) -> tuple[int, bytes] | None:
     line = line.removeprefix(_HEADER)
     if not re.fullmatch("[?-~]+", line):
         return None
-    vertices, start, length = _measure(line)
+    vertices, start, length = measure(line)
     return (vertices, line[start:].encode()) if len(line) == length else None
 
 

@@ -1,6 +1,7 @@
 """Matrix Market: a banner, a line of sizes, and the entries of a square matrix."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 
@@ -15,6 +16,7 @@ from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, 
 from cliquegpu.graph.graph import Graph
 
 BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket(.*)")
+_COMMENTED_SIZES = re.compile(r"(?m)^%[ \t]*(\d{1,18})[ \t]+(\1)[ \t]+(\d{1,18})\s*?\n(?=\s*\d)")
 
 
 def read(source: Source) -> Graph:
@@ -22,6 +24,12 @@ def read(source: Source) -> Graph:
     banner = BANNER.search(source.sample.text)
     words = re.split(r"[\s,;]+", banner[1].lower()) if banner else []
     header_line, sizes = _find_sizes(source)
+    lacks_a_size = "coordinate" in words and len(sizes) == 2
+    if lacks_a_size and (commented := _COMMENTED_SIZES.search(source.sample.text)):
+        header_line = source.sample.text.count("\n", 0, commented.start()) + 1
+        sizes, lacks_a_size = [int(size) for size in commented.groups()], False
+        source.note(f"line {header_line}: read the sizes from this comment")
+    threshold = source.choices.threshold
     vertices, is_array = sizes[0], "array" in words
     if (len(sizes) == 3 or is_array) and sizes[1] != vertices:
         raise source.error(header_line, f"the matrix must be square, not {vertices} by {sizes[1]}")
@@ -44,8 +52,13 @@ def read(source: Source) -> Graph:
             ends, values = _entries(source, first, chunk, vertices)
         found += len(values)
         has_values |= has_edge_values(values)
-        edges.add(ends[:, values != 0])
+        edges.add(ends[:, values != 0 if threshold is None else values >= threshold])
+        if threshold is not None and "skew-symmetric" in words:
+            edges.add(ends[:, -values >= threshold])
+        source.check_repeats(first, found, promised, vertices)
 
+    if lacks_a_size and found != promised:
+        raise source.error(header_line, "expected the sizes, 'ROWS COLUMNS ENTRIES'")
     graph = Graph(edges.finish())
     if found < promised:
         source.note_cut_off(found, promised, "entries")
@@ -53,7 +66,7 @@ def read(source: Source) -> Graph:
         source.note(f"promises {promised} entries and has {found}; read them all")
     if is_general and edges.others != 2 * graph.edge_count:
         note_directions(source.name)
-    if has_values:
+    if has_values and threshold is None:
         note_edge_values(source.name)
     return graph
 
@@ -82,20 +95,22 @@ def _entries(
             source.vertex(first + line, word, vertices)
         raise source.error(first + line, f"expected 'ROW COLUMN', found {quote(' '.join(words))}")
     has_values = bool((counts > 2).any())
+    if not has_values and source.choices.threshold is not None and len(lines):
+        raise source.error(first, "its entries have no values to compare with the threshold")
     return ends, _values(source, first, chunk, 2) if has_values else np.ones(len(lines))
 
 
 def _values(source: Source, first: int, chunk: bytes, column: int) -> NDArray[np.float64]:
-    """The size of each line's value, which may be complex. A line without one has 1."""
+    """Each line's value, or the size of a complex one. A line without one has 1."""
     values = []
     for line, row in enumerate(chunk.split(b"\n"), first):
         if fields := row.split():
             try:
-                parts = [abs(float(field.replace(b",", b"."))) for field in fields[column:]]
+                parts = [float(field.replace(b",", b".")) for field in fields[column:]]
             except ValueError:
                 parts = [np.nan]
-            values.append(sum(parts) if parts else 1)
-            if not values[-1] < np.inf:
+            values.append(math.hypot(*parts) if parts[1:] else parts[0] if parts else 1)
+            if not math.isfinite(values[-1]):
                 found = quote(row.decode(errors="replace"))
                 raise source.error(line, f"a value must be a finite number in {found}")
     return np.array(values, float)

@@ -1,5 +1,6 @@
 """METIS: a line of counts, and then a line for each vertex that lists its neighbours."""
 
+import contextlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -14,6 +15,10 @@ from cliquegpu.graph.weight_values import to_weights
 from cliquegpu.system.errors import InputError
 
 _Numbers = NDArray[np.int64]
+
+
+class _NotMetisError(InputError):
+    """Unlike damage to the file, it leaves other formats to be tried."""
 
 
 class _Header(NamedTuple):
@@ -34,16 +39,63 @@ class _Rows(NamedTuple):
 
 
 def fits(source: Source) -> bool:
-    """Whether the first rows list each other, as those of an edge list or a matrix would not."""
+    """Whether the rows list each other, as those of an edge list or a matrix would not."""
     try:
         header = _find_header(source)
-        rows = _rows_of(source, header, 1, with_spaces(source.sample.text, source.separator))
-        if np.count_nonzero(rows.counts) > header.vertices or not header.vertices:
-            return False
-        readings = (rows.counts, rows.counts[rows.counts > 0])
-        return any(_is_mutual(source, header, rows._replace(counts=one)) for one in readings)
+        parts, checked_rows, rows_so_far = [], 0, 0
+        sample_end = source.sample.text.count("\n")
+        for first, text in source.preview():
+            parts.append(_rows_of(source, header, first, with_spaces(text, source.separator)))
+            rows_so_far += len(parts[-1].counts)
+            # Rows that only name later rows decide nothing, so the evidence may come late.
+            is_due = first + text.count("\n") > sample_end and rows_so_far > 2 * checked_rows
+            if is_due and not source.sample.is_whole:
+                if (verdict := _verdict(source, header, parts, is_whole=False)) is not None:
+                    return verdict
+                checked_rows = rows_so_far
+        return bool(_verdict(source, header, parts, is_whole=True))
+    except _NotMetisError:
+        return False
+
+
+def _verdict(source: Source, header: _Header, parts: list[_Rows], is_whole: bool) -> bool | None:
+    """None if these rows fit METIS, but could as well be something else."""
+    rows = _Rows(*map(np.concatenate, zip(*parts, strict=True)))
+    if np.count_nonzero(rows.counts) > header.vertices or not header.vertices:
+        return False
+    verdicts = [
+        _weigh(source, header, rows._replace(counts=counts), first_vertex, is_whole)
+        for counts in (rows.counts, rows.counts[rows.counts > 0])[: 1 + (0 in rows.counts)]
+        for first_vertex in (1, 0)
+    ]
+    return True if True in verdicts else None if None in verdicts else False
+
+
+def _weigh(
+    source: Source, header: _Header, rows: _Rows, first_vertex: int, is_whole: bool
+) -> bool | None:
+    try:
+        ends = _entries(source, header, rows, first_vertex)
     except InputError:
         return False
+    inner = ends[:, ends[1] < len(rows.counts)]
+    loops = int(np.count_nonzero(inner[0] == inner[1]))
+    could_be_pairs = bool(np.isin(rows.counts, (0, 2)).all())
+    if not _is_mutual(inner) or (loops and could_be_pairs and inner.shape[1] - loops <= 8):
+        return False
+    # A loop may be counted as an edge or not, and may be listed once or twice.
+    is_complete = ends.shape[1] == inner.shape[1] and abs(ends.shape[1] - 2 * header.edges) <= loops
+    is_named = source.suffix in (".graph", ".metis")
+    is_complete &= bool(header.edges) or len(rows.counts) >= header.vertices or is_named
+    is_usual = first_vertex == 1 and not loops
+    if is_whole and is_complete and (is_usual or is_named or len(rows.counts) > 2):
+        return True
+    is_telling = inner.shape[1] - loops > 8 or (len(np.unique(rows.counts)) > 3 and is_usual)
+    return is_telling or (False if is_whole else None)
+
+
+def _is_mutual(ends: _Numbers) -> bool:
+    return np.array_equal(np.sort(ends[0] << 32 | ends[1]), np.sort(ends[1] << 32 | ends[0]))
 
 
 def read(source: Source) -> Graph:
@@ -52,8 +104,10 @@ def read(source: Source) -> Graph:
         source.note_title(*title)
     vertices, edges = header.vertices, EdgeSet(source.name, header.vertices)
     parts, numbers = [], 0
-    for first, chunk in source.chunks(source.separator):
-        parts.append(_rows_of(source, header, first, chunk))
+    for first, text in source.texts():
+        if text.isspace() and first > header.line + 2 * vertices + MAX_TITLE_LINES:
+            continue  # too late to stand for vertices without neighbours
+        parts.append(_rows_of(source, header, first, with_spaces(text, source.separator)))
         numbers += len(parts[-1].numbers) + len(parts[-1].counts)
         require_room_for_edges(source.name, numbers)
     rows = _Rows(*map(np.concatenate, zip(*parts, strict=True)))
@@ -69,12 +123,15 @@ def read(source: Source) -> Graph:
             rows.lines[vertices],
             f"more rows than the {vertices} vertices; an empty line counts as a vertex",
         )
-    ends = _entries(source, header, rows)
-    is_short = ends.shape[1] < 2 * header.edges
+    first_vertex, ends = _numbered_entries(source, header, rows)
+    loops = int(np.count_nonzero(ends[0] == ends[1]))
+    is_short = ends.shape[1] + loops < 2 * header.edges
     if is_short and source.ends_mid_line:  # a cut within a line could turn one edge into another
         ends = ends[:, :-1]
     edges.add(ends)
-    graph = Graph(edges.finish(), _weights(source, header, rows))
+    graph = Graph(
+        edges.finish(), _weights(source, header, rows), range(first_vertex, first_vertex + vertices)
+    )
 
     if is_short:
         source.note_cut_off(ends.shape[1] // 2, header.edges)
@@ -83,7 +140,7 @@ def read(source: Source) -> Graph:
             f"{source.name}: each edge must be in the rows of both its ends, once; "
             "an empty line counts as a vertex"
         )
-    elif graph.edge_count != header.edges:
+    elif not 0 <= header.edges - graph.edge_count <= loops:
         source.note(f"promises {header.edges} edges and has {graph.edge_count}; read them all")
     if header.has_edge_weights:
         note_edge_values(source.name)
@@ -94,17 +151,20 @@ def _find_header(source: Source) -> _Header:
     titles: list[tuple[int, str]] = []
     for line, fields in split_lines(1, with_spaces(source.sample.text, source.separator)):
         if fields[0].isdigit() and 2 <= len(fields) <= 4:
-            numbers = [source.integer(line, field, "a count") for field in fields]
+            if not all(field.isdecimal() and len(field) <= 30 for field in fields):
+                break
+            numbers = [int(field) for field in fields]
             code = f"{numbers[2] if len(numbers) > 2 else 0:03}"
             if len(code) > 3 or code.strip("01") or max(numbers) >= 2**62:
                 break
-            weights = int(code[1]) * (numbers[3] if len(numbers) > 3 else 1)
+            weights = int(code[1]) * max([1, *numbers[3:]])
             return _Header(line, *numbers[:2], int(code[0]), weights, code[2] == "1", titles)  # type: ignore[call-arg, arg-type]
         if fields[0][0] not in "%#":
             titles.append((line, " ".join(fields)))
         if len(titles) > MAX_TITLE_LINES:
             break
-    raise source.error(1, "not METIS: expected a line 'VERTICES EDGES', and maybe a format code")
+    cause = "not METIS: expected a line 'VERTICES EDGES', and maybe a format code"
+    raise _NotMetisError(source.error(1, cause))
 
 
 def _rows_of(source: Source, header: _Header, first: int, chunk: bytes) -> _Rows:
@@ -115,40 +175,39 @@ def _rows_of(source: Source, header: _Header, first: int, chunk: bytes) -> _Rows
     for line in np.unique(lines.repeat(fields.counts)[numbers < 0]).tolist():
         words = fields.of_line(line - first) or ["%"]
         if line > header.line and words[0][0] not in "%#":
-            raise source.error(line, f"expected whole numbers, found {quote(' '.join(words))}")
+            cause = f"expected whole numbers, found {quote(' '.join(words))}"
+            raise _NotMetisError(source.error(line, cause))
         is_row[line - first] = False
     return _Rows(lines[is_row], fields.counts[is_row], numbers[is_row.repeat(fields.counts)])
 
 
-def _entries(source: Source, header: _Header, rows: _Rows) -> _Numbers:
+def _numbered_entries(source: Source, header: _Header, rows: _Rows) -> tuple[int, _Numbers]:
+    """The first vertex is 1, unless the rows list each other only when it is 0."""
+    if not (rows.numbers == header.vertices).any() or not rows.numbers.all():
+        with contextlib.suppress(InputError):
+            if (ends := _entries(source, header, rows, 0)).size and _is_mutual(ends):
+                source.note("read its vertices as counting from 0")
+                return 0, ends
+    return 1, _entries(source, header, rows, 1)
+
+
+def _entries(source: Source, header: _Header, rows: _Rows, first_vertex: int) -> _Numbers:
     """Each row's vertex with each of its neighbours."""
     lead, stride, counts = header.sizes + header.weights, 1 + header.has_edge_weights, rows.counts
     for row in np.flatnonzero((counts < lead) | ((counts - lead) % stride > 0))[:1]:
         raise source.error(rows.lines[row], "the row lacks a weight that the format code promises")
     places = np.arange(len(rows.numbers)) - (counts.cumsum() - counts + lead).repeat(counts)
     is_neighbour = (places >= 0) & (places % stride == 0)
-    ends = np.stack([np.arange(len(counts)).repeat(counts), rows.numbers - 1])[:, is_neighbour]
+    ends = np.stack([np.arange(len(counts)).repeat(counts), rows.numbers - first_vertex])[
+        :, is_neighbour
+    ]
     for row, vertex in ends[:, (ends[1] < 0) | (ends[1] >= header.vertices)].T[:1]:
         source.vertex(rows.lines[row], str(vertex + 1), header.vertices)
     return ends
 
 
-def _is_mutual(source: Source, header: _Header, rows: _Rows) -> bool:
-    try:
-        ends = _entries(source, header, rows)
-    except InputError:
-        return False
-    seen = len(rows.counts)
-    inner = ends[:, ends[1] < seen]
-    there, back = np.sort(inner[0] * seen + inner[1]), np.sort(inner[1] * seen + inner[0])
-    if (ends[0] == ends[1]).any() or not np.array_equal(there, back):
-        return False
-    is_complete = source.sample.is_whole and ends.shape[1] == 2 * header.edges == len(there)
-    return is_complete or len(there) > 8 or len(np.unique(rows.counts)) > 3
-
-
 def _weights(source: Source, header: _Header, rows: _Rows) -> _Numbers | NDArray[np.float64] | None:
-    if not header.weights:
+    if not header.weights or source.choices.skips_weights:
         return None
     if len(rows.counts) < header.vertices:
         raise InputError(f"{source.name}: is cut off after {len(rows.counts)} vertices' weights")

@@ -8,18 +8,22 @@ import itertools
 import logging
 import os
 import re
-from collections.abc import Iterable, Iterator
+import unicodedata
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from cliquegpu.formats.archives import DamageError, unpack
+from cliquegpu.formats.choices import Choices
 from cliquegpu.system.errors import InputError, OptionError
+from cliquegpu.system.machine import require_memory
 
 _log = logging.getLogger(__name__)
 
 MAX_LINE = 1 << 24
 MAX_TITLE_LINES = 5
 MAX_NESTING = 100
+MAX_REPEATS = 1 << 22
 
 _CHUNK_CHARACTERS = 1 << 18  # the arrays made from one chunk stay in the processor's cache
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 1 << 16, 12
@@ -41,9 +45,17 @@ class Source:
     """Decompressed input, and the name that messages give it."""
 
     def __init__(
-        self, name: str, raw: BinaryIO, cleanup: contextlib.ExitStack, charset: str | None = None
+        self,
+        name: str,
+        raw: BinaryIO,
+        cleanup: contextlib.ExitStack,
+        charset: str | None,
+        choices: Choices,
     ) -> None:
-        self.name = name
+        self.name, self.choices = name, choices
+        self.suffix = suffix_of(name)
+        self.is_guessed = False
+        """Whether the format has no sign, and was taken from the shape of the first rows."""
         with self.unzipping("line 1"):
             self.head, self.stream = unpack(name, raw, cleanup)
         self._charset = _known_charset(charset) if charset else _encoding(self.head)
@@ -65,9 +77,30 @@ class Source:
     def note_cut_off(self, found: int, promised: int, things: str = "edges") -> None:
         self.note(f"has {found} of the {promised} {things} that it promises; it may be cut off")
 
-    def note_charset(self, labels: Iterable[object]) -> None:
-        if self._has_guessed_charset and not all(str(label).isascii() for label in labels):
+    def note_threshold(self, kept: int, count: int) -> None:
+        self.note(
+            f"kept the {kept} of {count} edges with a value of {self.choices.threshold} or more"
+        )
+
+    def note_labels(self, labels: Sequence[object]) -> None:
+        if isinstance(labels, range) or not labels or not isinstance(labels[0], str):
+            return
+        unusual = [text for text in map(str, labels) if not text.isascii()]
+        if unusual and self._has_guessed_charset:
             self.note("is not UTF-8, so names were read as Windows-1252; --charset names another")
+        spellings: dict[str, str] = {}
+        for name in unusual:
+            if (other := spellings.setdefault(unicodedata.normalize("NFC", name), name)) != name:
+                self.note(
+                    f"the names {other[:40]!a} and {name[:40]!a} differ only in their Unicode "
+                    "normal form, and are two vertices"
+                )
+                return
+
+    def check_repeats(self, line: int, found: int, promised: int, vertices: int) -> None:
+        if found > 2 * max(promised, vertices**2) + MAX_REPEATS:
+            cause = f"by here it has {found:,} edges, though it promises {promised:,}"
+            raise self.error(line, f"{cause} and has only {vertices:,} vertices")
 
     @contextlib.contextmanager
     def unzipping(self, place: str) -> Iterator[None]:
@@ -101,6 +134,23 @@ class Source:
                 return
             yield self._repaired(piece)
 
+    def whole_text(self, bytes_for_a_character: int) -> str:
+        """For a reader that has not taken the sample, and will need so much memory."""
+        pieces, size = [], 0
+        for piece in self.pieces():
+            pieces.append(piece)
+            size += len(piece)
+            require_memory((2 + bytes_for_a_character) * size, f"{self.name}: its text")
+        return "".join(pieces)
+
+    def preview(self) -> Iterator[tuple[int, str]]:
+        """As `texts`, but what it yields stays in memory, to be read again."""
+        yield from self._sampled.copy()
+        for run in self._unread:
+            self._sampled.append(run)
+            require_memory(8 * _CHUNK_CHARACTERS * len(self._sampled), f"{self.name}: its text")
+            yield run
+
     def texts(self) -> Iterator[tuple[int, str]]:
         """Runs of whole lines, each with the number of its first. All end in a line feed."""
         for line, text in itertools.chain(self._sampled, self._unread):
@@ -108,9 +158,10 @@ class Source:
             yield line, text
 
     def chunks(self, separators: str = "") -> Iterator[tuple[int, bytes]]:
-        """The same as UTF-8, with a space for every other blank, and for the `separators`."""
+        """Those that are not blank, as UTF-8, with spaces for other blanks and the `separators`."""
         for line, text in self.texts():
-            yield line, with_spaces(text, separators)
+            if not text.isspace():
+                yield line, with_spaces(text, separators)
 
     @property
     def separator(self) -> str:
@@ -173,16 +224,25 @@ class Source:
 
 @contextlib.contextmanager
 def open_source(
-    file: str | os.PathLike[str] | BinaryIO, charset: str | None = None
+    file: str | os.PathLike[str] | BinaryIO,
+    charset: str | None = None,
+    choices: Choices | None = None,
 ) -> Iterator[Source]:
+    choices = choices or Choices()
     with contextlib.ExitStack() as cleanup:
         if isinstance(file, str | os.PathLike):
             stream = cleanup.enter_context(Path(file).open("rb"))
-            yield Source(os.fspath(file), stream, cleanup, charset)
+            yield Source(os.fspath(file), stream, cleanup, charset, choices)
         elif isinstance(file, io.TextIOBase) or not hasattr(file, "read"):
             raise TypeError(f"expected a path or a binary stream, not {type(file).__name__}")
         else:
-            yield Source(str(getattr(file, "name", "<stream>")), file, cleanup, charset)
+            yield Source(str(getattr(file, "name", "<stream>")), file, cleanup, charset, choices)
+
+
+def suffix_of(path: str | os.PathLike[str]) -> str:
+    """In lower case, and apart from those of compression."""
+    suffixes = [one.lower() for one in Path(path).suffixes]
+    return "".join([one for one in suffixes if one not in (".gz", ".bz2", ".xz")][-1:])
 
 
 def split_lines(first: int, text: bytes) -> Iterator[tuple[int, list[str]]]:

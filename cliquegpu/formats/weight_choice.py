@@ -4,10 +4,14 @@ import os
 
 import numpy as np
 
-from cliquegpu.formats.weights import read_labelled_weights, read_weights
-from cliquegpu.graph.graph import Graph, attributes_of, counts_from_one
+from cliquegpu.formats.weight_file import read_weights
+from cliquegpu.graph.graph import Graph, attributes_of
 from cliquegpu.graph.weight_values import WeightChoice, Weights, attribute_weights, to_weights
 from cliquegpu.system.errors import InputError
+
+
+def uses_own_weights(choice: WeightChoice) -> bool:
+    return choice is None or (isinstance(choice, str) and choice == "file")
 
 
 def choose_weights(graph: Graph, choice: WeightChoice) -> Weights | None:
@@ -27,9 +31,7 @@ def choose_weights(graph: Graph, choice: WeightChoice) -> Weights | None:
         name = f"the attribute {choice!r}"
         return attribute_weights(name, attributes_of(graph)[choice], graph.labels)
     try:
-        if counts_from_one(graph):
-            return read_weights(choice, graph.vertex_count)
-        return read_labelled_weights(choice, graph.labels)
+        return read_weights(choice, graph.labels)
     except FileNotFoundError:
         raise InputError(
             f"{os.fspath(choice)}: no such file or vertex attribute; weights may also be "

@@ -6,22 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliquegpu.graph import bitmatrix
+from cliquegpu.graph import matrices
 from cliquegpu.graph.adjacency_lists import Ends
 from cliquegpu.graph.edge_set import (
     EdgeSet,
-    has_edge_values,
     note_directions,
     note_edge_values,
-    note_loops,
 )
 from cliquegpu.graph.graph import Graph
 from cliquegpu.graph.numbering import Numbering
 from cliquegpu.graph.weight_values import WeightChoice, own_weights
-from cliquegpu.system.errors import InputError
 
 _NAME = "the graph"
-_BLOCK_BYTES = 1 << 18  # a block is compared twice, and should stay in the cache meanwhile
 
 
 class _Network(NamedTuple):
@@ -46,7 +42,7 @@ def as_graph(given: Any, weights: WeightChoice) -> Graph:
         matrix = given.T if given.ndim == 2 and given.flags.f_contiguous else given
         return _of_array(given, lambda rows: np.asarray(_filled(matrix[rows])))
     if hasattr(given, "tocoo"):
-        return _of_sparse_matrix(given)
+        return matrices.of_sparse(_NAME, given)
     for library, (mark, convert) in _NETWORKS.items():
         if library in libraries and hasattr(given, mark):
             return _of_network(convert(given), weights)
@@ -61,69 +57,17 @@ def _filled(block: Any) -> Any:
 
 
 def _of_array(matrix: Any, read_rows: Callable[[slice], Any]) -> Graph:
-    _check_matrix(matrix.shape, matrix.dtype)
-    bits, has_values = bitmatrix.empty(vertices := matrix.shape[0]), False
-    is_looped = np.zeros(vertices, bool)
-    height = _BLOCK_BYTES // (vertices * matrix.dtype.itemsize + 1) + 1
-    for rows in (slice(start, start + height) for start in range(0, vertices, height)):
-        block = read_rows(rows)
-        flags = block if block.dtype.kind == "b" else block != 0
-        if flags is not block and not _holds_only_ones(block, flags):
-            has_values |= _has_values(block)
-        bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(flags)
-        is_looped[rows] = flags[:, rows].diagonal()
-    bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
-    note_loops(_NAME, int(is_looped.sum()))
-    _note(bitmatrix.symmetrise(bits), has_values)
-    return Graph(bits, labels=range(vertices))
-
-
-def _holds_only_ones(block: Any, flags: bitmatrix.Flags) -> bool:
-    """Beside zeros. That is the usual case, and one pass shows it."""
-    if block.dtype.kind == "f":
-        return bool(np.count_nonzero(block == 1) == np.count_nonzero(flags))
-    return bool(block.view(block.dtype.str.replace("i", "u")).max() <= 1)
-
-
-def _of_sparse_matrix(matrix: Any) -> Graph:
-    _check_matrix(matrix.shape, matrix.dtype)
-    entries = matrix.tocsr(copy=True)
-    entries.sum_duplicates()
-    found = EdgeSet(_NAME, matrix.shape[0])
-    has_values = _has_values(entries.data)
-    found.add(np.array(entries.nonzero()))
-    graph = Graph(found.finish(), labels=range(matrix.shape[0]))
-    _note(found.others != 2 * graph.edge_count, has_values)
-    return graph
-
-
-def _check_matrix(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
-    if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(
-            f"an adjacency matrix must be square, not of shape {shape}; "
-            "for a list of edges, use Graph.from_edges"
-        )
-    if dtype.kind not in "biuf":
-        raise InputError(f"an adjacency matrix must hold real numbers or booleans, not {dtype}")
-
-
-def _has_values(entries: Any) -> bool:
-    if entries.dtype.kind == "f" and not np.isfinite(entries).all():
-        raise InputError("the adjacency matrix has NaN or infinity; use 0 for no edge")
-    return entries.dtype.kind != "b" and has_edge_values(entries)
-
-
-def _note(is_directed: bool, has_edge_weights: bool) -> None:
-    if is_directed:
-        note_directions(_NAME)
-    if has_edge_weights:
-        note_edge_values(_NAME)
+    matrices.check_shape(_NAME, matrix.shape)
+    return matrices.of_rows(_NAME, matrix.shape[0], matrix.dtype, read_rows)
 
 
 def _of_network(network: _Network, choice: WeightChoice) -> Graph:
     found = EdgeSet(_NAME, len(network.labels))
     found.add(network.ends)
-    _note(network.is_directed, network.has_edge_weights)
+    if network.is_directed:
+        note_directions(_NAME)
+    if network.has_edge_weights:
+        note_edge_values(_NAME)
     adjacency, labels = found.finish(), network.labels
     if choice is None or (isinstance(choice, str) and choice == "file"):
         return Graph(adjacency, own_weights(_NAME, network.attribute("weight"), labels), labels)

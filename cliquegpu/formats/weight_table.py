@@ -1,19 +1,16 @@
-"""Vertex weights: in a file of their own, or on the `n` lines of a graph."""
+"""Parses and collects vertex weights, from a file of their own or from a graph's lines."""
 
-import os
 import re
 import sys
-from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
 
-from cliquegpu.formats.source import Source, is_comment, open_source, quote
+from cliquegpu.formats.source import Source, quote
 from cliquegpu.graph.weight_values import MAX_REAL_TOTAL, Weights
 from cliquegpu.system.errors import INT64_MAX, InputError
 
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,400}\.?[0-9]{0,400}|\.[0-9]{1,400})([eE][-+]?[0-9]{1,4})?")
-_LABEL_AND_WEIGHT = re.compile(r"(.*?\S)(?:[ \t]*[,;\t]| )[ \t]*([^\s,;]+)")
 
 
 class WeightTable:
@@ -75,52 +72,3 @@ class WeightTable:
         if abs(number) < sys.float_info.min:
             raise self._source.error(line, f"a weight is too close to 0: {quote(field)}")
         return float(number)
-
-
-def read_weights(path: str | os.PathLike[str], vertices: int) -> Weights:
-    """Read one line for each vertex: all "WEIGHT", or all "[n] VERTEX WEIGHT"."""
-    with open_source(path) as source:
-        table = WeightTable(source, vertices)
-        columns = None
-        for line, fields in source.lines():
-            if is_comment(fields[0]):
-                continue
-            numbers = fields[1:] if fields[0].lower() == "n" else fields
-            columns = columns or len(numbers)
-            if len(numbers) != columns or columns not in (1, 2):
-                raise source.error(line, "expected WEIGHT on every line, or VERTEX WEIGHT")
-            if columns == 2:
-                vertex = source.vertex(line, numbers[0], vertices)
-            elif (vertex := len(table.given) + 1) > vertices:
-                raise source.error(line, f"more weights than the graph's {vertices} vertices")
-            table.add(line, vertex, numbers[-1])
-    if len(table.given) < vertices:
-        raise InputError(f"{source.name}: has {len(table.given)} weights for {vertices} vertices")
-    return table.to_array()
-
-
-def read_labelled_weights(path: str | os.PathLike[str], labels: Sequence[object]) -> Weights:
-    """Read "LABEL WEIGHT" for each vertex, with any usual separator and maybe a header."""
-    with open_source(path) as source:
-        table = WeightTable(source, len(labels))
-        vertices = {str(label): vertex for vertex, label in enumerate(labels, 1)}
-        for first, text in source.texts():
-            for line, row in enumerate(text.split("\n"), first):
-                found = _LABEL_AND_WEIGHT.fullmatch(row.strip()) if len(row) < 1000 else None
-                label = found and (found[1] if found[1] in vertices else _unquoted(found[1]))
-                if found and label in vertices:
-                    table.add(line, vertices[label], found[2], label)
-                elif row.strip() and row.lstrip()[0] not in "#%":
-                    if table.given or _DECIMAL.fullmatch(found[2] if found else row.strip()):
-                        cause = f"expected a label of the graph and its weight, found {quote(row)}"
-                        raise source.error(line, cause)
-                    source.note_title(line, row)
-    if len(table.given) < len(labels):
-        raise InputError(
-            f"{source.name}: has {len(table.given)} weights for {len(labels)} vertices"
-        )
-    return table.to_array()
-
-
-def _unquoted(cell: str) -> str:
-    return cell[1:-1].replace('""', '"') if cell[0] == cell[-1] == '"' else cell

@@ -1,0 +1,47 @@
+"""What a caller may say about how to read a graph, beside its format."""
+
+import csv
+import math
+import numbers
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+from cliquegpu.system.errors import OptionError, check_integer, check_real
+
+
+class Choices(NamedTuple):
+    columns: tuple[int | str, ...] | None = None
+    """The two ends and maybe the value, each as a name or as a place counted from 0."""
+    threshold: float | None = None
+    labels: str | None = None
+    skips_weights: bool = False
+    """Whether the file's own weights will go unused, so that a wrong one does no harm."""
+
+    @classmethod
+    def checked(cls, columns: object, threshold: object, labels: object) -> Self:
+        if not isinstance(labels, str | None):
+            raise OptionError(f"labels must be the name of an attribute, not {labels!r:.60}")
+        if threshold is not None:
+            threshold = check_real("threshold", threshold, -math.inf, math.inf)
+        return cls(None if columns is None else _columns(columns), threshold, labels)
+
+
+def _columns(given: object) -> tuple[int | str, ...]:
+    if isinstance(given, str):
+        cells = [cell.strip() for row in csv.reader(given.splitlines()) for cell in row]
+        given = [int(cell) if cell.isdecimal() and len(cell) < 10 else cell for cell in cells]
+    is_list = isinstance(given, Sequence) and len(given) in (2, 3)
+    if not (isinstance(given, Sequence) and is_list and all(map(_is_column, given))):
+        raise OptionError(
+            f"columns must be the two ends and maybe the value, as in 2,3 or from,to,score; "
+            f"not {given!r:.60}"
+        )
+    if len(set(given)) < len(given):
+        raise OptionError(f"columns must differ from each other, unlike {given!r:.60}")
+    return tuple(
+        one if isinstance(one, str) else check_integer("a column", one, 1) - 1 for one in given
+    )
+
+
+def _is_column(given: object) -> bool:
+    return isinstance(given, str | numbers.Integral)

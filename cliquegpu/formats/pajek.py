@@ -1,0 +1,123 @@
+"""Pajek: a section of vertices, and then sections of edges, arcs, lists or a matrix."""
+
+import math
+import re
+from array import array
+
+import numpy as np
+
+from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote
+from cliquegpu.formats.tables.cells import as_number, is_number
+from cliquegpu.graph.edge_set import EdgeSet, note_directions, note_edge_values
+from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.labels import as_numbers
+
+_VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"((?:[^"\\]|\\.)*|[^"]*)"(?!\S)|(\S+)))?')
+_EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+
+
+def read(source: Source) -> Graph:
+    """Vertices go by their labels if each has its own, and otherwise by their numbers."""
+    lines = (
+        (number, line)
+        for first, text in source.texts()
+        for number, line in enumerate(text.split("\n"), first)
+        if line.strip() and line.lstrip()[0] not in "%#"
+    )
+    network, titles = None, 0
+    for number, line in lines:
+        keyword, *rest = line.lower().split()
+        if network and (keyword in ("*network", "*vertices") or keyword in _OTHER_DATA):
+            source.note(f"line {number}: read only the first network, which ends here")
+            break
+        if network:
+            network.take(number, line)
+        elif keyword == "*vertices":
+            network = _Network(source, source.integer(number, "".join(rest[:1]), "the count"))
+        elif keyword != "*network":
+            if (titles := titles + 1) > MAX_TITLE_LINES:
+                break
+            source.note_title(number, line)
+    if network is None:
+        raise source.error(1, "not Pajek: it has no line '*Vertices COUNT'")
+    return network.finish()
+
+
+class _Network:
+    def __init__(self, source: Source, vertices: int) -> None:
+        self._source, self._edges = source, EdgeSet(source.name, vertices)
+        self._section, self._matrix_rows, self._line = "*vertices", 0, 1
+        self._labels: dict[int, str] = {}
+        self._ends = array("q")
+        self._is_directed = self._has_values = False
+
+    def take(self, line: int, text: str) -> None:
+        fields, self._line = text.split(), line
+        if fields[0][0] == "*":
+            self._end_section()
+            self._section = fields[0].lower()
+            if self._section not in _EDGE_SECTIONS:
+                raise self._source.error(line, f"the section {quote(fields[0])} is not read")
+        elif self._section == "*vertices":
+            if found := _VERTEX.match(text):
+                label = found[3] or (found[2] or "").replace('\\"', '"')
+                self._labels[self._vertex(fields[0])] = label or fields[0]
+        elif self._section == "*matrix":
+            self._take_matrix_row(fields)
+        elif self._section.endswith("list"):
+            for field in fields[1:]:
+                self._add(self._vertex(fields[0]), self._vertex(field), None)
+        elif len(fields) < 2:
+            raise self._source.error(line, f"expected the two ends of an edge in {quote(text)}")
+        else:
+            value = as_number(fields[2]) if fields[2:] and is_number(fields[2]) else None
+            self._add(self._vertex(fields[0]), self._vertex(fields[1]), value)
+
+    def finish(self) -> Graph:
+        self._end_section()
+        self._flush()
+        vertices, labels = self._edges.vertices, None
+        if self._labels:
+            texts = [self._labels.get(vertex, str(vertex + 1)) for vertex in range(vertices)]
+            if len(set(texts)) == vertices:
+                labels = as_numbers(texts) or texts
+            else:
+                self._source.note("some of its labels are equal, so vertices go by their numbers")
+        if self._is_directed:
+            note_directions(self._source.name)
+        if self._has_values and self._source.choices.threshold is None:
+            note_edge_values(self._source.name)
+        return Graph(self._edges.finish(), labels=labels)
+
+    def _vertex(self, field: str) -> int:
+        return self._source.vertex(self._line, field, self._edges.vertices) - 1
+
+    def _add(self, one: int, other: int, value: float | None) -> None:
+        """An edge without a value has 1, as in Pajek itself."""
+        threshold = self._source.choices.threshold
+        self._is_directed |= self._section.startswith("*arcs")
+        self._has_values |= value not in (None, 1)
+        if threshold is None or (1 if value is None else value) >= threshold:
+            self._ends.extend((one, other))
+        if len(self._ends) > 1 << 20:
+            self._flush()
+
+    def _flush(self) -> None:
+        self._edges.add(np.array(self._ends, np.int64).reshape(-1, 2).T)
+        del self._ends[:]
+
+    def _take_matrix_row(self, fields: list[str]) -> None:
+        values = [as_number(field) if is_number(field) else math.nan for field in fields]
+        vertices = self._edges.vertices
+        if len(values) != vertices or self._matrix_rows == vertices or np.isnan(values).any():
+            raise self._source.error(self._line, f"expected {vertices} rows of as many numbers")
+        for other, value in enumerate(values):
+            if value or self._source.choices.threshold is not None:
+                self._add(self._matrix_rows, other, value)
+        self._matrix_rows += 1
+
+    def _end_section(self) -> None:
+        if self._section == "*matrix" and self._matrix_rows < self._edges.vertices:
+            raise self._source.error(self._line, "the matrix is cut off")
+        self._matrix_rows = 0

@@ -1,0 +1,33 @@
+"""sparse6, from nauty, through NetworkX's reader. Vertices count from 0."""
+
+import re
+
+import numpy as np
+
+from cliquegpu.formats import graph6
+from cliquegpu.formats.extra import import_extra
+from cliquegpu.formats.source import Source
+from cliquegpu.graph.edge_set import EdgeSet
+from cliquegpu.graph.graph import Graph
+from cliquegpu.system.machine import require_memory
+
+START = re.compile(r"\s*(>>sparse6<<|:[?-~]+\s*?(\n|\Z))")
+
+_NETWORKX_BYTES = 600  # for a vertex, or for a character, which holds at most a few edges
+
+
+def read(source: Source) -> Graph:
+    first, _, rest = (
+        source.whole_text(1).strip().removeprefix(">>sparse6<<").strip().partition("\n")
+    )
+    line = first.strip()
+    if not re.fullmatch(r":(~~[?-~]{6}|~[?-}][?-~]{2}|[?-}])[?-~]*", line):
+        raise source.error(1, "not sparse6: the line is cut off, or has a wrong character")
+    vertices = graph6.measure(line[1:])[0]
+    edges = EdgeSet(source.name, vertices)
+    require_memory(_NETWORKX_BYTES * (vertices + len(line)), f"{source.name}: reading sparse6")
+    theirs = import_extra(source, "networkx", "sparse6").from_sparse6_bytes(line.encode())
+    edges.add(np.array(list(theirs.edges()), np.int64).reshape(-1, 2).T)
+    if rest:
+        source.note("has several graphs; read only the first")
+    return Graph(edges.finish(), labels=range(vertices))

@@ -1,0 +1,1 @@
+"""Text in rows and cells, whose meaning must be found from evidence."""

@@ -1,0 +1,59 @@
+"""Cytoscape's SIF: a vertex, a kind of interaction, and its partners; or a vertex alone."""
+
+from collections.abc import Iterator
+
+from cliquegpu.formats.source import Source, quote
+from cliquegpu.formats.tables import column_names
+from cliquegpu.formats.tables.cells import Cells, Row, is_number, trimmed
+from cliquegpu.formats.tables.neighbour_rows import NeighbourRows
+from cliquegpu.graph.graph import Graph
+
+
+def fits(source: Source) -> bool:
+    """With one partner in every row and no suffix, it is left to be read as a list of edges."""
+    rows = [trimmed(row) for _, row in _cells(source).sample_rows()]
+    widths = {len(row) for row in rows}
+    if not rows or 2 in widths or _has_header(rows):
+        return False
+    kinds = {row[1] for row in rows if len(row) > 1}
+    sources, partners = {row[0] for row in rows}, {cell for row in rows for cell in row[2:]}
+    has_values = all(map(is_number, partners)) and not all(map(is_number, sources))
+    if any(map(is_number, kinds)) or has_values or any(map(_is_real, partners)):
+        return False
+    if source.suffix == ".sif":
+        return len(kinds & (sources | partners)) <= len(kinds) // 2
+    is_apart = kinds.isdisjoint(sources | partners) and 2 * len(kinds) < len(sources | partners)
+    is_spaced = "\t" not in source.sample.text and 1 not in widths  # names may hold spaces
+    is_sure = len(kinds) == 1 or not is_spaced
+    return len(widths) > 1 and is_apart and is_sure and not sources.isdisjoint(partners)
+
+
+def read(source: Source) -> Graph:
+    graph = NeighbourRows(source)
+    for line, row in _rows(source):
+        if len(row) == 2 or not row[0]:
+            found = quote(" ".join(row))
+            raise source.error(line, f"expected 'VERTEX KIND VERTEX' or a vertex, found {found}")
+        graph.add(row[0], [cell for cell in row[2:] if cell])
+    return graph.finish()
+
+
+def _cells(source: Source) -> Cells:
+    """A tab anywhere makes tabs the delimiter, so that names may hold spaces."""
+    cells = Cells(source)
+    cells.delimiter = "\t" if "\t" in source.sample.text else None
+    return cells
+
+
+def _rows(source: Source) -> Iterator[Row]:
+    return ((line, trimmed(row)) for line, row in _cells(source).all_rows())
+
+
+def _has_header(rows: list[list[str]]) -> bool:
+    first = rows[0]
+    is_named = len(first) > 2 and column_names.means_no_end(first[1])
+    return bool(column_names.sure_ends(first)) and is_named
+
+
+def _is_real(cell: str) -> bool:
+    return "." in cell and is_number(cell)

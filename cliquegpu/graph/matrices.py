@@ -1,0 +1,104 @@
+"""Graphs from adjacency matrices, dense or sparse. `name` is that of the input, for messages."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.edge_set import (
+    EdgeSet,
+    has_edge_values,
+    note_directions,
+    note_edge_values,
+    note_loops,
+)
+from cliquegpu.graph.graph import Graph
+from cliquegpu.system.errors import InputError
+
+_BLOCK_BYTES = 1 << 18  # a block is compared twice, and should stay in the cache meanwhile
+
+
+def of_rows(
+    name: str,
+    vertices: int,
+    dtype: np.dtype[Any],
+    read_rows: Callable[[slice], Any],
+    threshold: float | None = None,
+) -> Graph:
+    """`read_rows` is asked for each block of rows once, in order."""
+    _check_type(name, dtype)
+    bits, has_values = bitmatrix.empty(vertices), False
+    is_looped = np.zeros(vertices, bool)
+    height = _BLOCK_BYTES // (vertices * dtype.itemsize + 1) + 1
+    for rows in (slice(start, start + height) for start in range(0, vertices, height)):
+        block = read_rows(rows)
+        if threshold is not None:
+            flags = _reach(block, threshold)
+        else:
+            flags = block if block.dtype.kind == "b" else block != 0
+            if flags is not block and not _holds_only_ones(block, flags):
+                has_values |= _has_values(name, block)
+        bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(flags)
+        is_looped[rows] = flags[:, rows].diagonal()
+    bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
+    note_loops(name, int(is_looped.sum()))
+    _note(name, bitmatrix.symmetrise(bits), has_values)
+    return Graph(bits, labels=range(vertices))
+
+
+def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
+    """With a threshold, only the stored entries can be edges."""
+    check_shape(name, matrix.shape)
+    _check_type(name, matrix.dtype)
+    entries = matrix.tocsr(copy=True)
+    entries.sum_duplicates()
+    if threshold is not None:
+        entries.data = _reach(entries.data, threshold)
+    found = EdgeSet(name, matrix.shape[0])
+    has_values = _has_values(name, entries.data)
+    found.add(np.array(entries.nonzero()))
+    graph = Graph(found.finish(), labels=range(matrix.shape[0]))
+    _note(name, found.others != 2 * graph.edge_count, has_values)
+    return graph
+
+
+def check_shape(name: str, shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise InputError(
+            f"{name}: an adjacency matrix must be square, not of shape {shape}; "
+            "for a list of edges, use Graph.from_edges"
+        )
+
+
+def _check_type(name: str, dtype: np.dtype[Any]) -> None:
+    if dtype.kind not in "biuf":
+        raise InputError(
+            f"{name}: an adjacency matrix must hold real numbers or booleans, not {dtype}"
+        )
+
+
+def _reach(entries: Any, threshold: float) -> Any:
+    """Floats compare in their own precision, so that 0.7 in 32 bits reaches a threshold of 0.7."""
+    with np.errstate(over="ignore"):
+        return entries >= threshold
+
+
+def _holds_only_ones(block: Any, flags: bitmatrix.Flags) -> bool:
+    """Beside zeros. That is the usual case, and one pass shows it."""
+    if block.dtype.kind == "f":
+        return bool(np.count_nonzero(block == 1) == np.count_nonzero(flags))
+    return bool(block.view(block.dtype.str.replace("i", "u")).max() <= 1)
+
+
+def _has_values(name: str, entries: Any) -> bool:
+    if entries.dtype.kind == "f" and not np.isfinite(entries).all():
+        raise InputError(f"{name}: the adjacency matrix has NaN or infinity; use 0 for no edge")
+    return entries.dtype.kind != "b" and has_edge_values(entries)
+
+
+def _note(name: str, is_directed: bool, has_values: bool) -> None:
+    if is_directed:
+        note_directions(name)
+    if has_values:
+        note_edge_values(name)
