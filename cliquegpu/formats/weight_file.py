@@ -66,6 +66,9 @@ def _header_and_rows(
         if is_numbered and row[0] and is_comment(row[0]) and (rows or not cells.delimiter):
             continue
         is_data = rows or (any(map(is_number, row)) and row[0] and _fits(row, vertices))
+        is_data = is_data or (
+            titles and row[0] in vertices and not column_names.means_vertex(row[0])
+        )
         (rows if is_data or len(titles) > MAX_TITLE_LINES else titles).append((line, row))
         if len(rows) % (1 << 20) == 1 << 19:
             require_memory(2 * _ROW_BYTES * len(rows), f"{source.name}: {len(rows):,} rows")

@@ -130,7 +130,10 @@ def test_the_reading_that_stands_out_is_taken(content):
         (lines("{u},{v}.0"), "write their numbers differently"),
         ("0 0 1 1 2 3 4\n1 2 2 3 3 4 5\n", "transpose it"),
         (lines("{i} {u} {v} {U} {V}"), "may number the rows"),
-        (lines("{t}\t{u}\t{v}\t{a}\t{b}", "#ID\tEntrez A\tEntrez B\tName A\tName B\n"), "could be"),
+        (
+            lines("{t}\t{u}\t{v}\t{a}\t{b}", "#ID\tEntrez A\tEntrez B\tSymbol A\tSymbol B\n"),
+            "could be",
+        ),
         (lines("{a},{b},{t},{t}9", "host,guest,from,to\n"), "could be"),
         ("Uma Vic Wes\nVic Wes Xia\nUma Xia Yan\n", "draw on the same names"),
         ("Uma,3\nVic,4\nWes,3\n", "a table of vertices"),

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.formats.fields import Fields
-from cliquegpu.formats.source import Source, quote, with_spaces
+from cliquegpu.formats.source import MAX_LINE, Source, quote, with_spaces
 from cliquegpu.formats.tables.cells import MISSING, Cells, as_number, from_cells, is_number
 from cliquegpu.formats.tables.layout import Layout
 from cliquegpu.graph.adjacency_lists import Ends
 from cliquegpu.graph.edge_set import require_room_for_edges
 from cliquegpu.graph.labels import from_text
 from cliquegpu.graph.numbering import Numbering, number_ids
+
+_ZEROS = {"0", *(f"0{point}{'0' * digits}" for point in ".," for digits in range(20))}
 
 
 class _Block(NamedTuple):
@@ -124,7 +126,8 @@ class EdgeRows:
 
     def _named_block(self, rows: Iterable[tuple[int, list[str]]]) -> _Block:
         (one, other), value = self._layout.ends, self._layout.value
-        first_line, last, widest = self._layout.first_line, max(one, other), self._layout.widest
+        first_line, last = self._layout.first_line, max(one, other)
+        widest, has_threshold = self._layout.widest or MAX_LINE, self._threshold is not None
         names: list[str] = []
         values: list[float] = []
         for line, row in rows:
@@ -134,15 +137,17 @@ class EdgeRows:
                 hint = "; is the file cut off?" if self._source.ends_mid_line else ""
                 raise self._fault(line, row, "expected the two ends of an edge in", hint)
             names += row[one], row[other]
-            if self._threshold is not None:
+            if len(row) == 2 and not has_threshold:
+                continue
+            if has_threshold:
                 values.append(self._value(line, row))
-            elif len(row) > 2 and value is not None and value < len(row):
-                self.zeros += not row[value].strip("0.-") and "0" in row[value]
-            if len(row) > last + 1:
-                self.has_more_cells = self.has_more_cells or any(row[last + 1 :])
-                if widest and not all(is_number(cell) or not cell for cell in row[widest:]):
-                    hint = "; --columns A,B picks the two ends"
-                    raise self._fault(line, row, "there are more cells than before in", hint)
+            elif value is not None and value < len(row) and row[value] in _ZEROS:
+                self.zeros += 1
+            if not self.has_more_cells:
+                self.has_more_cells = any(row[last + 1 :])
+            if len(row) > widest and not all(is_number(cell) or not cell for cell in row[widest:]):
+                hint = "; --columns A,B picks the two ends"
+                raise self._fault(line, row, "there are more cells than before in", hint)
         is_kept = None if self._threshold is None else np.array(values) >= self._threshold
         return _Block(self._names.ends_of(names), True, is_kept)
 

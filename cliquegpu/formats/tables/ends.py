@@ -172,7 +172,8 @@ def _of_unlike_kinds(pair: Pair, others: list[Column], rivals: list[Pair]) -> Pa
         return _best(sure)
     if not words:
         raise UnclearError(f"columns {pair} write their numbers differently, as 1 and 1.0")
-    if words[0].is_distinct and rows > 2:
+    has_ids = column_names.means_id(pair.one.name) and pair.one.is_distinct
+    if (words[0].is_distinct or has_ids) and rows > 2:
         raise UnclearError("it looks like a table of vertices, with one row for each name")
     if rivals and rivals[0].shared >= _FAIR_SHARE:
         raise _either(pair, rivals[0])
