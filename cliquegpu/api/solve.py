@@ -160,7 +160,7 @@ def solve(
             problem = fingerprint(job.problem, graph.edge_count)
             saver = Saver(checkpoint, checkpoint_interval, method, problem, job, resume, earlier)
         loop = Loop(job.limits, earlier, job.listing, listeners, saver)
-        outcome = loop.run(lambda: start_search(method, job, start))
+        outcome = loop.run(lambda: start_search(method, job, graph.edge_count, start))
         if saver:
             saver.finish(outcome)
     return builder.result(outcome)

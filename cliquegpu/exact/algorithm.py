@@ -30,7 +30,9 @@ class Exact(Algorithm):
 
     def plan(self, job: Job) -> Plan:
         walkers = (job.walkers or _DEFAULT_WALKERS) if self.walk else 0
-        return Plan(threads=job.threads or usable_cores(), walkers=walkers, order=self.order)
+        return Plan(
+            threads=job.threads or usable_cores(), walkers=walkers, order=self.order, relaxes=True
+        )
 
     def start(self, job: Job) -> Search:
         return start_exact(job, self.plan(job))

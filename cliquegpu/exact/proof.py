@@ -1,6 +1,7 @@
 """Branch and bound as a search."""
 
 from collections.abc import Callable
+from contextlib import closing
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,8 +12,10 @@ from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
 from cliquegpu.exact.estimate import estimate_work
 from cliquegpu.exact.explorer import EXPLORE, Engine, Subproblem
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
+from cliquegpu.exact.relaxation import FIRST_LOOK, Relaxation
 from cliquegpu.exact.subgraph import Staged, Subgraph
 from cliquegpu.exact.team import Searchers, Team
+from cliquegpu.graph.packed import pack_subgraph
 from cliquegpu.heuristics.colouring import colouring_bound
 from cliquegpu.run import schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
@@ -49,6 +52,8 @@ class Plan(NamedTuple):
     walkers: int = 0
     order: str = "degeneracy"
     uses_maxsat: bool = True
+    relaxes: bool = False
+    """Whether a linear relaxation takes turns with the tree, on a graph that it suits."""
     delegate: Delegate | None = None
     """Makes the searchers that take over once the order is final, if any work is left."""
 
@@ -73,6 +78,8 @@ class Proof(Search):
         self.classes: list[Array] | None = None
         """The colour classes, once they have proved tight enough to order the search by."""
         self.is_listing = False
+        self.prefers_relaxation = False
+        """If set, the relaxation has all the work for as long as it wants any."""
 
         weights = graph.vertex_weights // self._scale
         non_neighbours = graph.non_neighbour_counts
@@ -94,6 +101,11 @@ class Proof(Search):
         self._colouring: Colouring | None = None
         self._team: Searchers | None = None
         self._graph, self._scaled_weights, self._saved = graph, weights, saved
+        self.relaxation: Relaxation | None = None
+        if plan.relaxes:
+            scaled = graph._replace(weights=graph.weights // self._scale)
+            bound, state = self.upper_bound // self._scale, saved and saved.get("relaxation")
+            self.relaxation = Relaxation(scaled, bound, self._largest_clique_among, state)
         self._renumbering: Staged[None] | None = self._resume(saved) if saved else self._begin()
         if saved:
             self.threshold, self.upper_bound = saved["threshold"], saved["bound"]
@@ -142,6 +154,8 @@ class Proof(Search):
         self._goal = round.goal
         if self._is_still_renumbering():
             return _STAGE_WORK
+        if self.relaxation and self._is_due(self.relaxation):
+            return self._relax(self.relaxation, work, round)
         if self._may_reorder and self.work >= REORDERING_WORK:
             self._renumbering = self._begin_colouring()
             if self._is_still_renumbering():
@@ -216,6 +230,7 @@ class Proof(Search):
             work=self.work,
             is_listing=self.is_listing,
             counters=schema.PROOF_COUNTERS(**counters),
+            relaxation=self.relaxation and self.relaxation.snapshot(),
         )
 
     def close(self) -> None:
@@ -227,6 +242,32 @@ class Proof(Search):
     def _bar(self) -> int:
         """The threshold as the kernels see it."""
         return self.threshold // self._scale - self.is_listing
+
+    def _is_due(self, relaxation: Relaxation) -> bool:
+        relaxation.hear_of(self.threshold // self._scale)
+        relaxation.upper_bound = min(relaxation.upper_bound, self.upper_bound // self._scale)
+        if self.is_listing or not relaxation.share:
+            return False
+        tree_work = self.work - FIRST_LOOK[self._graph.is_weighted]
+        return self.prefers_relaxation or relaxation.work < relaxation.share * (
+            tree_work + relaxation.work
+        )
+
+    def _relax(self, relaxation: Relaxation, work: int, round: Round) -> int:
+        work_before, steps_before = relaxation.work, relaxation.steps
+        relaxation.advance(round._replace(work=work, goal=-(-round.goal // self._scale)))
+        self.steps += relaxation.steps - steps_before
+        self.offer(relaxation.best._replace(weight=relaxation.best.weight * self._scale))
+        bound = max(relaxation.upper_bound * self._scale, self.threshold)
+        self.upper_bound = min(self.upper_bound, bound)
+        return relaxation.work - work_before
+
+    def _largest_clique_among(self, vertices: Array) -> int:
+        part = pack_subgraph(self._graph._replace(weights=np.ones(1, np.int64)), vertices)
+        with closing(Proof(part, Plan(), self._seed)) as proof:
+            while not proof.is_finished:
+                proof.advance(Round())
+            return proof.best.size
 
     def _is_still_renumbering(self) -> bool:
         """Take the next stage, if there is one."""

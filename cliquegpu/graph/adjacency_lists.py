@@ -60,6 +60,11 @@ class Lists(NamedTuple):
         is_inside = vertices.take(places, mode="clip") == ends[1]
         return np.stack([ends[0, is_inside], places[is_inside]])
 
+    def induced(self, vertices: NDArray[np.int64]) -> "Lists":
+        """The lists among the sorted `vertices`, by their places there."""
+        owners, neighbours = self.among(vertices)
+        return Lists(owners.searchsorted(np.arange(len(vertices) + 1)), neighbours.astype(np.int32))
+
     def submatrix(self, vertices: NDArray[np.int64]) -> bitmatrix.Bits:
         """The adjacency among the sorted `vertices`. An edge may be listed at one end only."""
         matrix = bitmatrix.empty(len(vertices))

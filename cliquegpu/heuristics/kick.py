@@ -16,14 +16,14 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu_kernels import layout
 from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER, Annealing
-from cliquegpu_kernels.layout import PackedGraph
+from cliquegpu_kernels.layout import Array, PackedGraph
 
 # At its hottest, a walker accepts the loss of a typical vertex with a chance of 2 ** -this.
 HALVINGS = 8
 COOLING, WEIGHTED_COOLING = 2.0, 10.0
 
 _KERNEL = Kernel(CpuKernel("heuristics.kick", "advance_kick"))
-_bracket_complement = CpuKernel("reductions.complement", "bracket_complement")
+_choose_greedily = CpuKernel("reductions.complement", "choose_greedily")
 
 
 class Kick(Heuristic):
@@ -38,13 +38,23 @@ class Kick(Heuristic):
         )
 
 
-def kick_on_lists(job: Job, lists: Lists, count: int) -> Walkers:
+def greedy_set(lists: Lists, weights: Array) -> bitmatrix.Flags:
+    is_member: bitmatrix.Flags = _greedy_misses(lists, weights) == MEMBER
+    return is_member
+
+
+def _greedy_misses(lists: Lists, weights: Array) -> NDArray[np.int32]:
+    order = (-weights / (lists.degrees + 1)).argsort(kind="stable")
+    misses = np.zeros(len(weights), np.int32)
+    _choose_greedily(*lists, order[weights[order] > 0], misses)
+    return misses
+
+
+def kick_on_lists(job: Job, lists: Lists, count: int) -> "KickWalkers":
     """Seek an independent set of a graph that is too large for a matrix, from a greedy one."""
     weights = job.problem.vertex_weights
-    order = ((lists.degrees + 1) / weights).argsort(kind="stable")
-    space = np.zeros((2, len(weights)), np.int32)
-    bound = _bracket_complement(*lists, weights, order, space)
-    members, tiles = space[0] == MEMBER, layout.tiles_for(len(weights))
+    misses = _greedy_misses(lists, weights)
+    members, tiles = misses == MEMBER, layout.tiles_for(len(weights))
     batch = blank_batch(count, tiles, layout.MISSES, 0)
     flags = np.pad(members, (0, tiles * layout.TILE_VERTICES - len(members)))
     batch.bits[:, :, layout.MEMBERS] = bitmatrix.pack(flags).view(np.uint64).reshape(tiles, -1)
@@ -53,9 +63,8 @@ def kick_on_lists(job: Job, lists: Lists, count: int) -> Walkers:
     no_rows = PackedGraph(np.zeros((len(weights) + 2, 0), np.uint64), weights, lists.degrees)
     backend = CpuBackend(count, job.threads)
     backend.load(no_rows, batch)
-    walkers = KickWalkers(backend, no_rows, lists, np.tile(space[0], (count, 1)))
+    walkers = KickWalkers(backend, no_rows, lists, np.tile(misses, (count, 1)))
     walkers.resources.callback(backend.close)
-    walkers.upper_bound, walkers.strategy = bound, Kick.name
     if job.saved:
         walkers.restore(job.saved)
     return walkers
@@ -70,6 +79,11 @@ class KickWalkers(Walkers):
         cooling = WEIGHTED_COOLING if graph.is_weighted else COOLING
         self.annealing = Annealing(*non_neighbours, misses, hottest, cooling)
         super().__init__(backend, _KERNEL, self.annealing)
+
+    def current_sets(self) -> bitmatrix.Flags:
+        """[walker, n]"""
+        is_member: bitmatrix.Flags = self.annealing.misses == MEMBER
+        return is_member
 
     def snapshot(self) -> State:
         return super().snapshot() | schema.KICK.of(self.annealing)

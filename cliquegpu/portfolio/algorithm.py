@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.heuristics.kick import kick_on_lists
-from cliquegpu.portfolio import policy
 from cliquegpu.portfolio.portfolio import Portfolio
 from cliquegpu.reductions.dense import reduce_dense
 from cliquegpu.reductions.reduction import Reduced
+from cliquegpu.reductions.sparse_search import SparseSearch
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
@@ -22,7 +21,7 @@ class Auto(Algorithm):
 
     def start(self, job: Job) -> Search:
         if isinstance(lists := job.problem.adjacency, Lists):
-            return kick_on_lists(job, lists, policy.WALKERS_ON_LISTS)
+            return SparseSearch(job, lists, self.name)
         return _ReducedPortfolio(job)
 
 

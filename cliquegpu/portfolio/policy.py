@@ -33,6 +33,7 @@ PROOF_SHARES = {
     "early": (0.2, 0.5),  # it is near, but a better incumbent costs little and shortens it
     "near": (0.75, 0.85),  # the walkers need only supply the incumbent
     "within reach": (0.5, 0.75),  # finishing it ends the run
+    "relaxing": (0.05, 0.5),  # it is not near, but its linear relaxation is still to be tried
     "out of reach": (0.03, 0.15),  # the estimate may be wrong, and the bound still falls
     "hopeless": (0, 0),  # it is not even set up
     "left to others": (0, 0),  # another island runs it
@@ -64,7 +65,6 @@ PENALISED_SHARE = 0.75  # of the vertices should carry a penalty, by the rule of
 SHORT_DELAY_RATIO = 8  # that rule often overshoots, so a delay this many times shorter runs too
 MOST_NON_NEIGHBOURS_FOR_KICKS = 24  # of an average vertex; with more, packed bits are faster
 REPAIR_SLACK = 2  # a clique this close to the number of colours suggests that a full one exists
-LARGEST_MATRIX = 8192  # vertices; an independent set of a larger sparse graph is sought on lists
 
 # Walkers.
 FIRST_WALKERS = 4  # few, deep walks find good cliques first; a repeating run starts with these
@@ -73,5 +73,4 @@ WALK_DEPTH = 10  # a batch of w doubles once each has made this many steps times
 FIRST_ROUND_TURNS = 8  # fewer would spend more time in Python than in the kernel
 LONG_WALK_RATIO = 8  # `kick` and `repair` get this many times fewer walkers: long walks suit them
 MOST_LONG_WALKERS = 64  # for the same reason, beside a GPU's thousands
-WALKERS_ON_LISTS = 2  # on so many vertices, one long walk beats several short ones
 MEMORY_SHARE = 1 / 12  # of a GPU, for the first of four batches; two are up to four times as large

@@ -4,6 +4,7 @@ import math
 
 from cliquegpu.exact import estimate
 from cliquegpu.exact.proof import FIRST_ROUND_WORK, Plan, Proof
+from cliquegpu.exact.relaxation import BRANCHING
 from cliquegpu.portfolio import policy
 from cliquegpu.portfolio.forecast import is_hopeless
 from cliquegpu.portfolio.meter import Meter
@@ -18,7 +19,9 @@ class Prover(Proof):
 
     def __init__(self, graph: PackedGraph, threads: int, job: Job, saved: State | None) -> None:
         """If the job may not prove, it only chooses an order, whose colouring `repair` needs."""
-        super().__init__(graph, Plan(threads=threads, order="auto"), job.seed, saved=saved)
+        super().__init__(
+            graph, Plan(threads=threads, order="auto", relaxes=job.may_prove), job.seed, saved=saved
+        )
         self._threads, self._finishes = threads, job.may_prove
         self._estimate, self._estimated_at = math.inf, -1
         self._next_estimate = 0.0
@@ -36,7 +39,20 @@ class Prover(Proof):
 
     def prospect(self, effort_so_far: int) -> str:
         """A key of `policy.PROOF_SHARES`."""
-        self.last_work = 0
+        self.last_work, relaxation = 0, self.relaxation
+        if relaxation and relaxation.share and relaxation.stage == BRANCHING:
+            self.prefers_relaxation = False
+            return "near"
+        prospect = self._prospect_of_tree(effort_so_far)
+        is_far = prospect in ("out of reach", "within reach") or (
+            prospect == "doubtful" and self._graph.is_weighted
+        )
+        self.prefers_relaxation = bool(relaxation and relaxation.share and is_far)
+        if self.prefers_relaxation and (self._graph.is_weighted or prospect == "out of reach"):
+            return "unknown" if self._graph.is_weighted else "relaxing"
+        return prospect
+
+    def _prospect_of_tree(self, effort_so_far: int) -> str:
         if not self.has_final_order:
             if not self._looks_hopeless():
                 return "unknown"

@@ -1,4 +1,7 @@
-"""Independent sets of a sparse graph: reductions on its lists, then a search of what they leave."""
+"""The two rules that a named heuristic gets on the lists of a complement.
+
+They stay as they are, since its results must. Older checkpoints have them for `auto` too.
+"""
 
 import numpy as np
 
@@ -15,16 +18,15 @@ from cliquegpu_kernels.layout import Array
 _reduce_complement = CpuKernel("reductions.complement", "reduce_complement")
 
 
-class IndependentSets(Reduced):
-    def __init__(self, job: Job, lists: Lists, start: Start, largest_matrix: int) -> None:
-        """If more than `largest_matrix` vertices are left, `start` gets them as lists."""
+class PrunedComplement(Reduced):
+    def __init__(self, job: Job, lists: Lists, start: Start) -> None:
         problem, saved = job.problem, job.saved
         taken, kept = (
             (saved["taken"], saved["left"])
             if saved
             else _apply_rules(lists, problem.vertex_weights)
         )
-        keeps_lists = saved["anneals"] if saved else len(kept) > largest_matrix
+        keeps_lists = bool(saved and saved["anneals"])
         self._verdicts = schema.COMPLEMENT(taken=taken, left=kept, anneals=keeps_lists)
         left = (
             Lists.of_edges(len(kept), [lists.among(kept)]) if keeps_lists else lists.submatrix(kept)

@@ -1,5 +1,6 @@
 """The one way from a problem to a smaller one, and back with its cliques and bounds."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from cliquegpu.graph.weight_scale import weight_of
@@ -18,11 +19,16 @@ class Reduction(NamedTuple):
     """For each vertex of `problem`, its index in the larger one."""
     taken: Clique = NO_CLIQUE
     outside_bound: int = 0
+    unfold: Callable[[list[int]], Array] | None = None
+    """Where vertices were merged, this makes the whole clique, and `taken` is that of none."""
 
     def lift_members(self, members: list[int]) -> list[int]:
         return sorted([*self.taken.members, *self.kept[members].tolist()])
 
     def lift(self, clique: Clique) -> Clique:
+        if self.unfold:
+            members, weight = self.unfold(clique.members), self.taken.weight + clique.weight
+            return clique._replace(weight=weight, size=len(members), source=members.tolist)
         return clique._replace(
             weight=self.taken.weight + clique.weight,
             size=self.taken.size + clique.size,

@@ -17,6 +17,8 @@ State: TypeAlias = dict[str, Any]
 MIGRATIONS: list[Callable[[State], State]] = [
     # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
     lambda content: content,
+    # So does version 3: REDUCED and what it holds, and the relaxation of a PROOF.
+    lambda content: content,
 ]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 
@@ -66,8 +68,9 @@ SAMPLE = Record("heap seen total_before")
 EXACT = Record("best listed proof")
 PROOF = Record(
     "order keeps_order may_reorder colouring classes subproblems threshold bound nodes work "
-    "is_listing counters"
+    "is_listing counters relaxation"
 )
+RELAXATION = Record("stage work colours rows limits fixings bounds")
 PROOF_COUNTERS = Record("root_bound maxsat_nodes maxsat_pruned maxsat_subsets")
 COLOURING = Record("most_colours classes work")
 SUBPROBLEMS = Record("cliques candidates branches is_new")
@@ -91,6 +94,17 @@ NETWORK_BEST = Record("members weight strategy upper_bound walkers steps")
 ROOTS = Record("order weight roots bounds")
 CORE = Record("vertices roots")
 OPEN_ROOT = Record("vertex proof")
+
+# An independent set by reductions. A KERNEL's log is as `editable_layout.py` describes it.
+CONFLICTS = Record("starts neighbours weights")
+KERNEL = Record("graph offset kept log first_size last_size")
+REDUCED = Record("kernel is_matrix")
+# What is left as lists has the records of `kick`, and SPARSE. Its `frames` are of three kinds.
+SPARSE = Record("sparse")
+SPARSE_SEARCH = Record("chosen strategy bounds steps component frames turn debts gains regions")
+BRANCH = Record("floor best best_weight graph vertex finished_branches")
+SPLIT = Record("floor kernel ranks bounds solved chosen")
+DENSE = Record("floor best best_weight graph saved_proof")
 
 # A heuristic on a cluster.
 ISLANDS = Record("islands launches")

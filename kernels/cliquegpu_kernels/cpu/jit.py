@@ -24,6 +24,11 @@ def inline(function: Function) -> Function:
     return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def helper(function: Function) -> Function:
+    """Like `inline`, but compiled only once. It suits a long function with several callers."""
+    return cast(Function, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def expand(function: Function) -> Function:
     """Like `inline`, but slower to compile. Only this can return a record inside a tuple."""
     return cast(Function, _njit(inline="always", **_OPTIONS)(function))

@@ -74,23 +74,10 @@ def _touches_all_rivals(
 
 
 @kernel
-def bracket_complement(
-    starts: Array, neighbours: Vertices, weights: Array, order: Array, space: Vertices
-) -> int:
-    """Go through the vertices in `order`, for a greedy independent set and a greedy matching.
-
-    `space` is [2, n] zeros. Its first line receives the set, as the miss counts of `kick.py`.
-    Returns an upper bound: a set loses at least the lighter end of each matched edge.
-    """
-    misses, is_matched, bound = space[0], space[1], 0
+def choose_greedily(starts: Array, neighbours: Vertices, order: Array, misses: Vertices) -> None:
+    """An independent set, as the miss counts of `kick.py`, which start as zeros."""
     for vertex in order:
-        bound += weights[vertex]
-        joins = misses[vertex] == 0
-        if joins:
+        if misses[vertex] == 0:
             misses[vertex] = MEMBER
-        for other in neighbours[starts[vertex] : starts[vertex + 1]]:
-            misses[other] += joins
-            if not (is_matched[vertex] or is_matched[other]):
-                is_matched[vertex] = is_matched[other] = 1
-                bound -= min(weights[vertex], weights[other])
-    return bound
+            for other in neighbours[starts[vertex] : starts[vertex + 1]]:
+                misses[other] += 1

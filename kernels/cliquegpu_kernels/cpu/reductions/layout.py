@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from cliquegpu_kernels.layout import Array
 
 Vertices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 
 # The bits of a vertex's verdict. A vertex with neither TAKEN nor KEPT is dropped.
 GREEDY, TAKEN, KEPT = 1, 2, 4
@@ -31,3 +32,38 @@ class Scan(NamedTuple):
     places: Vertices
     rows: Array
     lines: Array
+
+
+UNREACHED = 2**31 - 1  # as a height
+
+
+class Flow(NamedTuple):
+    starts: Array
+    neighbours: Vertices
+    opposite: Array
+    """By entry: that of the same edge in its other end's list."""
+    inflow: Array
+    """By entry: what the owner's right copy gets from that neighbour's left copy."""
+    room: Array
+    """By vertex: what its right copy can still pass to the sink."""
+    # By copy:
+    excess: Array
+    heights: Array
+    queue: Array
+
+
+NEVER = 2**63 - 1  # as the key of a vertex that is not to be eliminated
+BLOCK_BITS = 9  # a table is filled in blocks that stay in the cache
+
+
+class Tables(NamedTuple):
+    starts: Array
+    neighbours: Vertices
+    weights: Array
+    order: Array
+    entries: Array
+    # Scratch space, by vertex.
+    offsets: Array
+    ranks: Array
+    first_child: Array
+    sibling: Array

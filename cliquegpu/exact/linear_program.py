@@ -1,0 +1,110 @@
+"""A linear relaxation in HiGHS. Its bounds are recomputed in integers, so no tolerance counts."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.system.clock import off_the_clock
+from cliquegpu_kernels.layout import Array
+
+FREE, IN, OUT = 0, 1, 2  # what a node has fixed a vertex to
+Fixings = NDArray[np.int8]
+
+_HIGHEST_COST = 2.0**22  # beside HiGHS's tolerance of 1e-7, this uses all the digits of a float
+_MOST_FRACTION_BITS = 24
+_HEADROOM_BITS = 61
+
+
+class Certificate(NamedTuple):
+    """In units of 2 ** -`bits` of a weight."""
+
+    bound: int
+    gains: Array
+    """By vertex: its weight less the prices of its rows."""
+    bits: int
+
+    def in_units(self, weight: int) -> int:
+        """The least that a clique of this weight comes to."""
+        return weight << self.bits if self.bits >= 0 else -(-weight >> -self.bits)
+
+    @property
+    def weight(self) -> int:
+        return self.bound >> self.bits if self.bits >= 0 else self.bound << -self.bits
+
+
+class LinearProgram:
+    def __init__(self, weights: Array) -> None:
+        with off_the_clock():
+            import highspy
+
+        self._highs, self._statuses = highspy.Highs(), highspy.HighsModelStatus  # type: ignore[no-untyped-call]
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("solver", "simplex")
+        self.rows: list[Array] = []
+        self.limits = np.zeros(0, np.int64)
+        self._members, self._owners = np.zeros((2, 0), np.int64)
+        self._bits = min(_MOST_FRACTION_BITS, _HEADROOM_BITS - 2 - int(weights.sum()).bit_length())
+        self._units = weights << self._bits if self._bits >= 0 else -(-weights >> -self._bits)
+        self._scale = min(_HIGHEST_COST / int(weights.max()), 1.0)
+        self._fixings, columns = np.zeros(len(weights), np.int8), len(weights)
+        self._highs.addVars(columns, np.zeros(columns), np.ones(columns))
+        self._highs.changeColsCost(
+            columns, np.arange(columns, dtype=np.int32), -self._scale * weights.astype(np.float64)
+        )
+
+    def add_rows(self, rows: list[Array], limits: Array | int) -> None:
+        if not rows:
+            return
+        lengths, members = np.array([len(row) for row in rows]), np.concatenate(rows)
+        limits = np.broadcast_to(limits, len(rows))
+        starts, none = (lengths.cumsum() - lengths).astype(np.int32), np.full(len(rows), -np.inf)
+        entries = members.astype(np.int32), np.ones(len(members))
+        self._highs.addRows(len(rows), none, limits.astype(float), len(members), starts, *entries)
+        self.rows += rows
+        self.limits = np.append(self.limits, limits)
+        self._index_rows()
+
+    def drop_slack_rows(self, values: NDArray[np.float64]) -> None:
+        """Only independent sets, which can be found again."""
+        sums = np.bincount(self._owners, values[self._members], len(self.rows))
+        slack = np.flatnonzero((sums < 0.8) & (self.limits == 1))
+        self._highs.deleteRows(len(slack), slack.astype(np.int32))
+        self.rows = [self.rows[at] for at in np.delete(np.arange(len(self.rows)), slack)]
+        self.limits = np.delete(self.limits, slack)
+        self._index_rows()
+
+    def solve(self, fixings: Fixings, threshold: int, work: int) -> tuple[bool, int]:
+        """Returns whether it has ended, and the work. It ends early at a bound of `threshold`."""
+        changed = np.flatnonzero(fixings != self._fixings)
+        lowest, highest = (fixings[changed] == IN) * 1.0, (fixings[changed] != OUT) * 1.0
+        self._highs.changeColsBounds(len(changed), changed.astype(np.int32), lowest, highest)
+        self._fixings = fixings.copy()
+        iteration = 200 + (len(self._members) + 5 * len(fixings)) // 12 + len(self.rows) ** 2 // 150
+        self._highs.setOptionValue("simplex_iteration_limit", max(work // iteration, 30))
+        self._highs.setOptionValue("objective_bound", -self._scale * (threshold + 0.5))
+        self._highs.run()
+        iterations = max(self._highs.getInfo().simplex_iteration_count, 0)
+        has_ended = self._highs.getModelStatus() != self._statuses.kIterationLimit
+        return has_ended, (iterations + 15) * iteration
+
+    def solution(self) -> tuple[NDArray[np.float64], Certificate]:
+        """Any prices from 0 up give a true bound, so it does not matter how the solver ended."""
+        solution, units = self._highs.getSolution(), self._units
+        values, duals = np.nan_to_num(solution.col_value), np.nan_to_num(solution.row_dual)
+        if (len(values), len(duals)) != (len(units), len(self.rows)):
+            values, duals = np.zeros(len(units)), np.zeros(len(self.rows))
+        real_prices = np.rint((-duals / self._scale * 2.0**self._bits).clip(0, 2.0**_HEADROOM_BITS))
+        if real_prices @ np.maximum(self.limits, 1) >= 2.0**_HEADROOM_BITS:  # a sum could overflow
+            real_prices[:] = 0
+        prices, gains = real_prices.astype(np.int64), units.copy()
+        is_priced = prices[self._owners] > 0
+        np.subtract.at(gains, self._members[is_priced], prices[self._owners[is_priced]])
+        bound = int(prices @ self.limits) + sum(gains[self._fixings == IN].tolist())
+        bound += int(gains[(self._fixings == FREE) & (gains > 0)].sum())
+        return values, Certificate(bound, gains, self._bits)
+
+    def _index_rows(self) -> None:
+        self._members = np.concatenate([np.zeros(0, np.int64), *self.rows])
+        self._owners = np.arange(len(self.rows)).repeat([len(row) for row in self.rows])

@@ -1,0 +1,137 @@
+"""A problem whose non-neighbours are few or fall apart: reductions, then a search of the rest."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.heuristics.kick import greedy_set
+from cliquegpu.reductions import policy
+from cliquegpu.reductions.conflicts import Conflicts
+from cliquegpu.reductions.editor import Kernel
+from cliquegpu.reductions.kernelisation import kernelise
+from cliquegpu.reductions.reduction import Reduced, Reduction, clique_of
+from cliquegpu.run import schema
+from cliquegpu.run.job import Job
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Details, Round, Search, Start
+
+_ROWS_AT_A_TIME = 64
+
+
+def suits_reductions(problem: Problem, edges: int) -> bool:
+    vertices, matrix = problem.vertex_count, problem.adjacency
+    if not isinstance(matrix, np.ndarray):
+        return problem.complement
+    entries = 2 * edges if problem.complement else vertices * (vertices - 1) - 2 * edges
+    if vertices < policy.FEWEST_VERTICES or entries > policy.MOST_ENTRIES:
+        return False
+    is_sparse = entries <= vertices * max(
+        policy.MOST_NON_NEIGHBOURS, policy.LOWEST_DENSITY * vertices
+    )
+    # With more than half of all pairs, one component would hold nearly all that matters.
+    may_fall_apart = 2 * entries < vertices**2 and vertices >= 2 * policy.FEWEST_VERTICES
+    return is_sparse or (may_fall_apart and _falls_apart(matrix, problem.complement))
+
+
+def _falls_apart(matrix: bitmatrix.Bits, complement: bool) -> bool:
+    """Whether no component of the non-neighbours has nine tenths of the vertices."""
+    vertices = len(matrix)
+    is_reached, is_done = np.zeros((2, vertices), bool)
+    while not is_reached.all():
+        size_before = np.count_nonzero(is_reached)
+        is_reached[is_reached.argmin()] = True
+        while len(rows := np.flatnonzero(is_reached & ~is_done)[:_ROWS_AT_A_TIME]):
+            is_done[rows] = True
+            row = np.bitwise_or.reduce(matrix[rows] if complement else ~matrix[rows], axis=0)
+            is_reached |= bitmatrix.unpack(row, vertices)
+            if np.count_nonzero(is_reached) - size_before > 0.9 * vertices:
+                return False
+        if np.count_nonzero(is_reached) > 0.1 * vertices:
+            break
+    return True
+
+
+class IndependentSets(Search):
+    """Until the reductions end, it has a greedy set, and nothing to save."""
+
+    def __init__(self, job: Job, start: Start, takes_lists: bool, walkers: int) -> None:
+        """`start` gets what is left: as lists, if it takes them and they suit."""
+        self._job, self._start, self._takes_lists = job, start, takes_lists
+        self._graph = graph = _conflicts_of(job.problem)
+        device = "cpu" if job.device == "auto" else job.device
+        super().__init__(int(graph.weights.sum()), Details(device, walkers))
+        self._rest: Reduced | None = None
+        self._stages: Generator[int, None, Kernel] = kernelise(graph, policy.AT_THE_ROOT)
+        self.best = clique_of(job.problem, np.flatnonzero(greedy_set(*graph)).tolist(), "greedy")
+        if job.saved:
+            self._open(Kernel.restored(job.saved["kernel"]), job.saved["is_matrix"])
+
+    def advance(self, round: Round) -> None:
+        if self._rest:
+            self._rest.advance(round._replace(goal=min(round.goal, self.upper_bound)))
+            self._take_from_rest()
+            return
+        try:
+            work = 0
+            while work < policy.ROUND_WORK:
+                work += next(self._stages)
+        except StopIteration as end:
+            self._open(end.value, not self._takes_lists or self._suits_a_matrix(end.value.graph))
+
+    def tighten_bound(self) -> None:
+        if self._rest:
+            self._rest.tighten_bound()
+            self._take_from_rest()
+
+    def finish(self) -> None:
+        if self._rest:
+            self._rest.finish()
+            self._take_from_rest()
+        else:
+            self.upper_bound = min(self.upper_bound, int(self._graph.cover_shares().sum()))
+
+    def snapshot(self) -> State | None:
+        if part := self._rest and self._rest.snapshot():
+            return part | schema.REDUCED(kernel=self._kernel.snapshot(), is_matrix=self._is_matrix)
+        return None
+
+    def _suits_a_matrix(self, left: Conflicts) -> bool:
+        if left.size > policy.LARGEST_MATRIX or len(left.components().is_odd) > 1:
+            return False
+        is_unreduced = left.size >= policy.UNREDUCED * self._graph.size and left.is_uniform
+        return left.is_dense or (
+            is_unreduced and left.cover_shares().sum() < policy.TIGHT_COVER * left.weights.sum()
+        )
+
+    def _open(self, kernel: Kernel, is_matrix: bool) -> None:
+        job, left = self._job, kernel.graph
+        self._kernel, self._is_matrix = kernel, is_matrix
+        bound = kernel.offset + int(left.bounds(left.components(), is_halved=True).sum())
+        self.upper_bound = min(self.upper_bound, bound)
+        problem = left.as_problem(is_matrix)
+        part = Search(0, self.details)
+        if left.size:
+            part = self._start(job._replace(problem=problem, saved=job.saved and job.saved["part"]))
+        taken = clique_of(job.problem, kernel.lift([]).tolist())
+        reduction = Reduction(problem, kernel.kept, taken, unfold=kernel.lift)
+        self._rest = self.own(Reduced(reduction, part, own_steps=int(not left.size)))
+        self._take_from_rest()
+
+    def _take_from_rest(self) -> None:
+        rest = self._rest
+        assert rest
+        if rest.best.weight >= self.best.weight:
+            self.best = rest.best
+        self.upper_bound = min(self.upper_bound, rest.upper_bound)
+        self.steps, self.turn_steps = rest.steps, rest.turn_steps
+        self.stop_reason, self.details = rest.stop_reason, rest.details
+
+
+def _conflicts_of(problem: Problem) -> Conflicts:
+    lists = problem.adjacency
+    if not isinstance(lists, Lists):
+        lists = Lists(*bitmatrix.to_lists(problem.pack().non_neighbours[:-2]))
+    return Conflicts(lists, problem.vertex_weights)

@@ -1,0 +1,46 @@
+"""Every constant that steers the search of a sparse graph's independent sets, with its reason.
+
+Work is counted in list entries, at some 15 ns each. No clock steers the search, so it repeats.
+"""
+
+from typing import NamedTuple
+
+
+class Effort(NamedTuple):
+    edges_for_a_vertex: tuple[int, ...]
+    """For each pass of all the rules: the edges that a struction may add for a vertex saved."""
+    table_entries: int
+    """Of one component, at 8 bytes each. For more, branching is faster."""
+
+
+AT_THE_ROOT = Effort((0, 4), 1 << 22)  # more edges would loosen the bounds and slow the walkers
+IN_A_NODE = Effort((4,), 1 << 20)
+IN_A_REGION = Effort((4,), 1 << 17)
+WIDEST_TO_NARROW = 36  # up to this width, branching aims at the tables
+
+# Which graphs are reduced as lists: any with so few non-neighbours or so low a density of them.
+FEWEST_VERTICES = 64  # the search of a matrix proves any smaller graph within milliseconds
+MOST_NON_NEIGHBOURS = 8
+LOWEST_DENSITY = 1 / 32
+MOST_ENTRIES = 20_000_000  # also a denser one whose complement falls apart, up to this size
+
+# Which remainders become a matrix.
+LARGEST_MATRIX = 8192  # vertices
+DENSE_DEGREE = 10  # from this mean on, the rules seldom fire, and packed bits are faster
+UNREDUCED = 0.9  # so does a sparser one without weights, if the rules left this share of it
+TIGHT_COVER = 0.45  # and cliques cover it at this share of its weight, which edges alone cannot
+
+# Turns.
+ROUND_WORK = 2_000_000
+CALL_WORK = 25_000  # what Python adds to the reductions of one graph
+PROOF_WORK = 3  # for a unit of the dense proof's work
+KICK_WORK = 2  # for one step of a walker, and as much again for each neighbour
+FIRST_TURN = 100_000  # of the walkers; it grows with all that has been spent
+WALKERS = 2  # on so many vertices, one long walk beats several short ones
+LARGEST_TO_PROVE = 1500  # vertices of a component; past that, branching seldom ends
+PROOF_SHARES = {"auto": (0.5, 0.02), "exact": (0.85, 0.3)}  # up to that size, and past it
+LEAST_SHARE = (
+    0.15  # of the rest, for each of the walkers and the regions; gains decide the remainder
+)
+GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's work
+FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices
