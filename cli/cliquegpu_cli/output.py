@@ -7,6 +7,7 @@ from cliquegpu import Result
 from cliquegpu.formats.atomic import discard_drafts, is_special
 from cliquegpu.formats.solution import write_solution
 from cliquegpu.graph.labels import to_text
+from cliquegpu.graph.weight_scale import as_written
 from cliquegpu_cli.messages import say
 
 _STOP_REASONS = {
@@ -41,12 +42,17 @@ def rewriting(output: str | None) -> Callable[[Result], None] | None:
 
 
 def summary(result: Result) -> str:
-    proof = "yes" if result.optimal else f"not proved; the upper bound is {result.upper_bound}"
+    kind = "independent set" if result.complement else "clique"
+    members, weight, bound = result.clique, result.weight, f"upper bound is {result.upper_bound}"
+    if result.cover is not None and result.cover_weight is not None:
+        kind, members, weight = "vertex cover", result.cover, result.cover_weight
+        least = as_written(weight) + as_written(result.weight) - as_written(result.upper_bound)
+        bound = f"lower bound is {type(weight)(least)}"
     rows = {
-        "size": result.size,
-        "weight": result.weight,
-        "independent set" if result.complement else "clique": " ".join(map(to_text, result.clique)),
-        "optimal": proof,
+        "size": len(members),
+        "weight": weight,
+        kind: " ".join(map(to_text, members)),
+        "optimal": "yes" if result.optimal else f"not proved; the {bound}",
         "graph": f"{result.vertices} vertices, {result.edges} edges",
         "search": f"{result.algorithm} on {result.device}"
         + (f", {result.walkers} walkers, seed {result.seed}" if result.walkers else ""),
@@ -59,7 +65,7 @@ def summary(result: Result) -> str:
         "time": f"{result.search_seconds:.2f} s, best after {result.seconds_to_best:.2f} s",
         "stopped": _STOP_REASONS[result.stop_reason],
     }
-    if result.weight == result.size:
+    if weight == len(members):
         del rows["weight"]
     lines = [f"{name}: {value}" for name, value in rows.items()]
     if result.cliques is not None:

@@ -58,6 +58,9 @@ def run(
     target: Target = None,
     weights: Weights = None,
     complement: Complement = False,
+    vertex_cover: Annotated[
+        bool, Option("--vertex-cover", help="Answer with a minimum vertex cover.")
+    ] = False,
     all_cliques: Annotated[
         bool, Option("--all", help="Prove the maximum, and list every clique that has it.")
     ] = False,
@@ -68,7 +71,10 @@ def run(
     output: Annotated[
         str | None,
         Option(
-            "--output", "-o", metavar="FILE", help="Keep the best clique here: DIMACS, or .json."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Keep the best clique here: DIMACS, .json or .vc.",
         ),
     ] = None,
     checkpoint: Annotated[
@@ -138,6 +144,7 @@ def run(
                 target=goal,
                 weights=weights,
                 complement=complement,
+                vertex_cover=vertex_cover,
                 all_cliques=all_cliques,
                 max_cliques=max_cliques,
                 progress=history.recording(show),

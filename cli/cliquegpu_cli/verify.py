@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cliquegpu_cli.messages import reporting
+from cliquegpu_cli.messages import BAD_INPUT, BAD_USAGE, fail, reporting
 from cliquegpu_cli.options import (
     Charset,
     Columns,
@@ -22,11 +22,17 @@ from cliquegpu_cli.options import (
 def verify(
     graph_file: GraphFile,
     solution_file: Annotated[
-        str, Argument(metavar="SOLUTION", help="A DIMACS .sol file, or the JSON of a run.")
+        str,
+        Argument(
+            metavar="SOLUTION", help="A DIMACS .sol file, a PACE .vc file, or the JSON of a run."
+        ),
     ],
     weights: Weights = None,
     complement: Annotated[
         bool, Option("--complement", help="Check for an independent set.")
+    ] = False,
+    vertex_cover: Annotated[
+        bool, Option("--vertex-cover", help="Check for a vertex cover.")
     ] = False,
     first_vertex: Annotated[
         int | None,
@@ -45,11 +51,18 @@ def verify(
         from cliquegpu.formats.solution import read_solution
 
         solution = read_solution(solution_file)
+        if vertex_cover and solution.complement:
+            fail(f"{solution_file} holds an independent set, and no cover", BAD_INPUT)
+        solution.is_cover |= vertex_cover
+        if complement and solution.is_cover:
+            fail("a vertex cover cannot be checked with --complement", BAD_USAGE)
         solution.complement |= complement
         graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
         size, weight = check(graph, solution, weights, first_vertex)
         if as_json:
-            print(json.dumps({"size": size, "weight": weight, "complement": solution.complement}))
+            record = {"size": size, "weight": weight, "complement": solution.complement}
+            print(json.dumps(record | ({"vertex_cover": True} if solution.is_cover else {})))
         else:
             kind = "independent set" if solution.complement else "clique"
+            kind = "vertex cover" if solution.is_cover else kind
             print(f"valid {kind} of size {size}" + (f", weight {weight}" if weight != size else ""))

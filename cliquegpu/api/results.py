@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable
 
+from cliquegpu.api.cover import Cover
 from cliquegpu.graph.graph import Graph
 from cliquegpu.graph.weight_scale import WeightScale, weight_of
 from cliquegpu.graph.weight_values import Weights
@@ -24,6 +25,7 @@ class ResultBuilder:
     scale: WeightScale
     algorithm: Algorithm
     job: Job
+    cover: Cover | None = None
 
     def progress(self, now: Outcome, deadline: float, shows_bound: bool) -> Progress:
         seconds_left, step_limit = deadline - now.seconds, self.job.limits.steps
@@ -47,14 +49,16 @@ class ResultBuilder:
             weight_of(cliques[0], self.weights),
             outcome.best.weight == outcome.upper_bound,
         )
+        cover, cover_weight = self.cover.without(cliques[0]) if self.cover else (None, None)
+        whole = self.cover.whole if self.cover else self.graph
         return Result(
             clique=labelled[0].copy(),
             size=len(cliques[0]),
             weight=weight,
             optimal=optimal,
             upper_bound=weight if optimal else self.scale.from_units(outcome.upper_bound),
-            vertices=self.graph.vertex_count,
-            edges=self.graph.edge_count,
+            vertices=whole.vertex_count,
+            edges=whole.edge_count,
             complement=job.problem.complement,
             algorithm=algorithm.name,
             device=outcome.details.device,
@@ -67,6 +71,8 @@ class ResultBuilder:
             cliques=labelled if job.listing else None,
             statistics=dict(outcome.details.statistics),
             strategy=(algorithm.is_portfolio and outcome.best.strategy) or algorithm.name,
+            cover=cover,
+            cover_weight=cover_weight,
         )
 
     def announcing(self, on_improvement: Callable[[Result], object]) -> Callable[[Outcome], object]:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Mapping
 
 from cliquegpu.api.algorithms import choose_algorithm
+from cliquegpu.api.cover import Cover
 from cliquegpu.api.options import (
     check_hooks,
     check_interval,
@@ -52,6 +53,7 @@ def solve(
     target: float | None = None,
     weights: WeightChoice = None,
     complement: bool = False,
+    vertex_cover: bool = False,
     all_cliques: bool = False,
     max_cliques: int | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -84,6 +86,8 @@ def solve(
             or an array in their order. By default the graph's own or its attribute "weight", if it
             has any. A vertex that weighs 0 or less is never in the answer.
         complement: Search the complement, for an independent set.
+        vertex_cover: Also give the vertices that such a set leaves out, as `Result.cover`. A vertex
+            with a self-loop is always among them. `target` is then the most that they may weigh.
         all_cliques: List every maximum clique in `Result.cliques`. "auto" then means "exact".
         max_cliques: Stop that list at this many; by default 10,000.
         progress: Called on this thread after each round, some 25 times a second.
@@ -113,6 +117,8 @@ def solve(
     check_settings(device, walkers, threads, time_limit, steps, target)
     check_hooks(progress, on_improvement, checkpoint, resume)
     check_interval(checkpoint_interval, checkpoint)
+    if vertex_cover and (complement or all_cliques):
+        raise OptionError("a vertex cover cannot be asked for with the complement, or with a list")
     saved = None if resume is None else SavedRun(resume)
     method = (saved.algorithm if saved else choose_algorithm)(
         algorithm, params or {}, bool(all_cliques)
@@ -129,10 +135,14 @@ def solve(
         graph = read_as(graph, None, None, Choices(skips_weights=not uses_own_weights(weights)))
     graph = as_graph(graph, weights)
     vertex_weights = choose_weights(graph, weights)
+    if cover := Cover.of(graph, vertex_weights) if vertex_cover else None:
+        graph, vertex_weights = cover.searched_graph()
     scale = WeightScale.of(vertex_weights)
+    goal = target_in_units(target, scale)
+    goal = cover.set_target(target, scale) if cover and target else goal
     job = Job(
-        Problem(storage_of(graph), scale.units, bool(complement)),
-        Limits.checked(time_limit, steps, target_in_units(target, scale), method.is_exact),
+        Problem(storage_of(graph), scale.units, bool(complement or cover)),
+        Limits.checked(time_limit, steps, goal, method.is_exact),
         choose_seed(seed),
         device=device if method.on_gpu else "cpu",
         walkers=walkers and int(walkers),
@@ -147,7 +157,7 @@ def solve(
         raise OptionError(
             f"{method.name} cannot honour weights; use auto or tabu, or set the weights to none"
         )
-    builder = ResultBuilder(graph, vertex_weights, scale, method, job)
+    builder = ResultBuilder(graph, vertex_weights, scale, method, job, cover)
     listeners = [builder.announcing(on_improvement)] if on_improvement else []
     if progress:
         is_plain = client is None and not isinstance(job.problem.adjacency, Lists)

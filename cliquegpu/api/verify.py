@@ -5,9 +5,11 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from cliquegpu.formats.solution import Solution
 from cliquegpu.formats.weight_choice import choose_weights
-from cliquegpu.graph.graph import Graph, counts_from_one
+from cliquegpu.graph.graph import Graph, counts_from_one, looped_in
 from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.graph.weight_values import WeightChoice
@@ -28,9 +30,14 @@ def verify(
     graph: Graph, solution: Solution, weights: WeightChoice = None, first_vertex: int | None = None
 ) -> Verified:
     """Check a stored solution and its claims, or raise InputError with the first fault."""
+    if solution.vertex_count not in (None, graph.vertex_count):
+        raise InputError(
+            f"{solution.name}: is for {solution.vertex_count} vertices, "
+            f"and the graph has {graph.vertex_count}"
+        )
     if first_vertex is None and counts_from_one(graph):
         first_vertex = solution.first_vertex or _infer_first_vertex(graph, solution)
-    if fault := _find_fault(graph, solution.vertices, first_vertex, solution.complement):
+    if fault := _find_fault(graph, solution, first_vertex):
         raise InputError(f"{solution.name}: {fault}")
 
     members = _indices(graph, solution.vertices, first_vertex)
@@ -50,9 +57,8 @@ def _indices(graph: Graph, vertices: list[int | str], first: int | None) -> list
     return [places.get(str(vertex), -1) for vertex in vertices]
 
 
-def _find_fault(
-    graph: Graph, vertices: list[int | str], first: int | None, complement: bool
-) -> str | None:
+def _find_fault(graph: Graph, solution: Solution, first: int | None) -> str | None:
+    vertices, complement = solution.vertices, solution.complement
     members = _indices(graph, vertices, first)
     names, counts = dict(zip(members, map(to_text, vertices), strict=True)), Counter(members)
     for member, vertex in zip(members, vertices, strict=True):
@@ -63,6 +69,8 @@ def _find_fault(
             return f"vertex {to_text(vertex)} is outside the graph's {first} to {last}"
         if counts[member] > 1:
             return f"vertex {names[member]} is listed {counts[member]} times"
+    if solution.is_cover:
+        return _find_uncovered(graph, members)
     pair = find_bad_pair(graph, members, complement)
     if pair is None:
         return None
@@ -72,11 +80,22 @@ def _find_fault(
     return f"not a clique: {named} are not adjacent"
 
 
+def _find_uncovered(graph: Graph, cover: list[int]) -> str | None:
+    for vertex in np.setdiff1d(looped_in(graph), cover)[:1]:
+        return (
+            f"not a vertex cover: it lacks {to_text(graph.labels[vertex])}, which has a self-loop"
+        )
+    others = np.delete(np.arange(graph.vertex_count), cover).tolist()
+    if (pair := find_bad_pair(graph, others, complement=True)) is None:
+        return None
+    one, other = (to_text(graph.labels[end]) for end in pair)
+    return f"not a vertex cover: it has neither end of the edge between {one} and {other}"
+
+
 def _infer_first_vertex(graph: Graph, solution: Solution) -> int:
     """Some solutions of the DIMACS challenge count from 0, though its graphs count from 1."""
-    complement = solution.complement
-    fault = _find_fault(graph, solution.vertices, 1, complement)
-    if fault is None or _find_fault(graph, solution.vertices, 0, complement):
+    complement, fault = solution.complement, _find_fault(graph, solution, 1)
+    if fault is None or solution.is_cover or _find_fault(graph, solution, 0):
         return 1
     density = graph.edge_count / max(math.comb(graph.vertex_count, 2), 1)
     chance = (1 - density if complement else density) ** math.comb(len(solution.vertices), 2)

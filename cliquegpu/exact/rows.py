@@ -15,6 +15,8 @@ _label_blocks = CpuKernel("exact.rows", "label_blocks")
 
 LARGEST_BLOCK = 48  # vertices; its optimum then takes a few milliseconds at most
 _MOST_NON_NEIGHBOURS_FOR_BLOCKS = 48
+_HIGHEST_DENSITY = 0.5  # of non-edges; past it, cliques are small and the tree is shallow
+_JOINING_SHARE = 0.25
 _SWEEPS, _SAMPLES = 6, 6
 _MOST_CUTS = 150  # at a time; more would mostly repeat each other
 _STRUCTURE = 2  # times the size that independent sets would have by chance
@@ -31,8 +33,9 @@ class Rows:
     def has_large_sets(self) -> bool:
         """Whether a few independent sets are far larger than those of a random graph."""
         counts = self._graph.non_neighbour_counts
+        if (density := max(float(counts.mean()), 1) / self._vertices) > _HIGHEST_DENSITY:
+            return False
         sets = self._cover(counts.argsort(kind="stable")[len(counts) // 2 :], _SAMPLES)
-        density = min(max(float(counts.mean()), 1) / self._vertices, 0.9)
         by_chance = 1 + math.log(self._vertices) / -math.log(density)
         return bool(np.mean([len(one) for one in sets]) >= _STRUCTURE * by_chance)
 
@@ -56,10 +59,10 @@ class Rows:
         labels = np.arange(self._vertices)
         _label_blocks(self._rows, labels, np.zeros_like(labels), _SWEEPS)
         self.work += _SWEEPS * int(counts.sum()) * self._rows.shape[1] // _KERNEL_WORK
-        sizes = np.bincount(labels)
-        is_block = (sizes > 4) & (sizes <= LARGEST_BLOCK)
-        owners = labels.repeat(counts)
-        is_inside = owners == labels[bitmatrix.to_lists(self._graph.non_neighbours[:-2])[1]]
+        others = bitmatrix.to_lists(self._graph.non_neighbours[:-2])[1]
+        labels = _joined_halves(labels, labels.repeat(counts), labels[others])
+        sizes, owners = np.bincount(labels), labels.repeat(counts)
+        is_block, is_inside = (sizes > 4) & (sizes <= LARGEST_BLOCK), owners == labels[others]
         if 2 * np.count_nonzero(is_inside & is_block[owners]) < len(owners):
             return []
         return [np.flatnonzero(labels == label) for label in np.flatnonzero(is_block)]
@@ -72,3 +75,16 @@ class Rows:
         self.work += work // _KERNEL_WORK
         distinct = {row.tobytes(): row for row in found[:count].view(np.uint64)}
         return [bitmatrix.unpack(row, self._vertices).nonzero()[0] for row in distinct.values()]
+
+
+def _joined_halves(labels: Array, owners: Array, others: Array) -> Array:
+    """Propagation can leave a block in parts, between which many pairs are non-edges."""
+    sizes, joined = np.bincount(labels), np.arange(len(labels))
+    pairs, counts = np.unique(owners * len(labels) + others, return_counts=True)
+    ones, others = np.divmod(pairs, len(labels))
+    shares = counts / (sizes[ones] * sizes[others]) * (ones > others)
+    for at in (-shares).argsort(kind="stable")[: np.count_nonzero(shares >= _JOINING_SHARE)]:
+        one, other = joined[ones[at]], joined[others[at]]
+        if counts[at] > 4 and one != other and sizes[one] + sizes[other] <= LARGEST_BLOCK:
+            joined[joined == one], sizes[other] = other, sizes[one] + sizes[other]
+    return joined[labels]

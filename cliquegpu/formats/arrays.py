@@ -14,7 +14,7 @@ from cliquegpu.formats.extra import import_extra
 from cliquegpu.formats.source import Source
 from cliquegpu.graph import matrices
 from cliquegpu.graph.edge_set import EdgeSet
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.numbering import number_ids
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
@@ -114,7 +114,7 @@ def _of_edges(source: Source, table: NDArray[Any]) -> Graph:
     edges = EdgeSet(source.name, len(labels))
     for block in blocks:
         edges.add(block if threshold is None else block[:, table[:, places[2]] >= threshold])
-    return Graph(edges.finish(), labels=labels)
+    return graph_of(edges, labels=labels)
 
 
 def _read_npz(source: Source) -> Graph:

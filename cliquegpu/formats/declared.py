@@ -14,7 +14,7 @@ from cliquegpu.graph.edge_set import (
     note_edge_values,
     require_room_for_edges,
 )
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.numbering import Numbering
 from cliquegpu.graph.weight_values import own_weights
@@ -88,7 +88,7 @@ class Declared:
         if self.has_more_graphs:
             source.note("has several graphs; read only the first")
         own = [] if source.choices.skips_weights else attributes.get("weight", [])
-        return Graph(edges.finish(), own_weights(name, own, labels), labels, attributes)
+        return graph_of(edges, own_weights(name, own, labels), labels, attributes)
 
     def _values(self, key: str) -> list[str | None]:
         return [node.get(key, self.defaults.get(key)) for node in self._nodes.values()]

@@ -80,7 +80,11 @@ class Body:
         if self._v_lines and not (self._has_geometry or self.source.choices.skips_weights):
             self._take_v_lines()
         name, weighted = self.source.name, len(self._weights.given)
-        graph = Graph(adjacency, self._weights.to_array() if weighted else None)
+        graph = Graph(
+            adjacency,
+            self._weights.to_array() if weighted else None,
+            is_looped=self.edges.is_looped,
+        )
         if self._has_edge_values:
             note_edge_values(name)
         if 0 < weighted < self.vertices:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cliquegpu.formats.source import Source, quote, split_lines, with_spaces
 from cliquegpu.graph.edge_set import EdgeSet, note_directions
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.system.errors import InputError
 
 
@@ -50,7 +50,7 @@ def read(source: Source) -> Graph:
     if found < vertices:
         raise InputError(f"{source.name}: is cut off after {found} of its {vertices} vertices")
     edges.add(np.array([owners, neighbours], np.int64))
-    graph = Graph(edges.finish(), labels=range(vertices))
+    graph = graph_of(edges, labels=range(vertices))
     if edges.others != 2 * graph.edge_count:
         note_directions(source.name)
     return graph

@@ -13,7 +13,7 @@ from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote, split_lines, with_spaces
 from cliquegpu.graph.adjacency_lists import Ends
 from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 
 BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket(.*)")
 _COMMENTED_SIZES = re.compile(r"(?m)^%[ \t]*(\d{1,18})[ \t]+(\1)[ \t]+(\d{1,18})\s*?\n(?=\s*\d)")
@@ -59,7 +59,7 @@ def read(source: Source) -> Graph:
 
     if lacks_a_size and found != promised:
         raise source.error(header_line, "expected the sizes, 'ROWS COLUMNS ENTRIES'")
-    graph = Graph(edges.finish())
+    graph = graph_of(edges)
     if found < promised:
         source.note_cut_off(found, promised, "entries")
     elif found > promised:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote, split_lines, with_spaces
 from cliquegpu.graph.edge_set import EdgeSet, note_edge_values, require_room_for_edges
-from cliquegpu.graph.graph import Graph, entry_blocks
+from cliquegpu.graph.graph import Graph, entry_blocks, graph_of
 from cliquegpu.graph.weight_values import to_weights
 from cliquegpu.system.errors import InputError
 
@@ -129,8 +129,8 @@ def read(source: Source) -> Graph:
     if is_short and source.ends_mid_line:  # a cut within a line could turn one edge into another
         ends = ends[:, :-1]
     edges.add(ends)
-    graph = Graph(
-        edges.finish(), _weights(source, header, rows), range(first_vertex, first_vertex + vertices)
+    graph = graph_of(
+        edges, _weights(source, header, rows), range(first_vertex, first_vertex + vertices)
     )
 
     if is_short:

@@ -9,7 +9,7 @@ import numpy as np
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote
 from cliquegpu.formats.tables.cells import as_number, is_number
 from cliquegpu.graph.edge_set import EdgeSet, note_directions, note_edge_values
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers
 
 _VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"((?:[^"\\]|\\.)*|[^"]*)"(?!\S)|(\S+)))?')
@@ -88,7 +88,7 @@ class _Network:
             note_directions(self._source.name)
         if self._has_values and self._source.choices.threshold is None:
             note_edge_values(self._source.name)
-        return Graph(self._edges.finish(), labels=labels)
+        return graph_of(self._edges, labels=labels)
 
     def _vertex(self, field: str) -> int:
         return self._source.vertex(self._line, field, self._edges.vertices) - 1

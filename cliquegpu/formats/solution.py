@@ -1,4 +1,4 @@
-"""Solution files: DIMACS `.sol`, and the JSON object of a result."""
+"""Solution files: DIMACS `.sol`, PACE's `.vc`, and the JSON object of a result."""
 
 import json
 import os
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cliquegpu.formats.atomic import write_atomically
-from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines
+from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines, suffix_of
 from cliquegpu.graph.labels import from_text
 from cliquegpu.system.errors import InputError
 
@@ -18,6 +18,7 @@ _JSON_TYPES: dict[str, list[type]] = {
     "size": [int],
     "weight": [int, float],
     "complement": [bool],
+    "cover_weight": [int, float, type(None)],
 }
 
 
@@ -30,6 +31,8 @@ class Solution:
     first_vertex: int | None = None
     weight: float | None = None
     complement: bool = False
+    is_cover: bool = False
+    vertex_count: int | None = None
 
 
 def to_json(result: Mapping[str, Any]) -> str:
@@ -38,8 +41,18 @@ def to_json(result: Mapping[str, Any]) -> str:
 
 
 def write_solution(result: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
+    cover = result.get("cover")
     if os.fspath(path).lower().endswith((".json", ".json.gz")):
         lines = [to_json(result)]
+    elif cover is not None and suffix_of(path) == ".vc":
+        lines = [f"s vc {result['vertices']} {len(cover)}", *map(json.dumps, cover)]
+    elif cover is not None:
+        lines = [
+            f"c cliquegpu format_version {FORMAT_VERSION}",
+            "c cliquegpu vertex_cover 1",
+            f"s cov {len(cover)}",
+            *(f"v {json.dumps(vertex)}" for vertex in cover),
+        ]
     else:
         lines = [
             f"c cliquegpu format_version {FORMAT_VERSION}",
@@ -71,6 +84,14 @@ def _parse_dimacs(source: Source, text: bytes) -> Solution:
                 solution.first_vertex = 1
             case ["c", "cliquegpu", "complement", flag]:
                 solution.complement = flag == "1"
+            case ["c", "cliquegpu", "vertex_cover", flag]:
+                solution.is_cover = flag == "1"
+            case ["s", "vc", count, size] if claimed_size is None:
+                claimed_size = source.integer(line, size, "the size")
+                solution.vertex_count = source.integer(line, count, "the vertex count")
+                solution.is_cover, solution.first_vertex = True, 1
+            case [first, *_] if solution.vertex_count is not None and not is_comment(first):
+                solution.vertices += _labels(source, line, rows[line - 1].decode())
             case ["s", _, size] if claimed_size is None:
                 claimed_size = source.integer(line, size, "the size")
             case ["v", *vertices] if vertices:
@@ -114,9 +135,12 @@ def _parse_json(source: Source, text: bytes) -> Solution:
             names = " or ".join(kind.__name__ for kind in kinds)
             raise InputError(f"{source.name}: '{key}' must be of type {names}")
     _check_version(source, record.get("format_version", FORMAT_VERSION))
-    clique = record.get("clique")
+    key = "clique" if record.get("cover") is None else "cover"
+    clique = record.get(key)
     if not isinstance(clique, list) or any(type(vertex) not in (int, str) for vertex in clique):
-        raise InputError(f"{source.name}: 'clique' must be a list of vertex numbers or names")
+        raise InputError(f"{source.name}: '{key}' must be a list of vertex numbers or names")
+    if key == "cover":
+        return Solution(source.name, clique, 1, record.get("cover_weight"), is_cover=True)
     solution = Solution(
         source.name, clique, 1, record.get("weight"), record.get("complement", False)
     )

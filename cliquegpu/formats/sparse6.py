@@ -8,7 +8,7 @@ from cliquegpu.formats import graph6
 from cliquegpu.formats.extra import import_extra
 from cliquegpu.formats.source import Source
 from cliquegpu.graph.edge_set import EdgeSet
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.system.machine import require_memory
 
 START = re.compile(r"\s*(>>sparse6<<|:[?-~]+\s*?(\n|\Z))")
@@ -30,4 +30,4 @@ def read(source: Source) -> Graph:
     edges.add(np.array(list(theirs.edges()), np.int64).reshape(-1, 2).T)
     if rest:
         source.note("has several graphs; read only the first")
-    return Graph(edges.finish(), labels=range(vertices))
+    return graph_of(edges, labels=range(vertices))

@@ -1,4 +1,4 @@
-"""Adjacency and labels from pairs of labels."""
+"""Edges and labels from pairs of labels."""
 
 import itertools
 from collections.abc import Hashable, Iterable, Sequence
@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from cliquegpu.graph.adjacency_lists import Ends, Lists
-from cliquegpu.graph.bitmatrix import Bits
+from cliquegpu.graph.adjacency_lists import Ends
 from cliquegpu.graph.edge_set import EdgeSet
 from cliquegpu.graph.numbering import Numbering, number_ids
 from cliquegpu.system.errors import InputError
 
 
-def adjacency_of_edges(
+def collect_edges(
     edges: Any, vertices: Iterable[Hashable] | None
-) -> tuple[Bits | Lists, Sequence[Hashable]]:
+) -> tuple[EdgeSet, Sequence[Hashable]]:
     labels: Sequence[Hashable]
     blocks: Iterable[Ends]
     if vertices is None and _is_array_of_ids(edges):
@@ -35,7 +34,7 @@ def adjacency_of_edges(
     found = EdgeSet("the graph", len(labels))
     for block in blocks:
         found.add(block)
-    return found.finish(), labels
+    return found, labels
 
 
 def _is_array_of_ids(edges: object) -> bool:

@@ -29,11 +29,13 @@ class EdgeSet:
         self._blocks: list[Ends] = []
         self._packed_rows: list[tuple[slice, bitmatrix.Bytes]] = []
         self._has_packed_rows = False
+        self.is_looped = np.zeros(vertices, bool)
         self.loops = self.others = 0
         """How many of each `add` was given, with repeats."""
 
     def add(self, ends: Ends) -> None:
         if loops := int(np.count_nonzero(is_loop := ends[0] == ends[1])):
+            self.is_looped[ends[0, is_loop]] = True
             ends = ends[:, ~is_loop]
         self.loops += loops
         if self._matrix is not None:

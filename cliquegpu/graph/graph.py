@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
-from cliquegpu.graph.edge_pairs import adjacency_of_edges
+from cliquegpu.graph.edge_pairs import collect_edges
+from cliquegpu.graph.edge_set import EdgeSet
 from cliquegpu.graph.weight_values import Weights, to_weights
 
 Attributes: TypeAlias = Mapping[str, Sequence[object]]
@@ -30,6 +31,7 @@ class Graph:
         weights: Weights | None = None,
         labels: Sequence[Hashable] | None = None,
         attributes: Attributes | None = None,
+        is_looped: bitmatrix.Flags | None = None,
     ) -> None:
         if isinstance(adjacency, Lists):
             vertices, entries = adjacency.vertex_count, len(adjacency.neighbours)
@@ -42,6 +44,7 @@ class Graph:
         self._labels = labels if isinstance(labels, range) else tuple(labels)
         self._adjacency, self._weights, self._attributes = adjacency, weights, attributes or {}
         self._edge_count = entries // 2
+        self._looped = np.flatnonzero(False if is_looped is None else is_looped)
 
     @staticmethod
     def from_edges(
@@ -65,8 +68,8 @@ class Graph:
             >>> cliquegpu.Graph.from_edges([("a", "b"), ("b", "a")], vertices="abc")
             <Graph: 3 vertices, 1 edges>
         """
-        adjacency, labels = adjacency_of_edges(edges, vertices)
-        return Graph(adjacency, None if weights is None else to_weights(weights, labels), labels)
+        found, labels = collect_edges(edges, vertices)
+        return graph_of(found, None if weights is None else to_weights(weights, labels), labels)
 
     @property
     def vertex_count(self) -> int:
@@ -94,6 +97,20 @@ class Graph:
 
 
 # The library's own ways in to a graph.
+
+
+def graph_of(
+    edges: EdgeSet,
+    weights: Weights | None = None,
+    labels: Sequence[Hashable] | None = None,
+    attributes: Attributes | None = None,
+) -> Graph:
+    return Graph(edges.finish(), weights, labels, attributes, edges.is_looped)
+
+
+def looped_in(graph: Graph) -> NDArray[np.int64]:
+    """The vertices that had a self-loop in the input. Only a vertex cover heeds them."""
+    return graph._looped
 
 
 def storage_of(graph: Graph) -> bitmatrix.Bits | Lists:

@@ -13,7 +13,7 @@ from cliquegpu.graph.edge_set import (
     note_edge_values,
     note_loops,
 )
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.system.errors import InputError
 
 _BLOCK_BYTES = 1 << 18  # a block is compared twice, and should stay in the cache meanwhile
@@ -44,7 +44,7 @@ def of_rows(
     bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
     note_loops(name, int(is_looped.sum()))
     _note(name, bitmatrix.symmetrise(bits), has_values)
-    return Graph(bits, labels=range(vertices))
+    return Graph(bits, labels=range(vertices), is_looped=is_looped)
 
 
 def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
@@ -58,7 +58,7 @@ def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
     found = EdgeSet(name, matrix.shape[0])
     has_values = _has_values(name, entries.data)
     found.add(np.array(entries.nonzero()))
-    graph = Graph(found.finish(), labels=range(matrix.shape[0]))
+    graph = graph_of(found, labels=range(matrix.shape[0]))
     _note(name, found.others != 2 * graph.edge_count, has_values)
     return graph
 

@@ -13,7 +13,7 @@ from cliquegpu.graph.edge_set import (
     note_directions,
     note_edge_values,
 )
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.numbering import Numbering
 from cliquegpu.graph.weight_values import WeightChoice, own_weights
 
@@ -68,12 +68,12 @@ def _of_network(network: _Network, choice: WeightChoice) -> Graph:
         note_directions(_NAME)
     if network.has_edge_weights:
         note_edge_values(_NAME)
-    adjacency, labels = found.finish(), network.labels
+    labels = network.labels
     if choice is None or (isinstance(choice, str) and choice == "file"):
-        return Graph(adjacency, own_weights(_NAME, network.attribute("weight"), labels), labels)
+        return graph_of(found, own_weights(_NAME, network.attribute("weight"), labels), labels)
     values = network.attribute(choice) if isinstance(choice, str) else []
     attributes = {str(choice): values} if any(value is not None for value in values) else None
-    return Graph(adjacency, None, labels, attributes)
+    return graph_of(found, None, labels, attributes)
 
 
 def _ends(labels: Sequence[Hashable], pairs: Iterable[Sequence[Hashable]]) -> Ends:

@@ -58,7 +58,10 @@ class Conflicts(NamedTuple):
     def is_dense(self) -> bool:
         """Whether it is better searched as a matrix."""
         entries = len(self.lists.neighbours)
-        return self.size <= policy.LARGEST_MATRIX and entries > policy.DENSE_DEGREE * self.size
+        is_small = self.size <= policy.SMALL_GRAPH[self.is_uniform]
+        return is_small or (
+            policy.DENSE_DEGREE * self.size < entries and self.size <= policy.LARGEST_MATRIX
+        )
 
     def among(self, vertices: Array) -> "Conflicts":
         """`vertices` are sorted."""

@@ -61,7 +61,7 @@ class Branch(Frame):
         weights = self.graph.weights.copy()  # a vertex of weight 0 is as good as removed
         weights[self.graph.lists.of(self.vertex) if self.finished_branches else self.vertex] = 0
         return Split.of(
-            (yield from kernelise(self.graph._replace(weights=weights), policy.IN_A_NODE))
+            (yield from kernelise(self.graph._replace(weights=weights), policy.FOR_A_PROOF))
         )
 
     def _choose_vertex(self) -> Generator[int, None, int]:

@@ -10,7 +10,7 @@ from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.reductions import policy
 from cliquegpu.reductions.conflicts import Conflicts
 from cliquegpu.reductions.editor import Kernel
-from cliquegpu.reductions.kernelisation import kernelise
+from cliquegpu.reductions.kernelisation import kernelise_root
 from cliquegpu.reductions.reduction import Reduced, Reduction, clique_of
 from cliquegpu.run import schema
 from cliquegpu.run.job import Job
@@ -64,7 +64,7 @@ class IndependentSets(Search):
         device = "cpu" if job.device == "auto" else job.device
         super().__init__(int(graph.weights.sum()), Details(device, walkers))
         self._rest: Reduced | None = None
-        self._stages: Generator[int, None, Kernel] = kernelise(graph, policy.AT_THE_ROOT)
+        self._stages: Generator[int, None, Kernel] = kernelise_root(graph)
         self.best = clique_of(job.problem, np.flatnonzero(greedy_set(*graph)).tolist(), "greedy")
         if job.saved:
             self._open(Kernel.restored(job.saved["kernel"]), job.saved["is_matrix"])
@@ -79,7 +79,7 @@ class IndependentSets(Search):
             while work < policy.ROUND_WORK:
                 work += next(self._stages)
         except StopIteration as end:
-            self._open(end.value, not self._takes_lists or self._suits_a_matrix(end.value.graph))
+            self._open(end.value, not self._takes_lists or _suits_a_matrix(end.value.graph))
 
     def tighten_bound(self) -> None:
         if self._rest:
@@ -97,14 +97,6 @@ class IndependentSets(Search):
         if part := self._rest and self._rest.snapshot():
             return part | schema.REDUCED(kernel=self._kernel.snapshot(), is_matrix=self._is_matrix)
         return None
-
-    def _suits_a_matrix(self, left: Conflicts) -> bool:
-        if left.size > policy.LARGEST_MATRIX or len(left.components().is_odd) > 1:
-            return False
-        is_unreduced = left.size >= policy.UNREDUCED * self._graph.size and left.is_uniform
-        return left.is_dense or (
-            is_unreduced and left.cover_shares().sum() < policy.TIGHT_COVER * left.weights.sum()
-        )
 
     def _open(self, kernel: Kernel, is_matrix: bool) -> None:
         job, left = self._job, kernel.graph
@@ -135,3 +127,12 @@ def _conflicts_of(problem: Problem) -> Conflicts:
     if not isinstance(lists, Lists):
         lists = Lists(*bitmatrix.to_lists(problem.pack().non_neighbours[:-2]))
     return Conflicts(lists, problem.vertex_weights)
+
+
+def _suits_a_matrix(left: Conflicts) -> bool:
+    if left.size > policy.LARGEST_MATRIX or len(left.components().is_odd) > 1:
+        return False
+    may_be_tight = left.size <= policy.LARGEST_TO_PROVE and left.is_uniform
+    return left.is_dense or (
+        may_be_tight and left.cover_shares().sum() < policy.TIGHT_COVER * left.weights.sum()
+    )

@@ -4,6 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
+from cliquegpu.reductions import policy
 from cliquegpu.reductions.conflicts import Conflicts
 from cliquegpu.reductions.editor import Editor, Kernel
 from cliquegpu.reductions.elimination import solve_narrow
@@ -18,10 +19,23 @@ ALL_RULES = (1 << len(layout.RULES)) - 1
 
 def kernelise(graph: Conflicts, effort: Effort) -> Generator[int, None, Kernel]:
     """It yields the work of each stage. In what is left, half the weight bounds each component."""
+    return (yield from _reduce(Editor(graph), effort))
+
+
+def kernelise_root(graph: Conflicts) -> Generator[int, None, Kernel]:
     editor = Editor(graph)
     if not graph.components().is_odd.any():  # a struction would spoil it for the flow
         yield from editor.apply(KEEPING_EDGES, 0)
         return (yield from _settle_by_flow(editor))
+    kernel = yield from _reduce(editor, policy.FOR_A_PROOF)
+    if np.bincount(kernel.graph.components().labels).max(initial=0) > policy.LARGEST_TO_PROVE:
+        smaller = yield from _reduce(editor, policy.FOR_WALKERS)
+        if smaller.graph.size <= policy.WORTHWHILE_SHARE * kernel.graph.size:
+            return smaller
+    return kernel
+
+
+def _reduce(editor: Editor, effort: Effort) -> Generator[int, None, Kernel]:
     yield from editor.apply(FOLDING, 0)
     for edges in effort.edges_for_a_vertex:
         yield from editor.apply(ALL_RULES, edges)

@@ -10,13 +10,14 @@ class Effort(NamedTuple):
     edges_for_a_vertex: tuple[int, ...]
     """For each pass of all the rules: the edges that a struction may add for a vertex saved."""
     table_entries: int
-    """Of one component, at 8 bytes each. For more, branching is faster."""
+    """Of one component, at 8 bytes each. For more, branching is as fast."""
 
 
-AT_THE_ROOT = Effort((0, 4), 1 << 22)  # more edges would loosen the bounds and slow the walkers
-IN_A_NODE = Effort((4,), 1 << 20)
-IN_A_REGION = Effort((4,), 1 << 17)
-WIDEST_TO_NARROW = 36  # up to this width, branching aims at the tables
+FOR_A_PROOF = Effort((0,), 1 << 22)  # added edges would widen the tables and loosen the bounds
+FOR_WALKERS = Effort((4, 16), 1 << 22)  # tried on a remainder too large to prove
+WORTHWHILE_SHARE = 2 / 3  # and kept if it leaves at most this share of the vertices
+IN_A_REGION = Effort((0,), 1 << 17)
+WIDEST_TO_NARROW = 30  # up to this width, branching aims at the tables
 
 # Which graphs are reduced as lists: any with so few non-neighbours or so low a density of them.
 FEWEST_VERTICES = 64  # the search of a matrix proves any smaller graph within milliseconds
@@ -27,8 +28,11 @@ MOST_ENTRIES = 20_000_000  # also a denser one whose complement falls apart, up 
 # Which remainders become a matrix.
 LARGEST_MATRIX = 8192  # vertices
 DENSE_DEGREE = 10  # from this mean on, the rules seldom fire, and packed bits are faster
-UNREDUCED = 0.9  # so does a sparser one without weights, if the rules left this share of it
-TIGHT_COVER = 0.45  # and cliques cover it at this share of its weight, which edges alone cannot
+SMALL_GRAPH = {
+    True: 200,
+    False: 120,
+}  # vertices with equal weights and without; bits are faster too
+TIGHT_COVER = 0.45  # of equal weights; edges alone cannot cover so well, and colourings then prune
 
 # Turns.
 ROUND_WORK = 2_000_000
@@ -43,4 +47,5 @@ LEAST_SHARE = (
     0.15  # of the rest, for each of the walkers and the regions; gains decide the remainder
 )
 GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's work
+REGIONS_AT_A_TIME = 4  # more would overlap too often
 FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices

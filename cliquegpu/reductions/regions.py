@@ -1,8 +1,11 @@
 """Two exact ways to improve an independent set of a large graph."""
 
+import functools
+
 import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.reductions import policy
 from cliquegpu.reductions.conflicts import Conflicts
@@ -20,8 +23,10 @@ def merge(graph: Conflicts, is_chosen: Flags, other: Flags) -> None:
     is_chosen[differing[gains[components.labels] >= 0]] ^= True
 
 
-def solve_region(graph: Conflicts, is_chosen: Flags, centre: int, size: int) -> tuple[bool, int]:
-    """Make the set the heaviest around a vertex. Returns whether that succeeded, and the work."""
+def solve_region(
+    graph: Conflicts, is_chosen: Flags, size: int, centre: int
+) -> tuple[Flags | None, int]:
+    """The set made the heaviest around a vertex, unless that needs a search; and the work."""
     region = np.full(2 * size, centre)
     count = _grow_region(*graph.lists, is_chosen, region, np.zeros(graph.size, bool))
     region, work = np.sort(region[:count]), policy.CALL_WORK + graph.size // 8
@@ -31,7 +36,18 @@ def solve_region(graph: Conflicts, is_chosen: Flags, centre: int, size: int) -> 
             work += next(stages)
     except StopIteration as end:
         if not end.value.graph.size:
-            is_chosen[region] = False
-            is_chosen[region[end.value.lift([])]] = True
-            return True, work
-    return False, work
+            improved = is_chosen.copy()
+            improved[region] = False
+            improved[region[end.value.lift([])]] = True
+            return improved, work
+    return None, work
+
+
+@functools.cache
+def load_kernels() -> None:
+    """On the search's own thread, whose clock then stands still. This graph needs them all."""
+    ring = np.arange(5)
+    ends = np.hstack([[ring, (ring + 1) % 5], [ring, ring + 5], [ring + 5, (ring + 2) % 5 + 5]])
+    solve_region(
+        Conflicts(Lists.of_edges(10, [ends]), np.ones(10, np.int64)), np.zeros(10, bool), 10, 0
+    )

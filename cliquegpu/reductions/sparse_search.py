@@ -1,7 +1,9 @@
 """The search of a sparse graph's independent sets: walkers, exact regions and a proof, in turns."""
 
+import functools
 import random
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from cliquegpu.reductions import policy
 from cliquegpu.reductions.branching import Branching
 from cliquegpu.reductions.conflicts import Conflicts
 from cliquegpu.reductions.flow import take_by_flow
-from cliquegpu.reductions.regions import merge, solve_region
+from cliquegpu.reductions.regions import load_kernels, merge, solve_region
 from cliquegpu.run import schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
@@ -34,6 +36,8 @@ class SparseSearch(Search):
         super().__init__(int(self._bounds.sum()), self._walkers.details)
         self.own(self._walkers)
         self.resources.callback(self._end_proof)
+        self._threads = job.threads or usable_cores()
+        self._pool = self.resources.enter_context(ThreadPoolExecutor(self._threads))
         self.turn_steps, self.steps = self._walkers.turn_steps, self._walkers.steps
         self._is_chosen = self._walkers.current_sets()[0]
         self._halving: Iterator[None] | None = self._halve_bounds()
@@ -42,7 +46,7 @@ class SparseSearch(Search):
         self._debts, self._gains = dict.fromkeys(_PARTS, 0.0), dict.fromkeys(_PARTS, 0.0)
         self._part, self._work_left, self._work = _KICK, policy.FIRST_TURN, 0
         self._region_size, self._regions = policy.FIRST_REGION, 0
-        if saved := job.saved and job.saved.get("sparse"):
+        if saved := job.saved and job.saved["sparse"]:
             self._restore(saved)
         self._announce(saved["strategy"] if saved else "greedy")
 
@@ -55,7 +59,7 @@ class SparseSearch(Search):
         while self._work < work_limit and self.steps < step_limit and self.best.weight < goal:
             if self.steps > first_steps and step_limit - self.steps < self.turn_steps:
                 return  # so that a snapshot can come before a turn that is cut short
-            take_turn = {_KICK: self._kick, _REGIONS: self._solve_a_region, _PROOF: self._prove}
+            take_turn = {_KICK: self._kick, _REGIONS: self._solve_regions, _PROOF: self._prove}
             weight_before, work = self.best.weight, take_turn[self._part](step_limit - self.steps)
             self._announce(self._part)
             self._account(work, self.best.weight - weight_before)
@@ -121,13 +125,20 @@ class SparseSearch(Search):
                 merge(self._graph, self._is_chosen, other)
         return work
 
-    def _solve_a_region(self, steps_left: int) -> int:
+    def _solve_regions(self, steps_left: int) -> int:
+        """A batch is one step. Its regions start from the same set, so threads change nothing."""
         self.steps, self._regions = self.steps + 1, self._regions + 1
-        centre = random.Random(self._job.seed + (self._regions << 64)).randrange(self._graph.size)
-        is_solved, work = solve_region(self._graph, self._is_chosen, centre, self._region_size)
-        size = self._region_size * (21 if is_solved else 17) // 20  # so that most are solved
-        self._region_size = min(max(size, policy.SMALLEST_REGION), policy.LARGEST_REGION)
-        return work
+        draws, graph = random.Random(self._job.seed + (self._regions << 64)), self._graph
+        centres = [draws.randrange(graph.size) for _ in range(policy.REGIONS_AT_A_TIME)]
+        solve = functools.partial(solve_region, graph, self._is_chosen, self._region_size)
+        load_kernels()
+        answers = list((self._pool.map if self._threads > 1 else map)(solve, centres))
+        for improved, _ in answers:
+            if improved is not None:
+                merge(graph, self._is_chosen, improved)
+            size = self._region_size * (17 if improved is None else 21) // 20  # most are solved
+            self._region_size = min(max(size, policy.SMALLEST_REGION), policy.LARGEST_REGION)
+        return sum(work for _, work in answers) // 2
 
     def _prove(self, steps_left: int) -> int:
         weights = self._weights_by_component()
@@ -137,7 +148,7 @@ class SparseSearch(Search):
             self._component = int(np.where(is_open, self._sizes, self._graph.size + 1).argmin())
         vertices = np.flatnonzero(self._components.labels == self._component)
         if not self._proof:
-            threads = 1 if self._job.limits.steps else self._job.threads or usable_cores()
+            threads = 1 if self._job.limits.steps else self._threads
             graph, frames = self._graph.among(vertices), self._saved_frames
             self._proof = Branching(graph, threads, self._job.seed, frames)
         proof, nodes_before, weight = self._proof, self._proof.nodes, int(weights[self._component])
@@ -172,7 +183,7 @@ class SparseSearch(Search):
 
     def _shares(self) -> dict[str, float]:
         open_sizes = self._sizes[self._weights_by_component() < self._bounds]
-        is_large = open_sizes.min(initial=self._graph.size) > policy.LARGEST_TO_PROVE
+        is_large = open_sizes.max(initial=0) > policy.LARGEST_TO_PROVE
         proof = self._proof_shares[bool(is_large)] * self._job.may_prove
         gains = self._gains[_KICK] + self._gains[_REGIONS]
         lead = self._gains[_REGIONS] / gains if gains > 0.01 else 0.25

@@ -66,3 +66,7 @@ class Result:
     """Figures that belong to one algorithm."""
     strategy: str = ""
     """The part of "auto" that found the clique. For any other algorithm, its name."""
+    cover: list[Any] | None = None
+    """With `vertex_cover`: all vertices but the independent set in `clique`, in order."""
+    cover_weight: float | None = None
+    """The sum of their weights, or their number without any. It is the least if `optimal`."""

@@ -14,11 +14,25 @@ from cliquegpu_kernels.layout import Array
 State: TypeAlias = dict[str, Any]
 """What JSON can hold, with NumPy arrays anywhere in it."""
 
+
+def _to_version_3(content: Any, is_on_lists: bool = False) -> Any:
+    """A proof gains a relaxation, and `kick` on lists the other parts of a sparse search."""
+    if isinstance(content, list):
+        return [_to_version_3(one, is_on_lists) for one in content]
+    if not isinstance(content, dict):
+        return content
+    is_on_lists = content.get("anneals", is_on_lists)
+    added = ["relaxation"] * ("subproblems" in content) + ["sparse"] * (
+        is_on_lists and "misses" in content
+    )
+    migrated = {key: _to_version_3(value, is_on_lists) for key, value in content.items()}
+    return migrated | dict.fromkeys(added)
+
+
 MIGRATIONS: list[Callable[[State], State]] = [
     # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
     lambda content: content,
-    # So does version 3: REDUCED and what it holds, and the relaxation of a PROOF.
-    lambda content: content,
+    _to_version_3,
 ]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 

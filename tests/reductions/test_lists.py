@@ -5,7 +5,6 @@ import pytest
 
 from cliquegpu import Graph, solve
 from cliquegpu.graph import bitmatrix
-from cliquegpu.portfolio import policy
 from cliquegpu.reductions import network
 from helpers import as_lists, heaviest_clique_weight, random_matrix, to_graph
 
@@ -68,15 +67,12 @@ def test_independent_sets_agree_with_brute_force():
         assert (result.weight, result.optimal) == (heaviest_clique_weight(others, weights), True)
 
 
-def test_independent_sets_that_stay_on_the_lists(monkeypatch):
-    monkeypatch.setattr(policy, "LARGEST_MATRIX", 0)
-    strategies = set()
-    for matrix, weights in cases(45, 30):
-        result = solve(listed(matrix, weights), complement=True, steps=10**5, seed=1)
+def test_a_named_heuristic_gets_what_two_rules_leave():
+    for matrix, weights in cases(30, 30):
+        options = {"complement": True, "algorithm": "tabu", "steps": 10**4, "seed": 1}
+        result = solve(listed(matrix, weights), **options)
         optimum = solve(to_graph(matrix, weights), complement=True, algorithm="exact").weight
         assert result.weight == optimum <= result.upper_bound
-        strategies.add(result.strategy)
-    assert strategies == {"reduction", "kick"}
 
 
 def test_a_listing_stops_at_its_cap():

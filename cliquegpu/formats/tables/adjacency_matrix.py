@@ -20,7 +20,7 @@ from cliquegpu.formats.tables.cells import (
 from cliquegpu.formats.tables.column_names import sure_ends
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
-from cliquegpu.graph.graph import Graph, rows_of
+from cliquegpu.graph.graph import Graph, graph_of, rows_of
 from cliquegpu.graph.labels import as_numbers
 
 _WIDEST_EDGE_LIST = 20
@@ -148,7 +148,7 @@ def read(source: Source) -> Graph:
         raise _not_square(source, line, f"{len(seen)} rows", shape.vertices)
 
     labels = shape.names and (as_numbers(shape.names) or from_cells(shape.names))
-    graph = Graph(edges.finish(), labels=labels)
+    graph = graph_of(edges, labels=labels)
     if has_missing:
         source.note("took its missing entries, such as NA, for no edge")
     if edges.others != 2 * graph.edge_count:

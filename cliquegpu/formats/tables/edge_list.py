@@ -10,7 +10,7 @@ from cliquegpu.formats.tables.cells import Cells, as_cell
 from cliquegpu.formats.tables.edge_rows import EdgeRows
 from cliquegpu.formats.tables.layout import Layout, find_layout
 from cliquegpu.graph.edge_set import EdgeSet, note_edge_values
-from cliquegpu.graph.graph import Graph, degrees_of
+from cliquegpu.graph.graph import Graph, degrees_of, graph_of
 from cliquegpu.system.errors import InputError
 
 _PROMISE = re.compile(
@@ -36,7 +36,7 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     edges = EdgeSet(source.name, len(labels))
     for block in blocks:
         edges.add(block)
-    graph = Graph(edges.finish(), labels=labels)
+    graph = graph_of(edges, labels=labels)
     if form is None and not layout.has_header:
         _doubt_first_row(source, cells, layout, rows, graph)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cliquegpu.formats.source import Source
 from cliquegpu.graph.edge_set import EdgeSet, require_room_for_edges
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.numbering import Numbering
 
@@ -33,4 +33,4 @@ class NeighbourRows:
             labels, ends = [labels[at] for at in order], np.argsort(order)[ends]
         edges = EdgeSet(self._source.name, len(labels))
         edges.add(ends)
-        return Graph(edges.finish(), labels=labels)
+        return graph_of(edges, labels=labels)

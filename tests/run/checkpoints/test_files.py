@@ -43,7 +43,7 @@ def test_any_changed_byte_and_any_cut_is_refused(file):
 
 def test_a_newer_format_is_refused(file):
     file.write_bytes(file.read_bytes().replace(b"checkpoint 2", b"checkpoint 3", 1))
-    assert "format version 3, and this cliquegpu reads up to 2; upgrade" in refusal(
+    assert "format version 4, and this cliquegpu reads up to 3; upgrade" in refusal(
         file, InputError
     )
 

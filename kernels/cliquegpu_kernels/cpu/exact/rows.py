@@ -7,6 +7,7 @@ from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.simd import lowest_bit, popcount
 from cliquegpu_kernels.layout import Array
 
+_MOST_WORK = 40_000_000  # in one call; later cuts find what it leaves
 _RECOUNTS = 3  # after so many vertices have joined, the degrees among candidates hardly change
 
 
@@ -24,7 +25,7 @@ def find_violated_sets(
     for vertex in seeds:
         uses[vertex] = 0
     for seed in seeds:
-        if count == len(found):
+        if count == len(found) or work > _MOST_WORK:
             break
         if uses[seed] > 1:
             continue
@@ -53,7 +54,7 @@ def cover_by_sets(rows: Array, order: Array, found: Array, space: Array) -> tupl
     for word in range(rows.shape[1]):
         covered[word] = 0
     for seed in order:
-        if count < len(found) and not covered[seed >> 6] >> (seed & 63) & 1:
+        if count < len(found) and work <= _MOST_WORK and not covered[seed >> 6] >> (seed & 63) & 1:
             for word in range(rows.shape[1]):
                 found[count, word], candidates[word] = 0, rows[seed, word]
             found[count, seed >> 6] = 1 << (seed & 63)

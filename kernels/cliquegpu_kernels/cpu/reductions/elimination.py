@@ -4,6 +4,8 @@ A vertex's bag is its neighbours when it is eliminated, which then become a cliq
 for each subset of the bag, the best weight among itself and the vertices eliminated into it.
 """
 
+import numpy as np
+
 from cliquegpu_kernels.cpu.jit import expand, helper, kernel
 from cliquegpu_kernels.cpu.primitives.simd import lowest_bit, popcount
 from cliquegpu_kernels.cpu.reductions.editable import (
@@ -70,7 +72,8 @@ def _rate(graph: Editable, vertex: int, widest: int, keys: Array) -> None:
         fill = degree * (degree - 1)
         for adjacent in graph.scratch[ADJACENT, :degree]:
             fill -= popcount(adjacent)
-        keys[place] = (fill * 64 + degree) << 32 | vertex
+        # The degree counts too, since the fill of vertices two steps from a change is out of date.
+        keys[place] = (2 * fill + degree * degree) << 32 | vertex
     while place > 1:
         place >>= 1
         keys[place] = min(keys[2 * place], keys[2 * place + 1])
@@ -115,29 +118,51 @@ def _bag_of(graph: Editable, vertex: int) -> Vertices:
 def _fill_table(graph: Editable, tables: Tables, vertex: int) -> None:
     fields, bag, entries, conflicts = graph.vertices, _bag_of(graph, vertex), tables.entries, 0
     without, within, steps = graph.scratch[0], graph.scratch[1], graph.scratch[2]
+    same_without, same_within = graph.scratch[3], graph.scratch[4]
     for place, other in enumerate(bag):
         fields[other, MASK] = 1 << place
     for other in tables.neighbours[tables.starts[vertex] : tables.starts[vertex + 1]]:
         conflicts |= fields[other, MASK] if tables.ranks[other] > tables.ranks[vertex] else 0
-    block = 1 << min(len(bag), BLOCK_BITS)
+    bits = min(len(bag), BLOCK_BITS)
+    block = 1 << bits
+    for low in range(block):
+        same_without[low], same_within[low] = 0, tables.weights[vertex]
     for first in range(0, 1 << len(bag), block):
+        # A child may give the same in every block, or the same throughout a block.
+        all_without = all_within = 0
         for low in range(block):
-            without[low], within[low] = 0, tables.weights[vertex]
+            without[low] = within[low] = 0
         child = tables.first_child[vertex]
         while child >= 0:
-            # `steps` leads from each subset in the block to its entry in the child's table.
-            its_bag, place, steps[0] = _bag_of(graph, child), 1, tables.offsets[child]
-            for later in range(1, len(its_bag)):
-                steps[0] += (first & fields[its_bag[later], MASK] != 0) << later
-            for bit in range(min(len(bag), BLOCK_BITS)):
-                is_shared = place < len(its_bag) and its_bag[place] == bag[bit]
-                for low in range(1 << bit):
-                    steps[(1 << bit) + low] = steps[low] + (is_shared << place)
-                place += is_shared
-            for low in range(block):
-                without[low] += entries[steps[low]]
-                within[low] += entries[steps[low] + 1]
+            its_bag, shared, entry = _bag_of(graph, child), 0, tables.offsets[child]
+            for place in range(1, len(its_bag)):
+                shared |= fields[its_bag[place], MASK]
+                entry += (first & fields[its_bag[place], MASK] != 0) << place
+            if not shared & block - 1:
+                all_without += entries[entry]
+                all_within += entries[entry + 1]
+            elif shared >= block:
+                _add_entries(entries[entry:], shared, bits, steps, without, within)
+            elif not first:
+                _add_entries(entries[entry:], shared, bits, steps, same_without, same_within)
             child = tables.sibling[child]
+        table = entries[tables.offsets[vertex] + first :]
         for low in range(block):
-            best = without[low] if first + low & conflicts else max(without[low], within[low])
-            entries[tables.offsets[vertex] + first + low] = best
+            best = without[low] + same_without[low] + all_without
+            other = within[low] + same_within[low] + all_within
+            table[low] = best if first + low & conflicts else max(best, other)
+
+
+@helper
+def _add_entries(
+    table: Array, shared: int, bits: int, steps: Array, without: Array, within: Array
+) -> None:
+    """`steps` leads from each subset in a block to its entry in a child's table."""
+    steps[0], step = 0, 2
+    for bit in range(bits):
+        for low in range(1 << bit):
+            steps[np.uint64((1 << bit) + low)] = steps[low] + step * (shared >> bit & 1)
+        step <<= shared >> bit & 1
+    for low in range(1 << bits):
+        without[low] += table[np.uint64(steps[low])]
+        within[low] += table[np.uint64(steps[low] + 1)]
