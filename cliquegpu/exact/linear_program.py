@@ -95,7 +95,7 @@ class LinearProgram:
         values, duals = np.nan_to_num(solution.col_value), np.nan_to_num(solution.row_dual)
         if (len(values), len(duals)) != (len(units), len(self.rows)):
             values, duals = np.zeros(len(units)), np.zeros(len(self.rows))
-        real_prices = np.rint((-duals / self._scale * 2.0**self._bits).clip(0, 2.0**_HEADROOM_BITS))
+        real_prices = np.rint((-duals).clip(0, 2 * _HIGHEST_COST) / self._scale * 2.0**self._bits)
         if real_prices @ np.maximum(self.limits, 1) >= 2.0**_HEADROOM_BITS:  # a sum could overflow
             real_prices[:] = 0
         prices, gains = real_prices.astype(np.int64), units.copy()

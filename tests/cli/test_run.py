@@ -22,6 +22,8 @@ def test_json_has_the_documented_keys(cli):
     assert record.pop("steps") >= 3
     assert record == {
         "cliques": None,
+        "cover": None,
+        "cover_weight": None,
         "statistics": {},
         "format_version": 1,
         "clique": [2, 3, 4],

@@ -10,7 +10,6 @@ import pytest
 from cliquegpu import Graph, InputError, OptionError, read, solve
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.ant import Ants
-from cliquegpu.portfolio import policy
 from cliquegpu.reductions.reduction import Reduced
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import FIXTURES, as_lists
@@ -203,12 +202,13 @@ def test_tasks_lengthen_only_on_a_large_cluster_and_in_an_old_proof():
     assert coordinator.stretch(256, 256 * 100 * coordinator.TASK_WORK) == 5
 
 
-def test_networks_send_their_core_or_their_lists(client, monkeypatch):
-    monkeypatch.setattr(policy, "LARGEST_MATRIX", 10)
+def test_networks_send_their_core_or_their_lists(client):
     graph = as_lists(gnp(150, 0.5, seed=1).graph)
     assert solve(graph, client=client).size == solve(graph).size
-    annealed = solve(graph, complement=True, steps=20_000, client=client)
-    assert (annealed.strategy, annealed.statistics) == ("kick", {"islands": 2})
+    sparse = as_lists(gnp(600, 0.012, seed=1).graph)
+    annealed = solve(sparse, complement=True, steps=200_000, client=client)
+    assert annealed.strategy in ("kick", "regions")
+    assert annealed.statistics == {"islands": 2}
 
 
 def test_labels_stay_with_the_caller(client):

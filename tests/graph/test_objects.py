@@ -163,7 +163,7 @@ def test_a_complete_graph_less_a_matching_needs_no_search():
     matrix, ends = ~np.eye(2000, dtype=bool), np.arange(200)
     matrix[ends, ends ^ 1] = False
     result = solve(matrix)
-    assert (result.size, result.optimal, result.steps) == (1900, True, 1900)
+    assert (result.size, result.optimal, result.strategy) == (1900, True, "reduction")
 
 
 def test_a_long_path_with_one_chord():

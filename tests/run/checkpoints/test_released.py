@@ -47,3 +47,14 @@ def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypa
     assert "tabu" in before
     for name, runner in before.items():
         assert after[name]["schedule"]["steps"] > runner["schedule"]["steps"]
+
+
+@pytest.mark.parametrize("name", ["sparse", "relaxation"])
+def test_a_structured_proof_goes_on(name):
+    stored, graph = FIXTURES / f"version3-{name}.ckpt", read(FIXTURES / f"{name}.clq.b")
+    content = read_checkpoint(stored)
+    assert content["best"]["weight"] < content["best"]["upper_bound"]
+    options = {"complement": content["problem"]["complement"], "time_limit": 100}
+    resumed, fresh = (solve(graph, resume=one, **options) for one in (stored, None))
+    assert (resumed.weight, resumed.optimal) == (fresh.weight, True)
+    assert resumed.steps > content["best"]["steps"]

@@ -211,7 +211,7 @@ def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
         graph, given = as_lists(case.graph), {"complement": complement}
         best = solve(case.graph, algorithm="exact", **given).weight
         file.unlink(missing_ok=True)
-        stride = solve(graph, algorithm=algorithm, seed=1, **given).steps // 4 + 3
+        stride = solve(graph, algorithm=algorithm, seed=1, steps=10**9, **given).steps // 4 + 3
         *early, last = in_stages(graph, file, stride, given, algorithm=algorithm, seed=1, **given)
         assert all(one.weight <= best <= one.upper_bound for one in early)
         assert (last.weight, last.optimal) == (best, True)
@@ -221,7 +221,7 @@ def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
 
 @pytest.mark.parametrize(("algorithm", "complement"), [("dls", False), ("auto", True)])
 def test_walkers_on_a_network_go_on_bit_for_bit(file, monkeypatch, algorithm, complement):
-    monkeypatch.setattr(policy, "LARGEST_MATRIX", 10)
+    monkeypatch.setattr("cliquegpu.reductions.policy.LARGEST_MATRIX", 10)
     graph = as_lists(gnp(300, 0.1 if complement else 0.7, seed=1).graph)
     options = {"algorithm": algorithm, "complement": complement, "seed": 1}
     whole = solve(graph, steps=30_001, **options)

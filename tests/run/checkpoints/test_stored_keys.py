@@ -26,8 +26,9 @@ def differences(stored, written, place=""):
 @pytest.mark.parametrize("stored", sorted(FIXTURES.glob("*.ckpt")), ids=lambda path: path.stem)
 def test_a_resumed_run_writes_the_same_keys(stored, tmp_path, request):
     content, file = read_checkpoint(stored), tmp_path / "run"
+    own_graph = FIXTURES / f"{stored.stem.partition('-')[2]}.clq.b"
     solve(
-        GRAPH,
+        own_graph if own_graph.exists() else GRAPH,
         resume=stored,
         checkpoint=file,
         steps=content["best"]["steps"] + 9,
