@@ -78,8 +78,8 @@ class Proof(Search):
         self.classes: list[Array] | None = None
         """The colour classes, once they have proved tight enough to order the search by."""
         self.is_listing = False
-        self.prefers_relaxation = False
-        """If set, the relaxation has all the work for as long as it wants any."""
+        self.relaxation_share: float | None = None
+        """If set, it replaces the share of the work that the relaxation asks for."""
 
         weights = graph.vertex_weights // self._scale
         non_neighbours = graph.non_neighbour_counts
@@ -154,8 +154,8 @@ class Proof(Search):
         self._goal = round.goal
         if self._is_still_renumbering():
             return _STAGE_WORK
-        if self.relaxation and self._is_due(self.relaxation):
-            return self._relax(self.relaxation, work, round)
+        if self.relaxation and (due := self._work_due_to(self.relaxation)) > 0:
+            return self._relax(self.relaxation, min(work, due + FIRST_ROUND_WORK), round)
         if self._may_reorder and self.work >= REORDERING_WORK:
             self._renumbering = self._begin_colouring()
             if self._is_still_renumbering():
@@ -243,15 +243,16 @@ class Proof(Search):
         """The threshold as the kernels see it."""
         return self.threshold // self._scale - self.is_listing
 
-    def _is_due(self, relaxation: Relaxation) -> bool:
+    def _work_due_to(self, relaxation: Relaxation) -> int:
         relaxation.hear_of(self.threshold // self._scale)
         relaxation.upper_bound = min(relaxation.upper_bound, self.upper_bound // self._scale)
         if self.is_listing or not relaxation.share:
-            return False
+            return 0
+        share = self.relaxation_share or relaxation.share
+        if share == 1:
+            return ROUND_WORK
         tree_work = self.work - FIRST_LOOK[self._graph.is_weighted]
-        return self.prefers_relaxation or relaxation.work < relaxation.share * (
-            tree_work + relaxation.work
-        )
+        return int(share / (1 - share) * tree_work) - relaxation.work
 
     def _relax(self, relaxation: Relaxation, work: int, round: Round) -> int:
         work_before, steps_before = relaxation.work, relaxation.steps

@@ -19,7 +19,7 @@ UNSEEN, AT_THE_ROOT, BRANCHING, GIVEN_UP = STAGES = "unseen", "root", "branching
 # Work is in the units of a proof, some 50 ns each.
 LARGEST_GRAPH = 8192  # vertices
 FIRST_LOOK = {
-    True: 100_000,
+    True: 800_000,
     False: 2_000_000,
 }  # the tree's work before it, with and without weights
 _TRIAL_SHARES = {True: 0.5, False: 0.04}  # of all the work, until the root is solved

@@ -39,17 +39,20 @@ class Prover(Proof):
 
     def prospect(self, effort_so_far: int) -> str:
         """A key of `policy.PROOF_SHARES`."""
-        self.last_work, relaxation = 0, self.relaxation
-        if relaxation and relaxation.share and relaxation.stage == BRANCHING:
-            self.prefers_relaxation = False
+        self.last_work, self.relaxation_share = 0, None
+        prospect, relaxation = self._prospect_of_tree(effort_so_far), self.relaxation
+        if not (relaxation and relaxation.share):
+            return prospect
+        if self._estimate * self.meter.cost <= policy.IMMINENT:
+            self.relaxation_share = min(relaxation.share, policy.SHARE_BESIDE_AN_IMMINENT_PROOF)
+        elif relaxation.stage == BRANCHING:
             return "near"
-        prospect = self._prospect_of_tree(effort_so_far)
-        is_far = prospect in ("out of reach", "within reach") or (
-            prospect == "doubtful" and self._graph.is_weighted
-        )
-        self.prefers_relaxation = bool(relaxation and relaxation.share and is_far)
-        if self.prefers_relaxation and (self._graph.is_weighted or prospect == "out of reach"):
-            return "unknown" if self._graph.is_weighted else "relaxing"
+        elif self._graph.is_weighted and prospect not in ("early", "near", "unknown", "hopeless"):
+            self.relaxation_share = 1
+            return "unknown"
+        elif prospect in ("within reach", "out of reach"):
+            self.relaxation_share = 1
+            return "relaxing" if prospect == "out of reach" else prospect
         return prospect
 
     def _prospect_of_tree(self, effort_so_far: int) -> str:

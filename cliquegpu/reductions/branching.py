@@ -34,6 +34,10 @@ class Branching:
     def best(self) -> Array | None:
         return self._root.best
 
+    @property
+    def is_narrow(self) -> bool:
+        return isinstance(self._root, Branch) and self._root.is_narrow
+
     def hear_of(self, weight: int) -> None:
         for frame in self._frames:
             frame.floor = max(frame.floor, weight)
@@ -50,6 +54,8 @@ class Branching:
                     self._frames[-1].receive(frame.result())
             elif self.nodes >= node_limit:
                 break
+            elif isinstance(frame, Split) and self._stored_entries() > policy.MOST_STORED_ENTRIES:
+                return most_work  # so deep a search cannot end, unless a better set closes it
             elif isinstance(frame, Split):
                 self._frames.append(first_frame(frame.next_graph(), frame.child_floor()))
             elif isinstance(frame, Dense):
@@ -70,6 +76,10 @@ class Branching:
     def close(self) -> None:
         for frame in self._frames:
             frame.close()
+
+    def _stored_entries(self) -> int:
+        splits = (frame for frame in self._frames[:-1] if isinstance(frame, Split))
+        return sum(len(split.kernel.graph.lists.neighbours) for split in splits)
 
     def _reduce_a_stage(self, frame: Branch) -> int:
         self._reducing = self._reducing or frame.next_split()

@@ -1,5 +1,6 @@
 """A graph whose heaviest independent set is sought. For a clique, that is the complement."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from cliquegpu_kernels.layout import Array
 
 _label_components = CpuKernel("reductions.components", "label_components")
 _cover_by_cliques = CpuKernel("reductions.components", "cover_by_cliques")
+_COVER_ENTRIES = 300_000  # in one stage
 
 
 class Components(NamedTuple):
@@ -85,7 +87,13 @@ class Conflicts(NamedTuple):
 
     def cover_shares(self) -> Array:
         """By vertex. Over any component, they add up to an upper bound."""
-        shares, space = np.zeros(self.size, np.int64), np.zeros((3, self.size), np.int64)
-        order = self.lists.degrees.argsort(kind="stable")
-        _cover_by_cliques(*self.lists, order, self.weights.copy(), shares, space)
+        *_, shares = self.cover_in_stages()
         return shares
+
+    def cover_in_stages(self) -> Iterator[Array]:
+        """Only the last that it yields is whole."""
+        shares, space = np.zeros(self.size, np.int64), np.zeros((3, self.size), np.int64)
+        order, left = self.lists.degrees.argsort(kind="stable"), self.weights.copy()
+        for part in np.array_split(order, 1 + len(self.lists.neighbours) // _COVER_ENTRIES):
+            _cover_by_cliques(*self.lists, part, left, shares, space)
+            yield shares

@@ -50,6 +50,8 @@ class Branch(Frame):
 
     graph: Conflicts
     vertex: int | None = None
+    is_narrow: bool = False
+    """Whether tables are within reach, so that the search is likely to end."""
     finished_branches: int = 0
 
     def is_finished(self) -> bool:
@@ -69,6 +71,7 @@ class Branch(Frame):
         if (
             vertex := (yield from costliest_vertex(self.graph, policy.WIDEST_TO_NARROW))
         ) is not None:
+            self.is_narrow = True
             return vertex
         lists = self.graph.lists
         around = np.append(0, lists.degrees[lists.neighbours].cumsum())[lists.starts]

@@ -9,7 +9,7 @@ from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.reductions import policy
 from cliquegpu.reductions.conflicts import Conflicts
-from cliquegpu.reductions.editor import Kernel
+from cliquegpu.reductions.editor import Editor, Kernel
 from cliquegpu.reductions.kernelisation import kernelise_root
 from cliquegpu.reductions.reduction import Reduced, Reduction, clique_of
 from cliquegpu.run import schema
@@ -64,22 +64,28 @@ class IndependentSets(Search):
         device = "cpu" if job.device == "auto" else job.device
         super().__init__(int(graph.weights.sum()), Details(device, walkers))
         self._rest: Reduced | None = None
-        self._stages: Generator[int, None, Kernel] = kernelise_root(graph)
+        self._editor: Editor | None = None
+        self._stages: Generator[int, None, Kernel] = self._reduce()
         self.best = clique_of(job.problem, np.flatnonzero(greedy_set(*graph)).tolist(), "greedy")
         if job.saved:
-            self._open(Kernel.restored(job.saved["kernel"]), job.saved["is_matrix"])
+            self._open(Kernel.restored(job.saved["kernel"]), is_matrix=job.saved["is_matrix"])
 
     def advance(self, round: Round) -> None:
         if self._rest:
             self._rest.advance(round._replace(goal=min(round.goal, self.upper_bound)))
             self._take_from_rest()
             return
+        if self._editor and round.seconds > max(
+            policy.PATIENCE * round.seconds_left, policy.LEAST_SECONDS
+        ):
+            self._open(self._editor.kernel())
+            return
         try:
             work = 0
             while work < policy.ROUND_WORK:
                 work += next(self._stages)
         except StopIteration as end:
-            self._open(end.value, not self._takes_lists or _suits_a_matrix(end.value.graph))
+            self._open(end.value, is_halved=True)
 
     def tighten_bound(self) -> None:
         if self._rest:
@@ -98,11 +104,21 @@ class IndependentSets(Search):
             return part | schema.REDUCED(kernel=self._kernel.snapshot(), is_matrix=self._is_matrix)
         return None
 
-    def _open(self, kernel: Kernel, is_matrix: bool) -> None:
-        job, left = self._job, kernel.graph
+    def _reduce(self) -> Generator[int, None, Kernel]:
+        self._editor = Editor(self._graph)
+        return (yield from kernelise_root(self._editor, not self._graph.components().is_odd.any()))
+
+    def _open(self, kernel: Kernel, is_halved: bool = False, is_matrix: bool | None = None) -> None:
+        job, left, self._editor = self._job, kernel.graph, None
+        self._stages.close()
+        if is_matrix is None:
+            is_matrix = not self._takes_lists or _suits_a_matrix(left)
         self._kernel, self._is_matrix = kernel, is_matrix
-        bound = kernel.offset + int(left.bounds(left.components(), is_halved=True).sum())
-        self.upper_bound = min(self.upper_bound, bound)
+        if is_matrix:
+            bound = int(left.bounds(left.components(), is_halved).sum())
+        else:  # its search makes a cover of its own
+            bound = int(left.weights.sum()) // (1 + is_halved)
+        self.upper_bound = min(self.upper_bound, kernel.offset + bound)
         problem = left.as_problem(is_matrix)
         part = Search(0, self.details)
         if left.size:

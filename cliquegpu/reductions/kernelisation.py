@@ -22,9 +22,9 @@ def kernelise(graph: Conflicts, effort: Effort) -> Generator[int, None, Kernel]:
     return (yield from _reduce(Editor(graph), effort))
 
 
-def kernelise_root(graph: Conflicts) -> Generator[int, None, Kernel]:
-    editor = Editor(graph)
-    if not graph.components().is_odd.any():  # a struction would spoil it for the flow
+def kernelise_root(editor: Editor, is_bipartite: bool) -> Generator[int, None, Kernel]:
+    """At any pause, the editor holds a true kernel too, though without that bound."""
+    if is_bipartite:  # a struction would spoil it for the flow
         yield from editor.apply(KEEPING_EDGES, 0)
         return (yield from _settle_by_flow(editor))
     kernel = yield from _reduce(editor, policy.FOR_A_PROOF)

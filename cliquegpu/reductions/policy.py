@@ -1,6 +1,6 @@
 """Every constant that steers the search of a sparse graph's independent sets, with its reason.
 
-Work is counted in list entries, at some 15 ns each. No clock steers the search, so it repeats.
+Work is counted in list entries, at some 15 ns each. Only PATIENCE looks at the clock.
 """
 
 from typing import NamedTuple
@@ -18,6 +18,9 @@ FOR_WALKERS = Effort((4, 16), 1 << 22)  # tried on a remainder too large to prov
 WORTHWHILE_SHARE = 2 / 3  # and kept if it leaves at most this share of the vertices
 IN_A_REGION = Effort((0,), 1 << 17)
 WIDEST_TO_NARROW = 30  # up to this width, branching aims at the tables
+PATIENCE = 0.5  # times the time that is left; then the walkers take over from unfinished rules
+LEAST_SECONDS = 0.5  # but not before this, since the rules may well solve the graph
+HUGE = 100_000  # vertices; a second flow, or branching, would only delay the walkers
 
 # Which graphs are reduced as lists: any with so few non-neighbours or so low a density of them.
 FEWEST_VERTICES = 64  # the search of a matrix proves any smaller graph within milliseconds
@@ -43,6 +46,8 @@ FIRST_TURN = 100_000  # of the walkers; it grows with all that has been spent
 WALKERS = 2  # on so many vertices, one long walk beats several short ones
 LARGEST_TO_PROVE = 1500  # vertices of a component; past that, branching seldom ends
 PROOF_SHARES = {"auto": (0.5, 0.02), "exact": (0.85, 0.3)}  # up to that size, and past it
+NARROW_SHARE = 0.85  # of the proof, while tables are within its reach
+MOST_STORED_ENTRIES = 20_000_000  # in the graphs on its stack, which then take some 500 MB
 LEAST_SHARE = (
     0.15  # of the rest, for each of the walkers and the regions; gains decide the remainder
 )

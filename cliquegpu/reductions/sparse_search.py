@@ -31,7 +31,7 @@ class SparseSearch(Search):
         self._graph = graph = Conflicts(lists, job.problem.vertex_weights)
         self._components = graph.components()
         self._sizes = np.bincount(self._components.labels)
-        self._bounds = graph.bounds(self._components, is_halved=False)
+        self._bounds = self._components.sums(graph.weights)
         self._walkers = kick_on_lists(job, lists, policy.WALKERS)
         super().__init__(int(self._bounds.sum()), self._walkers.details)
         self.own(self._walkers)
@@ -40,9 +40,9 @@ class SparseSearch(Search):
         self._pool = self.resources.enter_context(ThreadPoolExecutor(self._threads))
         self.turn_steps, self.steps = self._walkers.turn_steps, self._walkers.steps
         self._is_chosen = self._walkers.current_sets()[0]
-        self._halving: Iterator[None] | None = self._halve_bounds()
+        self._bounding: Iterator[None] | None = self._lower_bounds()
         self._proof: Branching | None = None
-        self._component, self._saved_frames = -1, None
+        self._component, self._saved_frames = -1, list[State]()
         self._debts, self._gains = dict.fromkeys(_PARTS, 0.0), dict.fromkeys(_PARTS, 0.0)
         self._part, self._work_left, self._work = _KICK, policy.FIRST_TURN, 0
         self._region_size, self._regions = policy.FIRST_REGION, 0
@@ -51,8 +51,8 @@ class SparseSearch(Search):
         self._announce(saved["strategy"] if saved else "greedy")
 
     def advance(self, round: Round) -> None:
-        if self._halving:
-            self._halving = None if next(self._halving, "ended") else self._halving
+        if self._bounding:
+            self._bounding = None if next(self._bounding, "ended") else self._bounding
             return
         step_limit, work_limit = self.steps + round.steps_left, self._work + policy.ROUND_WORK
         goal, first_steps = min(round.goal, self.upper_bound), self.steps
@@ -100,7 +100,13 @@ class SparseSearch(Search):
         self._debts, self._gains = dict(state["debts"]), dict(state["gains"])
         self._region_size, self._regions = state["regions"]
 
-    def _halve_bounds(self) -> Iterator[None]:
+    def _lower_bounds(self) -> Iterator[None]:
+        for shares in self._graph.cover_in_stages():  # noqa: B007
+            yield
+        np.minimum(self._bounds, self._components.sums(shares), out=self._bounds)
+        self._announce(self.best.strategy)
+        if self._graph.size > policy.HUGE:
+            return
         stages = take_by_flow(self._graph)
         try:
             while next(stages) >= 0:
@@ -109,7 +115,7 @@ class SparseSearch(Search):
             is_halved = self._components.sums(end.value) == 0
             halves = self._components.sums(self._graph.weights) // 2
             np.minimum(self._bounds, halves, out=self._bounds, where=is_halved)
-            self._announce(None)
+            self._announce(self.best.strategy)
 
     def _kick(self, steps_left: int) -> int:
         walkers, steps_before = self._walkers, self._walkers.steps
@@ -166,7 +172,7 @@ class SparseSearch(Search):
     def _end_proof(self) -> None:
         if self._proof:
             self._proof.close()
-        self._proof, self._component, self._saved_frames = None, -1, None
+        self._proof, self._component, self._saved_frames = None, -1, []
 
     def _account(self, work: int, gain: int) -> None:
         """Once a turn is used up, the part that is furthest behind its share has the next."""
@@ -184,7 +190,16 @@ class SparseSearch(Search):
     def _shares(self) -> dict[str, float]:
         open_sizes = self._sizes[self._weights_by_component() < self._bounds]
         is_large = open_sizes.max(initial=0) > policy.LARGEST_TO_PROVE
-        proof = self._proof_shares[bool(is_large)] * self._job.may_prove
+        saved_root = self._saved_frames[0] if self._saved_frames else {}
+        is_narrow = self._proof.is_narrow if self._proof else saved_root.get("is_narrow")
+        proof = (
+            policy.NARROW_SHARE
+            if is_narrow and not is_large
+            else self._proof_shares[bool(is_large)]
+        )
+        proof *= self._job.may_prove and bool(
+            open_sizes.min(initial=self._graph.size) <= policy.HUGE
+        )
         gains = self._gains[_KICK] + self._gains[_REGIONS]
         lead = self._gains[_REGIONS] / gains if gains > 0.01 else 0.25
         regions = policy.LEAST_SHARE + (1 - 2 * policy.LEAST_SHARE) * lead

@@ -116,7 +116,7 @@ REDUCED = Record("kernel is_matrix")
 # What is left as lists has the records of `kick`, and SPARSE. Its `frames` are of three kinds.
 SPARSE = Record("sparse")
 SPARSE_SEARCH = Record("chosen strategy bounds steps component frames turn debts gains regions")
-BRANCH = Record("floor best best_weight graph vertex finished_branches")
+BRANCH = Record("floor best best_weight graph vertex is_narrow finished_branches")
 SPLIT = Record("floor kernel ranks bounds solved chosen")
 DENSE = Record("floor best best_weight graph saved_proof")
 

@@ -66,7 +66,7 @@ def test_all_stages_together_with_pauses_and_little_room(monkeypatch):
     for module in (editor, elimination, flow):
         monkeypatch.setattr(module, "STAGE_WORK", 20)
     for graph in small_graphs(300):
-        kernel = finished(kernelise_root(graph))
+        kernel = finished(kernelise_root(Editor(graph), not graph.components().is_odd.any()))
         assert_keeps_the_optimum(graph, kernel)
         left = kernel.graph
         assert left.bounds(left.components(), is_halved=True).sum() >= heaviest_set(left)[0]

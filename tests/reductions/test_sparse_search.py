@@ -104,3 +104,15 @@ def test_a_bipartite_graph_leaves_what_a_matching_says():
     matched = len(nx.bipartite.maximum_matching(graph, range(1500))) // 2
     result = solve(graph, complement=True)
     assert (result.size, result.optimal, result.strategy) == (3000 - matched, True, "reduction")
+
+
+@pytest.mark.usefixtures("_small_graphs_branch")
+def test_rules_that_run_out_of_time_hand_over_what_they_have(monkeypatch):
+    monkeypatch.setattr("cliquegpu.reductions.editor.STAGE_WORK", 20)
+    for name, value in {"ROUND_WORK": 1, "PATIENCE": 0, "LEAST_SECONDS": 0}.items():
+        monkeypatch.setattr(policy, name, value)
+    for seed in range(10):
+        graph, weights = nx.gnm_random_graph(30, 35, seed), weights_for(30, seed)
+        result = solve(as_graph(graph, weights), complement=True, time_limit=100)
+        optimum = heaviest_set(as_conflicts(graph, weights))[0]
+        assert (result.weight, result.optimal) == (optimum, True)

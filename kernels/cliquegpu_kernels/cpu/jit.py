@@ -26,7 +26,16 @@ def inline(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Like `inline`, but compiled only once. It suits a long function with several callers."""
-    return cast(Function, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    compiled = _njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    template_for = compiled.get_call_template
+
+    def with_wide_integers(arguments: Any, keywords: Any) -> Any:
+        """Otherwise each width of integer, and each literal, would get a copy of its own."""
+        wide = (numba.int64 if isinstance(one, numba.types.Integer) else one for one in arguments)
+        return template_for(tuple(wide), keywords)
+
+    compiled.get_call_template = with_wide_integers
+    return cast(Function, compiled)
 
 
 def expand(function: Function) -> Function:
