@@ -31,10 +31,7 @@ MOST_ENTRIES = 20_000_000  # also a denser one whose complement falls apart, up 
 # Which remainders become a matrix.
 LARGEST_MATRIX = 8192  # vertices
 DENSE_DEGREE = 10  # from this mean on, the rules seldom fire, and packed bits are faster
-SMALL_GRAPH = {
-    True: 200,
-    False: 120,
-}  # vertices with equal weights and without; bits are faster too
+SMALL_GRAPH = {True: 200, False: 120}  # vertices, by whether all weigh the same
 TIGHT_COVER = 0.45  # of equal weights; edges alone cannot cover so well, and colourings then prune
 
 # Turns.
@@ -48,9 +45,7 @@ LARGEST_TO_PROVE = 1500  # vertices of a component; past that, branching seldom 
 PROOF_SHARES = {"auto": (0.5, 0.02), "exact": (0.85, 0.3)}  # up to that size, and past it
 NARROW_SHARE = 0.85  # of the proof, while tables are within its reach
 MOST_STORED_ENTRIES = 20_000_000  # in the graphs on its stack, which then take some 500 MB
-LEAST_SHARE = (
-    0.15  # of the rest, for each of the walkers and the regions; gains decide the remainder
-)
+LEAST_SHARE = 0.15  # of the rest, for walkers and for regions; their gains decide the remainder
 GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's work
 REGIONS_AT_A_TIME = 4  # more would overlap too often
 FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices

@@ -1,6 +1,6 @@
 """Rules that shrink a graph and keep the weight of its heaviest independent set.
 
-See Akiba and Iwata (2016), Lamm et al. (2019), and for unconfined vertices Xiao et al. (2021).
+See Akiba and Iwata (2016), and for weights Lamm et al. (2019).
 """
 
 from cliquegpu_kernels.cpu.jit import helper, inline, kernel
