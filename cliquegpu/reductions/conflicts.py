@@ -31,10 +31,6 @@ class Components(NamedTuple):
         np.add.at(sums, self.labels, values)
         return sums
 
-    def members(self) -> list[Array]:
-        sizes = np.bincount(self.labels)
-        return np.split(self.labels.argsort(kind="stable"), sizes.cumsum())[:-1]
-
 
 class Conflicts(NamedTuple):
     lists: Lists

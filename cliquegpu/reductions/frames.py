@@ -68,9 +68,8 @@ class Branch(Frame):
 
     def _choose_vertex(self) -> Generator[int, None, int]:
         """One that narrows the tables, if they are within reach, or else one of highest degree."""
-        if (
-            vertex := (yield from costliest_vertex(self.graph, policy.WIDEST_TO_NARROW))
-        ) is not None:
+        vertex = yield from costliest_vertex(self.graph, policy.WIDEST_TO_NARROW)
+        if vertex is not None:
             self.is_narrow = True
             return vertex
         lists = self.graph.lists
@@ -106,9 +105,8 @@ class Split(Frame):
         graph, nothing = kernel.graph, np.zeros(0, np.int64)
         components = graph.components()
         bounds = graph.bounds(components, is_halved=True)
-        order = np.bincount(components.labels).argsort(
-            kind="stable"
-        )  # small ones tighten the floor
+        # Small components go first, since their optima tighten the floor of the others.
+        order = np.bincount(components.labels).argsort(kind="stable")
         ranks = order.argsort()[components.labels]
         return cls(floor=-1, kernel=kernel, ranks=ranks, bounds=bounds[order], chosen=nothing)
 
