@@ -19,6 +19,8 @@ _STOP_REASONS = {
     "interrupted": "interrupted",
     "max_cliques": "reached --max-cliques",
     "disconnected": "lost the cluster",
+    "memory": "ran out of memory",
+    "rounding": "proved the optimum of the rounded weights only",
 }
 
 

@@ -6,7 +6,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from typing import Any, overload
 
 import numpy as np
@@ -22,6 +22,7 @@ from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.seeds import choose_seed
+from cliquegpu_kernels.threads import ThreadPool
 
 
 def solve_many(
@@ -117,7 +118,7 @@ def solve_in_batches(
             for place, single in answers.left_over.items()
         }
 
-    pool = ThreadPoolExecutor(threads, "cliquegpu")
+    pool = ThreadPool(threads)
     try:
         for answers, others in _ahead(pool, begin, batches_of(graphs, weights_for), 2 * threads):
             answers.others = {place: future.result() for place, future in others.items()}
@@ -131,7 +132,7 @@ def solve_in_batches(
 
 
 def _ahead(
-    pool: ThreadPoolExecutor, work: Callable[[Batch], Any], batches: Iterator[Batch], lead: int
+    pool: ThreadPool, work: Callable[[Batch], Any], batches: Iterator[Batch], lead: int
 ) -> Iterator[Any]:
     """Like `pool.map`, which would first read all. A fault in the input comes in its turn."""
     waiting = deque[Future[Any]]()

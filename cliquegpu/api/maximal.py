@@ -10,9 +10,9 @@ from cliquegpu.formats import load_graph
 from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import lists_of, subgraph_of
-from cliquegpu.graph.weight_scale import WeightScale
 from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.reductions.maximal import MaximalCliques
+from cliquegpu.reductions.ranking import Ranking
 from cliquegpu.run.check import require_clique
 from cliquegpu.system.errors import check_integer
 
@@ -70,21 +70,21 @@ class MaximalListing:
         min_size = max(check_integer("min_size", min_size, 0), 1)
         self._top = None if top is None else check_integer("top", top, 1)
         graph, complement = load_graph(given, weights), bool(complement)
-        chosen, units = choose_weights(graph, weights), np.ones(graph.vertex_count, np.int64)
-        if top and chosen is not None:
-            units = np.sign(chosen).astype(np.int64) * WeightScale.of(abs(chosen)).units  # type: ignore[arg-type, operator]
+        chosen = choose_weights(graph, weights)
+        if not top or chosen is None:
+            chosen = np.ones(graph.vertex_count, np.int64)
         if named := indices_of(graph, required, "required"):
             require_clique(graph, named, complement, "the required set")
             kept = np.union1d(named, candidates_of(graph, named, complement))
-            graph, units = subgraph_of(graph, kept), units[kept]
+            graph, chosen = subgraph_of(graph, kept), chosen[kept]
         self.labels = graph.labels
-        self._search = None
+        self._search, self._ranking = None, Ranking(chosen)
         if graph.vertex_count:
-            self._search = MaximalCliques(lists_of(graph, complement), units, min_size)
+            self._search = MaximalCliques(
+                lists_of(graph, complement), self._ranking.units, min_size
+            )
 
-    def cliques(
-        self,
-    ) -> Iterator[list[Any]]:
+    def cliques(self) -> Iterator[list[Any]]:
         for batch in self.batches(self.labels):
             yield from batch
 
@@ -93,7 +93,8 @@ class MaximalListing:
         if not (search := self._search):
             return
         table: NDArray[np.object_] = np.fromiter(names, object, len(names))
-        for members, ends in search.heaviest(self._top) if self._top else search.in_rounds():
+        rounds = self._ranking.heaviest(search, self._top) if self._top else search.in_rounds()
+        for members, ends in rounds:
             named = table[members].tolist()
             yield map(named.__getitem__, map(slice, [0, *ends], ends))
 

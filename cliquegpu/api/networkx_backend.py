@@ -17,7 +17,10 @@ from cliquegpu.api.precompile import PROOF
 from cliquegpu.api.solve import solve
 from cliquegpu.graph.graph import lists_of, subgraph_of
 from cliquegpu.graph.objects import as_graph
+from cliquegpu.graph.weight_values import Weights, to_weights
+from cliquegpu.run.loop import OUT_OF_MEMORY
 from cliquegpu.run.result import Result
+from cliquegpu.system.errors import InputError
 
 _APPROXIMATION_SECONDS = 1.0
 _SOON_PROVED = 200  # vertices; `exact` is faster, but `auto` may prove these without a compile
@@ -47,9 +50,10 @@ def max_weight_clique(G: _Wrapped, weight: Hashable | None = "weight") -> tuple[
         if not isinstance(data[weight], int):
             raise ValueError(f"the attribute {weight!r} of node {node!r} is not an integer")
         weights.append(data[weight])
+    weights = weights if weight is None else _held(weights, G.network)
     algorithm = "exact" if PROOF.is_loaded or len(G.network) > _SOON_PROVED else "auto"
     result = _solve(G, algorithm=algorithm, weights=weights, time_limit=math.inf, device="cpu")
-    return result.clique, result.weight
+    return _proved(result).clique, result.weight
 
 
 def find_cliques(G: _Wrapped, nodes: list[Any] | None = None) -> Iterator[list[Any]]:
@@ -77,7 +81,7 @@ def node_clique_number(
     lists, places = lists_of(graph, complement=False), {node: at for at, node in enumerate(network)}
     around = (subgraph_of(graph, lists.of(places[node]).astype(int)) for node in wanted)
     results = solve_many(around, algorithm="exact")
-    sizes = {node: 1 + result.size for node, result in zip(wanted, results, strict=True)}
+    sizes = {node: 1 + _proved(result).size for node, result in zip(wanted, results, strict=True)}
     return sizes[nodes] if is_single else defaultdict(int, sizes) if nodes is None else sizes
 
 
@@ -98,10 +102,24 @@ def min_weighted_vertex_cover(
 ) -> set[Any]:
     """It starts from NetworkX's own cover, and so keeps that one's factor of 2."""
     network = G.network
-    weights = dict(network.nodes(data=weight, default=1))
+    weights = _held([value for _, value in network.nodes(data=weight, default=1)], network)
     own = nx.approximation.min_weighted_vertex_cover(network, weight, backend="networkx")
     cover = _solve(G, weights=weights, vertex_cover=True, initial=own, time_limit=time_limit).cover
     return {node for node in cover or () if network.degree(node)}
+
+
+def _held(weights: list[Any], network: Any) -> Weights:
+    """NetworkX takes NotImplementedError as the sign to try another backend, or its own code."""
+    try:
+        return to_weights(weights, list(network))
+    except InputError as error:
+        raise NotImplementedError(f"cliquegpu cannot hold these weights: {error}") from error
+
+
+def _proved(result: Result) -> Result:
+    if result.stop_reason == OUT_OF_MEMORY:
+        raise MemoryError("cliquegpu ran out of memory before the end of its proof")
+    return result
 
 
 def _solve(G: _Wrapped, **options: Any) -> Result:

@@ -15,28 +15,30 @@ from typing import NamedTuple
 from cliquegpu.api import tiny_searches
 from cliquegpu.backends import compiling
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.exact.explorer import EXPLORE
 from cliquegpu.run.search import ROUND_SECONDS
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import usable_cores
 
 _HELPER = "from cliquegpu.api.tiny_searches import {0}; {0}()"
+_LONGEST_WAIT = 120  # seconds, for another process's helper; that process may be suspended
 
 
 class Group(NamedTuple):
     search: Callable[[], None]
-    last_kernel: CpuKernel
+    last_kernel: CpuKernel | None = None
     """The one that the search compiles last, which stands for all of them."""
 
     @property
     def is_loaded(self) -> bool:
-        return self.last_kernel.is_loaded
+        return self.last_kernel is not None and self.last_kernel.is_loaded
 
     @property
     def is_cached(self) -> bool:
-        return self.is_loaded or self.last_kernel.is_cached
+        return self.is_loaded or (self.last_kernel is not None and self.last_kernel.is_cached)
 
 
-PROOF = Group(tiny_searches.proof, CpuKernel("exact.explore", "explore"))
+PROOF = Group(tiny_searches.proof, EXPLORE)
 DLS = Group(tiny_searches.dls, CpuKernel("heuristics.dls", "advance_dls"))
 TABU = {
     False: Group(tiny_searches.two_stage, CpuKernel("heuristics.two_stage", "advance_two_stage")),
@@ -48,32 +50,56 @@ TABU = {
 
 
 class Helpers:
-    """One process for each search. What they fail to compile is compiled at its first use."""
+    """One process for each search. What they fail to compile is compiled at its first use.
 
-    def __init__(self, searches: Sequence[Callable[[], None]], at_once: int) -> None:
-        self._waiting = list(searches) if searches and _can_start_helpers() else []
-        self._running: list[subprocess.Popen[bytes]] = []
-        self._at_once = at_once
+    Processes that share a cache take a lock for each search, and so wait for each other's helpers.
+    """
+
+    def __init__(self, groups: Sequence[Group], at_once: int) -> None:
+        self._waiting = list(groups) if groups and _can_start_helpers() else []
+        self._running: dict[subprocess.Popen[bytes], contextlib.ExitStack] = {}
+        self._at_once, self._deadline = at_once, time.monotonic() + _LONGEST_WAIT
 
     def are_busy(self) -> bool:
         """It also starts those whose turn has come."""
-        self._running = [process for process in self._running if process.poll() is None]
-        while self._waiting and len(self._running) < self._at_once:
-            with contextlib.suppress(OSError):
-                self._running.append(_start_helper(self._waiting.pop(0)))
-        return bool(self._running)
+        for process in [one for one in self._running if one.poll() is not None]:
+            self._running.pop(process).close()
+        for group in self._waiting.copy():
+            if len(self._running) < self._at_once and self._is_taken_up(group):
+                self._waiting.remove(group)
+        return bool(self._running or self._waiting)
 
     def close(self) -> None:
-        for process in self._running:
-            process.kill()
-            process.wait()
+        while self._running:
+            process, lock = self._running.popitem()
+            with lock:
+                process.kill()
+                process.wait()
+
+    def _is_taken_up(self, group: Group) -> bool:
+        import filelock
+
+        with contextlib.ExitStack() as lock:
+            try:
+                path = f"{EXPLORE.cache_folder}/{group.search.__name__}.lock"
+                lock.enter_context(filelock.FileLock(path, timeout=0, thread_local=False))
+            except filelock.Timeout:
+                if time.monotonic() < self._deadline:
+                    return False
+            except (OSError, NotImplementedError):
+                pass  # without locks, the work may only be done twice
+            if not group.is_cached:
+                with contextlib.suppress(OSError):
+                    process = _start_helper(group.search)
+                    self._running[process] = lock.pop_all()
+        return True
 
 
 def fill_cache() -> int:
     """Compile every kernel of the CPU. Returns how many there are."""
-    if (folder := PROOF.last_kernel.cache_folder) is None:
+    if (folder := EXPLORE.cache_folder) is None:
         raise InputError("no folder can hold the kernels; set NUMBA_CACHE_DIR to a writable one")
-    with contextlib.closing(Helpers(tiny_searches.ALL, usable_cores())) as helpers:
+    with contextlib.closing(Helpers([*map(Group, tiny_searches.ALL)], usable_cores())) as helpers:
         while helpers.are_busy():
             time.sleep(ROUND_SECONDS)
     for search in tiny_searches.ALL:  # loading them shows that they are whole
@@ -86,7 +112,7 @@ def fill_cache() -> int:
 def _can_start_helpers() -> bool:
     """In an application that embeds Python, the executable may be the application itself."""
     is_python = Path(sys.executable or "").name.lower().startswith(("python", "pypy"))
-    return is_python and not hasattr(sys, "frozen") and PROOF.last_kernel.cache_folder is not None
+    return is_python and not hasattr(sys, "frozen") and EXPLORE.cache_folder is not None
 
 
 def _start_helper(search: Callable[[], None]) -> subprocess.Popen[bytes]:

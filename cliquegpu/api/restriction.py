@@ -1,22 +1,27 @@
 """The part of a graph that is searched, once the vertices whose place is settled are set aside.
 
-Those are the required ones and all that cannot join them. A vertex cover is all that a heaviest
-independent set leaves out, and has every vertex with a self-loop.
+Those are the required ones, any that outweigh the rest beyond the precision of a search, and all
+that cannot join them. A vertex cover is all that a heaviest independent set leaves out, and has
+every vertex with a self-loop.
 """
 
+import logging
 import math
 from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
+from cliquegpu.graph.dominant_vertices import settle_dominant
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import Graph, looped_in, subgraph_of
-from cliquegpu.graph.weight_scale import WeightScale, as_written, weight_of
+from cliquegpu.graph.weight_scale import WeightScale, as_written, is_negligible, weight_of
 from cliquegpu.graph.weight_values import Weights
 from cliquegpu.run.check import find_bad_pair, require_clique
 from cliquegpu.system.errors import INT64_MAX, InputError
 from cliquegpu_kernels.layout import Array
+
+_log = logging.getLogger(__name__)
 
 
 class Restriction:
@@ -27,21 +32,27 @@ class Restriction:
         required: object,
         complement: bool,
         is_cover: bool,
+        saved_vertices: int | None = None,
     ) -> None:
+        """`saved_vertices` is the size of a checkpoint's graph, which may have dominant ones."""
         self.whole, self.weights, self.is_cover = whole, weights, is_cover
         self.complement = complement or is_cover
         named = indices_of(whole, required, "required")
-        self._taken = [] if is_cover else named
+        self._required = self._taken = [] if is_cover else named
         self._searched: Array | None = None
+        self.graph, self._searched_weights = whole, weights
         if is_cover and (named or len(looped_in(whole))):
-            self._searched = self._all_but([*named, *looped_in(whole)])
+            if len(looped_in(whole)) == whole.vertex_count:
+                _log.warning("every vertex has a self-loop, so every vertex is in the cover")
+            self._keep(self._all_but([*named, *looped_in(whole)]))
         elif named:
             require_clique(whole, named, complement, "the required set")
-            self._searched = candidates_of(whole, named, complement)
-        self.graph = whole if self._searched is None else subgraph_of(whole, self._searched)
-        if weights is not None and self._searched is not None:
-            weights = weights[self._searched]
-        self.scale = WeightScale.of(weights)
+            self._keep(candidates_of(whole, named, complement))
+        scale = WeightScale.of(self._searched_weights)
+        may_settle = scale.is_rounded and saved_vertices != self.graph.vertex_count
+        if may_settle and self._settle_dominant():
+            scale = WeightScale.of(self._searched_weights)
+        self.scale = scale.announced()
 
     def initial_members(self, initial: object) -> list[int]:
         """Within the searched graph, and without those that weigh nothing."""
@@ -55,8 +66,8 @@ class Restriction:
                 raise InputError(f"the initial set is no vertex cover: it lacks both {named}")
         else:
             require_clique(self.whole, members, self.complement, "the initial set")
-            if self._taken:
-                both = sorted({*members, *self._taken})
+            if self._required:
+                both = sorted({*members, *self._required})
                 require_clique(
                     self.whole, both, self.complement, "the initial set with the required"
                 )
@@ -68,9 +79,10 @@ class Restriction:
     def goal(self, target: float) -> int:
         """What the search must find, in units. A cover's target is the most that it may weigh."""
         if self.is_cover:
-            lacking = self._exact_weight(range(self.whole.vertex_count)) - as_written(target)
+            wanted = self._exact_weight(range(self.whole.vertex_count)) - as_written(target)
         else:
-            lacking = as_written(target) - self._exact_weight(self._taken)
+            wanted = as_written(target)
+        lacking = wanted - self._exact_weight(self._taken)
         return min(max(math.ceil(lacking / (self.scale.unit or 1)), 1), INT64_MAX)
 
     def lift(self, members: list[int]) -> list[int]:
@@ -79,10 +91,18 @@ class Restriction:
         return sorted([*self._taken, *self._searched[members].tolist()])
 
     def lift_weight(self, units: int) -> float:
-        weight = units * (self.scale.unit or 1) + self._exact_weight(self._taken)
+        weight = self._in_weight(units)
         return (
             int(weight) if self.weights is None or self.weights.dtype == np.int64 else float(weight)
         )
+
+    def withstands_rounding(self, members: list[int], bound: int) -> bool:
+        """Whether a set that meets this bound in units is the best under the true weights too."""
+        if not self.scale.is_rounded:
+            return True
+        weight = self._exact_weight(members)
+        reported = self._exact_weight(self._all_but(members).tolist()) if self.is_cover else weight
+        return is_negligible(self._in_weight(bound) - weight, reported)
 
     def labels_of(self, members: list[int]) -> list[object]:
         labels = self.whole.labels
@@ -94,6 +114,22 @@ class Restriction:
             return None, None
         members = self._all_but(independent_set).tolist()
         return self.labels_of(members), weight_of(members, self.weights)
+
+    def _keep(self, vertices: Array) -> None:
+        """They are places in the graph that is searched so far."""
+        self._searched = vertices if self._searched is None else self._searched[vertices]
+        self.graph = subgraph_of(self.graph, vertices)
+        self._searched_weights = None if self.weights is None else self.weights[self._searched]
+
+    def _settle_dominant(self) -> bool:
+        assert self._searched_weights is not None
+        if settled := settle_dominant(self.graph, self._searched_weights, self.complement):
+            self._taken = self.lift(settled[0])
+            self._keep(settled[1])
+        return settled is not None
+
+    def _in_weight(self, units: int) -> Fraction | int:
+        return units * (self.scale.unit or 1) + self._exact_weight(self._taken)
 
     def _all_but(self, vertices: Sequence[int]) -> Array:
         return np.delete(np.arange(self.whole.vertex_count), np.array(vertices, np.int64))

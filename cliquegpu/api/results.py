@@ -42,7 +42,10 @@ class ResultBuilder:
         cliques = [self._checked(members, outcome) for members in cliques]
         labelled, whole = [*map(restriction.labels_of, cliques)], restriction.whole
         weight = weight_of(cliques[0], restriction.weights)
-        optimal = outcome.best.weight == outcome.upper_bound
+        bound, stop_reason = int(outcome.upper_bound), outcome.stop_reason
+        optimal = outcome.best.weight == bound
+        if optimal and not all(restriction.withstands_rounding(one, bound) for one in cliques):
+            optimal, stop_reason = False, "rounding" if stop_reason == "optimal" else stop_reason
         cover, cover_weight = restriction.cover(cliques[0])
         has_parts = algorithm.is_portfolio or outcome.best.strategy == INITIAL
         return Result(
@@ -50,7 +53,7 @@ class ResultBuilder:
             size=len(cliques[0]),
             weight=weight,
             optimal=optimal,
-            upper_bound=weight if optimal else restriction.lift_weight(int(outcome.upper_bound)),
+            upper_bound=weight if optimal else restriction.lift_weight(bound),
             vertices=whole.vertex_count,
             edges=whole.edge_count,
             complement=job.problem.complement,
@@ -61,7 +64,7 @@ class ResultBuilder:
             steps=outcome.steps,
             search_seconds=outcome.seconds,
             seconds_to_best=outcome.seconds_to_best,
-            stop_reason=outcome.stop_reason,
+            stop_reason=stop_reason,
             cliques=labelled if job.listing else None,
             statistics=dict(outcome.details.statistics),
             strategy=(has_parts and outcome.best.strategy) or algorithm.name,

@@ -70,8 +70,8 @@ def solve(
 ) -> Result:
     """Search for a clique of maximum weight or, without weights, of maximum size.
 
-    Ctrl-C during the search ends it, and returns the best clique so far. So does a callback that
-    raises StopIteration.
+    Ctrl-C during the search ends it, and returns the best clique so far. So do a lack of memory,
+    and a callback that raises StopIteration.
 
     Args:
         graph: A `Graph`; a path; a NetworkX, igraph or rustworkx graph; a dict of lists of
@@ -142,7 +142,12 @@ def solve(
         check_checkpoint_path(checkpoint)
     graph = load_graph(graph, weights)
     restriction = Restriction(
-        graph, choose_weights(graph, weights), required, bool(complement), bool(vertex_cover)
+        graph,
+        choose_weights(graph, weights),
+        required,
+        bool(complement),
+        bool(vertex_cover),
+        saved.vertex_count if saved else None,
     )
     graph, scale = restriction.graph, restriction.scale
     goal = restriction.goal(checked_target(target, restriction.weights)) if target else None

@@ -114,7 +114,7 @@ class WarmUp(Search):
         if suits_reductions(problem, self._edges):  # which kernels they need is not known ahead
             return
         later = [proof] * _LATER_PROOF_ROUNDS if proof else []
-        missing = [group.search for group in self._missing()]
+        missing = self._missing()
         helpers = precompile.Helpers(missing, at_once=len(missing))
         self.resources.callback(helpers.close)
         while helpers.are_busy():

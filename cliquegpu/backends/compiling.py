@@ -7,11 +7,19 @@ import contextlib
 import functools
 import importlib
 import logging
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from cliquegpu.system.clock import off_the_clock
+from cliquegpu.system.errors import InputError
 from cliquegpu.system.interrupt import insistent_interrupt
+from cliquegpu.system.machine import require_memory
+
+_TESTED_NUMBA = "numba>=0.61,<0.69"
+_NUMBA_BYTES = 400_000_000  # of address space, most of it LLVM's library
 
 _log = logging.getLogger(__name__)
 
@@ -28,7 +36,7 @@ class CpuKernel(NamedTuple):
         """The function itself, ready for arguments like these."""
         key = self, tuple([len(one) if type(one) is tuple else type(one) for one in arguments])
         if key not in _compiled:
-            with off_the_clock():
+            with off_the_clock(), _blaming_numba():
                 _compiled[key] = _compile(self, arguments)
         return _compiled[key]
 
@@ -38,16 +46,18 @@ class CpuKernel(NamedTuple):
 
     @property
     def is_cached(self) -> bool:
-        from cliquegpu_kernels.cpu.jit import is_cached
+        with _blaming_numba():
+            from cliquegpu_kernels.cpu.jit import is_cached
 
-        return is_cached(_imported(self))
+            return is_cached(_imported(self))
 
     @property
-    def cache_folder(self) -> str | None:
+    def cache_folder(self) -> Path | None:
         """None if no folder is writable."""
-        from cliquegpu_kernels.cpu.jit import cache_folder
+        with _blaming_numba():
+            from cliquegpu_kernels.cpu.jit import cache_folder
 
-        return cache_folder(_imported(self))
+            return cache_folder(_imported(self))
 
 
 _compiled: dict[tuple[CpuKernel, tuple[object, ...]], Callable[..., Any]] = {}
@@ -55,6 +65,25 @@ _compiled: dict[tuple[CpuKernel, tuple[object, ...]], Callable[..., Any]] = {}
 
 def loaded_kernels() -> set[CpuKernel]:
     return {kernel for kernel, _ in list(_compiled)}
+
+
+@contextlib.contextmanager
+def _blaming_numba() -> Iterator[None]:
+    """The kernels rest on parts of numba that any release may change, with any error."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError | ImportError):  # as when a library cannot be mapped
+            require_memory(_NUMBA_BYTES, "loading numba")
+        version = getattr(sys.modules.get("numba"), "__version__", "")
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        is_disabled = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+        remedy = "unset that variable" if is_disabled else f"pip install '{_TESTED_NUMBA}'"
+        raise InputError(
+            f"{f'numba {version}'.strip()} cannot compile the kernels ({cause}); {remedy}"
+        ) from error
 
 
 def _imported(kernel: CpuKernel) -> Any:

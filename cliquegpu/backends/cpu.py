@@ -1,6 +1,5 @@
 """Walkers on the CPU's cores."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,8 @@ from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Kernel, Leader
 from cliquegpu.graph.packed import aligned_zeros
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.machine import usable_cores
-from cliquegpu.system.threads import map_on_threads
 from cliquegpu_kernels.layout import ANTS_IN_TURN, TILE_VERTICES, Batch, PackedGraph, Share
+from cliquegpu_kernels.threads import ThreadPool
 
 _GROUP = 4  # walkers that one thread interleaves; more would crowd the first-level cache
 
@@ -25,7 +24,7 @@ class CpuBackend:
         self.walkers = walkers or default_walkers(threads)
         self._threads = min(threads, self.walkers)
         # Not prange: numba's default threading layers break under fork or concurrent callers.
-        self._pool = ThreadPoolExecutor(self._threads, "cliquegpu")
+        self._pool = ThreadPool(self._threads - 1)
 
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         self._graph, self._batch = graph, batch
@@ -47,7 +46,7 @@ class CpuBackend:
         def run(share: Share) -> int:
             return function(self._graph, self._batch, share, *arguments) or 0
 
-        return sum(map_on_threads(self._pool, run, shares))
+        return sum(self._pool.run_all(run, shares))
 
     def apply(self, kernel: Kernel, *arguments: object) -> None:
         kernel.cpu(self._batch, *arguments)

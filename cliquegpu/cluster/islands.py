@@ -18,7 +18,7 @@ from cliquegpu.heuristics.walkers import FINISHED
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
-from cliquegpu.run.loop import Outcome
+from cliquegpu.run.loop import OUT_OF_MEMORY, Outcome
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Details, Round, Search
 from cliquegpu.system.clock import set_clock
@@ -198,6 +198,6 @@ class Islands(Search):
         if "time_limit" in reasons:
             self.stop_reason = "time_limit"
         elif reasons and None not in reasons:
-            self.stop_reason = FINISHED
+            self.stop_reason = OUT_OF_MEMORY if OUT_OF_MEMORY in reasons else FINISHED
         elif self._connection.is_lost:
             self.stop_reason = "disconnected"

@@ -1,5 +1,7 @@
 """A linear relaxation in HiGHS. Its bounds are recomputed in integers, so no tolerance counts."""
 
+import functools
+import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +9,7 @@ from numpy.typing import NDArray
 
 from cliquegpu.system.clock import off_the_clock
 from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.threads import ThreadPool
 
 FREE, IN, OUT = 0, 1, 2  # what a node has fixed a vertex to
 Fixings = NDArray[np.int8]
@@ -14,6 +17,8 @@ Fixings = NDArray[np.int8]
 _HIGHEST_COST = 2.0**22  # beside HiGHS's tolerance of 1e-7, this uses all the digits of a float
 _MOST_FRACTION_BITS = 24
 _HEADROOM_BITS = 61
+
+_log = logging.getLogger(__name__)
 
 
 class Certificate(NamedTuple):
@@ -33,13 +38,30 @@ class Certificate(NamedTuple):
         return self.bound >> self.bits if self.bits >= 0 else self.bound << -self.bits
 
 
-class LinearProgram:
-    def __init__(self, weights: Array) -> None:
+@functools.cache
+def has_solver() -> bool:
+    """Some versions of highspy clash with the HiGHS that OR-Tools or SciPy has loaded."""
+    try:
         with off_the_clock():
             import highspy
 
+            highspy.Highs()  # type: ignore[no-untyped-call]
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200]
+        _log.warning("going on without the linear relaxation, since highspy fails: %s", cause)
+        return False
+    return True
+
+
+class LinearProgram:
+    def __init__(self, weights: Array, thread: ThreadPool) -> None:
+        """HiGHS fixes a thread's count of helpers at its first run there, so it gets its own."""
+        import highspy
+
+        self._thread = thread
         self._highs, self._statuses = highspy.Highs(), highspy.HighsModelStatus  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("solver", "simplex")
         self.rows: list[Array] = []
@@ -84,7 +106,7 @@ class LinearProgram:
         iteration = 200 + (len(self._members) + 5 * len(fixings)) // 12 + len(self.rows) ** 2 // 150
         self._highs.setOptionValue("simplex_iteration_limit", max(work // iteration, 30))
         self._highs.setOptionValue("objective_bound", -self._scale * (threshold + 0.5))
-        self._highs.run()
+        self._thread.submit(self._highs.run).result()
         iterations = max(self._highs.getInfo().simplex_iteration_count, 0)
         has_ended = self._highs.getModelStatus() != self._statuses.kIterationLimit
         return has_ended, (iterations + 15) * iteration

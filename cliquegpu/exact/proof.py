@@ -105,7 +105,7 @@ class Proof(Search):
         if plan.relaxes:
             scaled = graph._replace(weights=graph.weights // self._scale)
             bound, state = self.upper_bound // self._scale, saved and saved["relaxation"]
-            self.relaxation = Relaxation(scaled, bound, self._largest_clique_among, state)
+            self.relaxation = self.own(Relaxation(scaled, bound, self._largest_clique_among, state))
         self._renumbering: Staged[None] | None = self._resume(saved) if saved else self._begin()
         if saved:
             self.threshold, self.upper_bound = saved["threshold"], saved["bound"]

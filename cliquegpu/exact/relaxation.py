@@ -6,13 +6,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.exact.linear_program import FREE, IN, OUT, Certificate, Fixings, LinearProgram
+from cliquegpu.exact.linear_program import (
+    FREE,
+    IN,
+    OUT,
+    Certificate,
+    Fixings,
+    LinearProgram,
+    has_solver,
+)
 from cliquegpu.exact.rows import Rows
 from cliquegpu.graph import bitmatrix
 from cliquegpu.run import schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
 from cliquegpu.run.search import Clique, Round, Search
 from cliquegpu_kernels.layout import Array, PackedGraph
+from cliquegpu_kernels.threads import ThreadPool
 
 UNSEEN, AT_THE_ROOT, BRANCHING, GIVEN_UP = STAGES = "unseen", "root", "branching", "given up"
 
@@ -89,6 +98,8 @@ class Relaxation(Search):
             work_before = self._rows.work
             if self.stage == UNSEEN:
                 self._look()
+            elif not has_solver():  # after a resume
+                self._give_up()
             elif self._blocks:
                 block = self._blocks.pop()
                 self._linear_program().add_rows([block], self._largest_clique(block))
@@ -116,13 +127,15 @@ class Relaxation(Search):
 
     def _look(self) -> None:
         self._blocks, self._colour_bound = self._rows.blocks(), self.upper_bound
-        self.stage = AT_THE_ROOT if self._blocks or self._rows.has_large_sets() else GIVEN_UP
+        may_pay = self._blocks or self._rows.has_large_sets()
+        self.stage = AT_THE_ROOT if may_pay and has_solver() else GIVEN_UP
         if self.stage == AT_THE_ROOT:
             self._linear_program().add_rows(self._rows.cover(), 1)
 
     def _linear_program(self) -> LinearProgram:
         if self._program is None:
-            self._program = LinearProgram(self._weights)
+            thread = self.resources.enter_context(ThreadPool(1))
+            self._program = LinearProgram(self._weights, thread)
             if (saved := self._saved) and saved["rows"]:
                 self._program.add_rows(unpack_lists(saved["rows"]), saved["limits"])
         return self._program

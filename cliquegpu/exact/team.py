@@ -7,14 +7,13 @@ left to do. Only between rounds are subtrees split off, so no stack ever needs a
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu.system.threads import map_on_threads
 from cliquegpu_kernels.cpu.exact.stack import PAUSE, THRESHOLD
 from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.threads import ThreadPool
 
 
 class Searchers(Protocol):
@@ -62,7 +61,7 @@ class Team:
         self._reporting = threading.Lock()
         self.explorers = [Explorer(engine, self._signals)]
         self._waiting = deque(subproblems)
-        self._pool: ThreadPoolExecutor | None = None  # most proofs end before they need one
+        self._pool: ThreadPool | None = None  # most proofs end before they need one
 
     @property
     def is_finished(self) -> bool:
@@ -101,8 +100,8 @@ class Team:
         if len(busy) == 1:
             self._explore(busy[0])
         elif busy:
-            self._pool = self._pool or ThreadPoolExecutor(self._threads, "cliquegpu")
-            map_on_threads(self._pool, self._explore, busy)
+            self._pool = self._pool or ThreadPool(self._threads - 1)
+            self._pool.run_all(self._explore, busy)
 
     def paths(self) -> list[Array]:
         return [explorer.clique for explorer in self.explorers]

@@ -69,7 +69,8 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
+        # The target may be new, and CIFS shares and WSL's Windows drives refuse chmod.
+        with contextlib.suppress(OSError):
             shutil.copymode(target, draft)
         draft.replace(target)
     finally:

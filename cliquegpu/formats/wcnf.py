@@ -60,7 +60,7 @@ def encode(
         raise OptionError(f"unknown encoding {encoding!r}; choose from {', '.join(ENCODINGS)}")
     vertices = graph.vertex_count
     given = choose_weights(graph, weights)
-    units, unit = WeightScale.of(given)
+    units, unit, _ = WeightScale.of(given).announced()
     unwanted = [] if given is None else np.flatnonzero(given < 0).tolist()
     classes = _partition(graph, encoding, complement)
     soft = list(_soft_clauses(classes, [1] * vertices if units is None else units.tolist()))

@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 from cliquegpu.graph.weight_values import Weights
 from cliquegpu.system.errors import INT64_MAX
 
+# Ten million weights of one magnitude are rounded more finely than this.
+_SURE_DIGITS = 11
+
 _log = logging.getLogger(__name__)
 
 
@@ -20,6 +23,7 @@ class WeightScale(NamedTuple):
     units: NDArray[np.int64] | None
     unit: Fraction | None = None
     """None if the weights are whole numbers already."""
+    is_rounded: bool = False
 
     @classmethod
     def of(cls, weights: Weights | None) -> Self:
@@ -39,9 +43,19 @@ class WeightScale(NamedTuple):
         unit = Fraction(10) ** power
         # Rounding up keeps upper bounds valid, and small weights above zero.
         units = [math.ceil(value / unit) for value in exact]
-        if any(count * unit != value for count, value in zip(units, exact, strict=True)):
-            _log.warning("the search rounds each weight up to a multiple of 1e%d", power)
-        return cls(np.array(units, np.int64)[places], unit)
+        is_rounded = any(count * unit != value for count, value in zip(units, exact, strict=True))
+        return cls(np.array(units, np.int64)[places], unit, is_rounded)
+
+    def announced(self) -> Self:
+        if self.is_rounded and self.unit:
+            digits = len(str(self.unit.numerator)) - len(str(self.unit.denominator))
+            _log.warning("the search rounds each weight up to a multiple of 1e%d", digits)
+        return self
+
+
+def is_negligible(doubt: Fraction | int, reported: Fraction | int) -> bool:
+    """Whether rounding hides so little that an answer of that weight counts as the best."""
+    return doubt * 10**_SURE_DIGITS <= abs(reported)
 
 
 def as_written(number: float) -> Fraction:

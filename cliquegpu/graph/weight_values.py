@@ -65,9 +65,12 @@ def _number(value: Any, label: Hashable) -> float:
     """An int if it is whole and fits."""
     if isinstance(value, int | np.integer | np.bool_):
         return int(value)
-    if not (isinstance(value, numbers.Real | Decimal) and math.isfinite(value)):
+    try:
+        number = float(value) if isinstance(value, numbers.Real | Decimal) else math.nan
+    except (OverflowError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
         raise InputError(f"vertex {label!r:.60} must weigh a finite number, not {value!r:.60}")
-    number = float(value)
     return int(number) if number.is_integer() and abs(number) <= 2**53 else number
 
 

@@ -4,7 +4,6 @@ import heapq
 import itertools
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from cliquegpu.reductions.roots import Roots
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.exact import maximal_layout as layout
 from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.threads import ThreadPool
 
 _list_maximal = CpuKernel("exact.maximal", "list_maximal")
 _ROUND_WORK = 5_000_000  # a few hundredths of a second, so that Ctrl-C is prompt
@@ -78,7 +78,7 @@ class MaximalCliques:
                 total += int(task.state[layout.FOUND])
             return total
 
-        with ThreadPoolExecutor(threads, "cliquegpu") as pool:
+        with ThreadPool(threads) as pool:
             try:
                 return sum(pool.map(count_own, tasks))
             finally:

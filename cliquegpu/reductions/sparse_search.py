@@ -3,7 +3,6 @@
 import functools
 import random
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Clique, Round, Search
 from cliquegpu.system.machine import usable_cores
+from cliquegpu_kernels.threads import ThreadPool
 
 _KICK, _REGIONS, _PROOF = _PARTS = "kick", "regions", "exact"
 
@@ -37,7 +37,7 @@ class SparseSearch(Search):
         self.own(self._walkers)
         self.resources.callback(self._end_proof)
         self._threads = job.threads or usable_cores()
-        self._pool = self.resources.enter_context(ThreadPoolExecutor(self._threads))
+        self._pool = self.resources.enter_context(ThreadPool(self._threads))
         self.turn_steps, self.steps = self._walkers.turn_steps, self._walkers.steps
         self._is_chosen = self._walkers.current_sets()[0]
         self._bounding: Iterator[None] | None = self._lower_bounds()

@@ -1,11 +1,12 @@
 """A search that goes on beside its caller, on another thread."""
 
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 
 from cliquegpu.run.limits import Limits
-from cliquegpu.run.loop import Loop, Outcome
+from cliquegpu.run.loop import OUT_OF_MEMORY, Loop, Outcome
 from cliquegpu.run.search import Round, Search
+from cliquegpu_kernels.threads import ThreadPool
 
 
 class Background(Search):
@@ -16,13 +17,15 @@ class Background(Search):
         super().__init__()
         self._part, self._stop = part, threading.Event()
         self._running: Future[Outcome] | None = None
-        self._pool = self.resources.enter_context(ThreadPoolExecutor(1, "cliquegpu"))
+        self._pool = self.resources.enter_context(ThreadPool(1))
         self.resources.callback(self._stop.set)
 
     def advance(self, round: Round) -> None:
         if self._running and (self._running.done() or not round.work):
             self._stop.set()
-            self._running.result()  # which raises the part's error, if it had one
+            # This raises the part's error, if it had one.
+            if self._running.result().stop_reason == OUT_OF_MEMORY:
+                raise MemoryError("a part of the search cannot go on")
             self._running = None
         elif round.work and not self._running:
             self._stop.clear()

@@ -1,6 +1,7 @@
 """The one loop. It owns the clock, the limits, Ctrl-C, progress and the timing of checkpoints."""
 
 import contextlib
+import logging
 import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
@@ -14,8 +15,10 @@ from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.interrupt import deferred_interrupt
 from cliquegpu.system.throttle import Throttle
 
-RUNNING = "running"  # as a stop reason
+RUNNING, OUT_OF_MEMORY = "running", "memory"  # as stop reasons
 _BOUND_PATIENCE = 100  # a new upper bound waits this many times as long as the last one took
+
+_log = logging.getLogger(__name__)
 
 
 class Outcome(NamedTuple):
@@ -52,7 +55,8 @@ class Loop:
         self._keeper, self._stop = keeper, stop or threading.Event()
         self._earlier = self._now = earlier or Outcome()
         self.deadline = self._earlier.seconds + limits.seconds
-        self._has_advanced = self._is_broken = False
+        self._has_advanced = False
+        self._broken_by: str | None = None
         self._last_seconds = 0.0
         self._bound_throttle = Throttle(0, _BOUND_PATIENCE)
         self.heard = NO_CLIQUE
@@ -67,13 +71,17 @@ class Loop:
         ):
             self._observe(search)
             while not (reason := self._stop_reason(search)):
-                self._report(search)
+                self._attempt(search, lambda: self._report(search), (MemoryError,))
                 if not self._is_interrupted():
                     self._attempt(search, lambda: self._advance(search))
+                    self._observe(search)
             self._attempt(search, search.finish)
+            self._observe(search)
             self._now = self._now._replace(stop_reason=self._success() or reason)
-            self._report(search)
-            return self._now._replace(best=self._now.best.fetched())
+            self._now = self._now._replace(best=self._now.best.fetched())
+            with contextlib.suppress(MemoryError):  # the caller still gets the outcome
+                self._report(search)
+            return self._now
 
     def _advance(self, search: Search) -> None:
         limits, started = self._limits, search_seconds()
@@ -93,17 +101,24 @@ class Loop:
             with self._bound_throttle.timing():
                 search.tighten_bound()
 
-    def _attempt(self, search: Search, step: Callable[[], None]) -> None:
-        """Ctrl-C raises only during a compile. That leaves the search unfit to go on or to save."""
+    def _attempt(
+        self,
+        search: Search,
+        step: Callable[[], None],
+        causes: tuple[type[BaseException], ...] = (KeyboardInterrupt, MemoryError),
+    ) -> None:
+        """Ctrl-C in a compile, or a lack of memory, leaves a search unfit to go on or to save."""
         try:
-            if not self._is_broken:
+            if not self._broken_by:
                 step()
-        except KeyboardInterrupt:
+        except causes as error:
             if not (self._now.best.size or search.best.size):
                 raise
-            self._is_broken, self._keeper = True, None
-            self._stop.set()
-        self._observe(search)
+            self._broken_by, self._keeper = "interrupted", None
+            if isinstance(error, MemoryError):
+                self._broken_by = OUT_OF_MEMORY
+                cause = f": {error}" if str(error) else ""
+                _log.warning("out of memory, so the answer is the best so far%s", cause)
 
     def _observe(self, search: Search) -> None:
         earlier, before, details = self._earlier, self._now, search.details
@@ -139,6 +154,8 @@ class Loop:
     def _stop_reason(self, search: Search) -> str | None:
         if success := self._success():
             return success
+        if self._broken_by:
+            return self._broken_by
         if self._limits.steps_left(search.steps) <= 0:
             return "steps"
         if self._is_interrupted():

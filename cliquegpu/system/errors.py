@@ -8,7 +8,7 @@ INT64_MAX = 2**63 - 1
 
 
 class InputError(ValueError):
-    """A file is wrong, or a GPU is unusable. The message names the place and the cause."""
+    """A file is wrong, or a GPU or numba is unusable. The message names the place and the cause."""
 
 
 class OptionError(ValueError):

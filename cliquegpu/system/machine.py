@@ -4,11 +4,17 @@ import contextlib
 import functools
 import math
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUP = Path("/proc/self/cgroup")
+# For versions 2 and 1: the controller, the files of the limit and of the use, and the statistics.
+_MEMORY_FILES = [
+    ("", "memory.max", "memory.current", r"(?m)^(?:in)?active_file (\d+)"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", r"total_(?:in)?active_file (\d+)"),
+]
 _ALWAYS_FITS = 1 << 24  # asking the system would cost more than a small search
 
 
@@ -24,8 +30,7 @@ def require_memory(needed: int, purpose: str) -> None:
 def available_memory() -> int:
     import psutil
 
-    limits = [psutil.virtual_memory().available]
-    limits += _cgroup_numbers("", "memory.max") + _cgroup_numbers("memory", "memory.limit_in_bytes")
+    limits = [psutil.virtual_memory().available, *_room_in_cgroups()]
     if hasattr(psutil, "RLIMIT_AS"):  # `ulimit -v`, where the system enforces it
         process = psutil.Process()
         if (address_space := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
@@ -38,29 +43,47 @@ def usable_cores() -> int:
     return min([cores or 1, *_core_quotas()])
 
 
+def _room_in_cgroups() -> Iterator[int]:
+    """A group's cached files count as used, but the system gives them up on demand."""
+    for controller, limit_file, use_file, cached_files in _MEMORY_FILES:
+        for group in _cgroups(controller):
+            for limit in _numbers_in(group / limit_file):
+                cached = sum(map(int, re.findall(cached_files, _text_of(group / "memory.stat"))))
+                yield max(limit - max(sum(_numbers_in(group / use_file)) - cached, 0), 0)
+
+
 @functools.cache  # reading them would add a fifth to a small search
 def _core_quotas() -> list[int]:
-    pairs = [*_cgroup_limits("", "cpu.max")]
-    quotas, periods = (_cgroup_numbers("cpu", f"cpu.cfs_{one}_us") for one in ("quota", "period"))
-    pairs += map(list, zip(quotas, periods, strict=False))
-    return [math.ceil(quota / period) for quota, period in pairs if quota > 0]
+    pairs = [_numbers_in(group / "cpu.max") for group in _cgroups("")]
+    pairs += [
+        _numbers_in(group / "cpu.cfs_quota_us") + _numbers_in(group / "cpu.cfs_period_us")
+        for group in _cgroups("cpu")
+    ]
+    return [math.ceil(pair[0] / pair[1]) for pair in pairs if len(pair) == 2 and pair[0] > 0]
 
 
-def _cgroup_numbers(controller: str, name: str) -> list[int]:
-    return [number for numbers in _cgroup_limits(controller, name) for number in numbers]
-
-
-def _cgroup_limits(controller: str, name: str) -> Iterator[list[int]]:
-    """The numbers in a control file of each enclosing group. Only version 1 has controllers."""
+def _cgroups(controller: str) -> list[Path]:
+    """The folder of each enclosing control group. Only version 1 has controllers."""
     own = Path()
-    with contextlib.suppress(OSError, ValueError):
-        for line in _OWN_CGROUP.read_text().splitlines():
+    with contextlib.suppress(ValueError):
+        for line in _text_of(_OWN_CGROUP).splitlines():
             _, controllers, path = line.split(":", 2)
             own = Path(path.lstrip("/")) if controller in controllers.split(",") else own
-    for group in (own, *own.parents):
-        with contextlib.suppress(OSError, ValueError):  # "max" stands for no limit
-            text = (_CGROUP_ROOT / controller / group / name).read_text()
-            yield [int(field) for field in text.split()]
+    return [_CGROUP_ROOT / controller / group for group in (own, *own.parents)]
+
+
+def _numbers_in(file: Path) -> list[int]:
+    try:
+        return [int(field) for field in _text_of(file).split()]
+    except ValueError:  # "max" stands for no limit
+        return []
+
+
+def _text_of(file: Path) -> str:
+    try:
+        return file.read_text(errors="replace")
+    except OSError:
+        return ""
 
 
 def in_units(size: int) -> str:

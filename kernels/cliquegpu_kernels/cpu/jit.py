@@ -3,15 +3,19 @@
 import contextlib
 import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
 from numba.core import event
 
-from cliquegpu_kernels.cpu.cache import KernelCache
+from cliquegpu_kernels.cpu.cache import KernelCache, warn_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+if numba.config.DISABLE_JIT:
+    raise RuntimeError("NUMBA_DISABLE_JIT is set, and they cannot run as plain Python")
 
 _njit: Any = numba.njit
 # Kernels allocate nothing, so reference counting (_nrt) would only cost time.
@@ -49,8 +53,10 @@ def expand(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile an entry point that releases the GIL and, where possible, is cached on disk."""
     compiled = _njit(nogil=True, **_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        compiled._cache = KernelCache(function)
+    try:
+        compiled._cache = KernelCache(function, compiled.targetctx)
+    except AttributeError as error:  # these parts of numba are private, and may change
+        warn_of(f"numba {numba.__version__}: {error}")
     return cast(Function, compiled)
 
 
@@ -60,15 +66,17 @@ def compile_for(function: Any, arguments: tuple[object, ...]) -> None:
         function.compile(tuple(map(numba.typeof, arguments)))
 
 
-def cache_folder(compiled: Any) -> str | None:
-    return compiled.stats.cache_path if numba.extending.is_jitted(compiled) else None
+def cache_folder(compiled: Any) -> Path | None:
+    cache = getattr(compiled, "_cache", None)
+    return cache.cache_path if isinstance(cache, KernelCache) else None
 
 
 def is_cached(compiled: Any) -> bool:
     """Plain Python counts as cached, since it needs no compiling."""
-    if cache_folder(compiled) is None:
-        return not numba.extending.is_jitted(compiled)
-    return bool(compiled._cache.has_entry(compiled.targetctx.codegen()))
+    cache = getattr(compiled, "_cache", None)
+    if isinstance(cache, KernelCache):
+        return cache.has_entry()
+    return not numba.extending.is_jitted(compiled)
 
 
 @contextlib.contextmanager

@@ -1,9 +1,9 @@
 """Every call to CuPy that uses a card. None of them makes CuPy compile a kernel of its own."""
 
-import functools
+import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -18,13 +18,13 @@ from cliquegpu_kernels.cuda.installation import (
     list_cards,
 )
 from cliquegpu_kernels.cuda.programs import Program
+from cliquegpu_kernels.threads import ThreadPool
 
 DeviceArray: TypeAlias = Any
 Answer = TypeVar("Answer")
 
 _compiling = threading.Lock()  # CuPy's first search for CUDA's headers is not thread-safe
-_threads: dict[int, ThreadPoolExecutor] = {}
-_this_thread = threading.local()
+_threads: dict[tuple[int, int], ThreadPool] = {}  # by process and card
 
 
 class Gpu:
@@ -35,6 +35,11 @@ class Gpu:
     """
 
     def __init__(self, index: int) -> None:
+        if any(process != os.getpid() for process, _ in list(_threads)):
+            raise GpuError(
+                "this process was forked from one that had used a GPU, which CUDA does not allow; "
+                "start processes by the method 'spawn'"
+            )
         cards = list_cards()
         if index >= len(cards):
             known = ", ".join(f"cuda:{at} ({card.name})" for at, card in enumerate(cards))
@@ -44,8 +49,7 @@ class Gpu:
         self._cupy = import_cupy()
         self._kernels: dict[tuple[Program, str], Any] = {}
         check_compiler(self.card)
-        mark = functools.partial(setattr, _this_thread, "card", index)
-        self._thread = _threads.setdefault(index, ThreadPoolExecutor(1, f"cuda:{index}", mark))
+        self._thread = _threads.setdefault((os.getpid(), index), ThreadPool(1, f"cuda:{index}"))
 
     def submit(self, work: Callable[[], Answer]) -> Future[Answer]:
         """Run it on the card's thread, which spares each of its calls the way there."""
@@ -93,7 +97,7 @@ class Gpu:
         return self._call("opening the GPU", reclaim)
 
     def _call(self, doing: str, work: Callable[[], Answer]) -> Answer:
-        if getattr(_this_thread, "card", None) != self.index:
+        if not self._thread.owns_this_thread:
             return self.submit(lambda: self._call(doing, work)).result()
         try:
             self._cupy.cuda.Device(self.index).use()

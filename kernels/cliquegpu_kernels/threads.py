@@ -1,0 +1,90 @@
+"""Threads for kernels, for cards and for HiGHS.
+
+The standard library's pool refuses all work once the main thread has ended, though a search on
+another thread may have hours to go.
+"""
+
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future, wait
+from typing import Any, ParamSpec, TypeVar
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+Arguments = ParamSpec("Arguments")
+
+
+class ThreadPool(Executor):
+    """Threads start with the first tasks. They are daemons, so an idle one holds up no exit."""
+
+    def __init__(self, size: int, name: str = "cliquegpu") -> None:
+        self._size, self._name = size, name
+        self._threads: list[threading.Thread] = []
+        self._tasks = queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None]()
+        self._lock, self._is_closed, self._cancels = threading.Lock(), False, False
+
+    @property
+    def owns_this_thread(self) -> bool:
+        return threading.current_thread() in self._threads
+
+    def submit(
+        self,
+        work: Callable[Arguments, Answer],
+        /,
+        *arguments: Arguments.args,
+        **keywords: Arguments.kwargs,
+    ) -> Future[Answer]:
+        with self._lock:
+            if self._is_closed:
+                raise RuntimeError("the pool of threads is closed")
+            if not self._has_a_thread():
+                raise MemoryError("the system has no room for another thread")
+            self._tasks.put((future := Future[Answer](), lambda: work(*arguments, **keywords)))
+        return future
+
+    def run_all(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+        """The first item stays on this thread. An error is raised only when all are done."""
+        others: list[Future[Answer]] = []
+        try:
+            others += (self.submit(work, item) for item in items[1:])
+            return [*map(work, items[:1]), *(other.result() for other in others)]
+        except BaseException:
+            wait(others)
+            raise
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        with self._lock:
+            self._is_closed, self._cancels = True, cancel_futures
+            for _ in self._threads:
+                self._tasks.put(None)
+        for thread in self._threads if wait else ():
+            thread.join()
+
+    def _has_a_thread(self) -> bool:
+        if len(self._threads) < self._size:
+            thread = threading.Thread(target=self._serve, name=self._name, daemon=True)
+            try:
+                thread.start()
+                self._threads.append(thread)
+            except RuntimeError:  # a limit on memory or on processes; fewer threads will do
+                self._size = max(len(self._threads), 1)
+        return bool(self._threads)
+
+    def _serve(self) -> None:
+        while self._run(self._tasks.get()):
+            pass
+
+    def _run(self, task: tuple[Future[Any], Callable[[], Any]] | None) -> bool:
+        """A method of its own, so that an idle thread keeps no task's arrays alive."""
+        if task is None:
+            return False
+        future, work = task
+        if self._cancels:
+            future.cancel()
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(work())
+            except BaseException as error:
+                future.set_exception(error)
+        return True
