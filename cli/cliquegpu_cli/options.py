@@ -26,8 +26,8 @@ Format = Annotated[
     typer.Option(
         metavar="NAME",
         help="Of GRAPH: dimacs, dimacs-binary, pace, mtx, edges, csv, matrix, metis, graph6, gml, "
-        "graphml, gexf, json, pajek, adjlist, sif, lad, sparse6, npy or npz. By default, by its "
-        "content.",
+        "graphml, gexf, json, pajek, adjlist, sif, lad, sparse6, npy, npz or parquet. By default, "
+        "by its content.",
     ),
 ]
 Charset = Annotated[

@@ -24,6 +24,15 @@ Single: TypeAlias = tuple[object, WeightChoice]
 """A graph with its weights, as `solve` takes them."""
 
 
+class Loaded(NamedTuple):
+    graph: Graph
+    weights: Weights | None
+
+    @property
+    def single(self) -> Single:
+        return self.graph, "none" if self.weights is None else self.weights
+
+
 class Batch(NamedTuple):
     first: int
     """Its place among all the graphs."""
@@ -49,7 +58,9 @@ class Answers:
             self._solved = small.solve(template.complement)
             nodes = self._solved.nodes
         for place in np.flatnonzero(nodes >= MOST_NODES).tolist():
-            self.left_over.setdefault(place, (batch.graphs[place], batch.weights[place]))
+            graph = batch.graphs[place]
+            single = graph.single if isinstance(graph, Loaded) else (graph, batch.weights[place])
+            self.left_over.setdefault(place, single)
 
     def __getitem__(self, place: int) -> Result:
         if place in self.others:
@@ -89,7 +100,10 @@ class Answers:
         return SmallGraphs.of_flags(graphs, weights)
 
     def _pack_objects(self, batch: Batch) -> SmallGraphs | None:
-        loaded = [_load(batch, place) for place in range(self.count)]
+        loaded = [
+            _load(batch.graphs[place], batch.weights[place], batch.first + place)
+            for place in range(self.count)
+        ]
         labels, self._weights = [graph.labels for graph, _ in loaded], [one for _, one in loaded]
         self._labels = labels.__getitem__
         size = max((len(one) for one in labels if len(one) <= MOST_VERTICES), default=0)
@@ -98,7 +112,7 @@ class Answers:
         for place, (graph, weights) in enumerate(loaded):
             units = WeightScale.of(weights).units if graph.vertex_count <= size else None
             if graph.vertex_count > size or (units is not None and units.sum() >= MOST_WEIGHT):
-                self.left_over[place] = graph, "none" if weights is None else weights
+                self.left_over[place] = loaded[place].single
                 continue
             matrix = adjacency_of(graph)
             rows[place, : len(matrix), : matrix.shape[1]] = matrix
@@ -109,13 +123,33 @@ class Answers:
 def batches_of(graphs: Iterable[object], weights_for: Callable[[int, int], Any]) -> Iterator[Batch]:
     """A three-dimensional array among the graphs stands for its matrices."""
     first = 0
-    for group in _groups(graphs):
+    is_lazy = not isinstance(graphs, list | tuple)
+    for group in _groups(_as_yielded(graphs, weights_for) if is_lazy else graphs):
         yield Batch(first, group, weights_for(first, len(group)))
         first += len(group)
 
 
 def blaming_graph(place: int, error: Exception) -> Exception:
     return type(error)(f"graph {place}: {error}")
+
+
+def _as_yielded(
+    graphs: Iterable[object], weights_for: Callable[[int, int], Any]
+) -> Iterator[object]:
+    """A generator may change what it has yielded, or the weights, before a batch is solved."""
+    place = 0
+    for graph in graphs:
+        if isinstance(graph, np.ndarray) and graph.ndim == 3:
+            yield graph.copy()
+            place += len(graph)
+            continue
+        weights = weights_for(place, 1)
+        is_fixed = isinstance(weights, np.ndarray) or isinstance(weights[0], str | None)
+        if is_fixed and type(graph) is np.ndarray and _is_small_square(graph.shape):
+            yield graph.copy()
+        else:
+            yield _load(graph, weights[0], place)
+        place += 1
 
 
 def _groups(graphs: Iterable[object]) -> Iterator[NDArray[Any] | list[object]]:
@@ -142,6 +176,7 @@ def _groups(graphs: Iterable[object]) -> Iterator[NDArray[Any] | list[object]]:
 
 
 def _cells_of(graph: object) -> int:
+    graph = graph.graph if isinstance(graph, Loaded) else graph
     if isinstance(graph, np.ndarray | Graph):
         size = graph.vertex_count**2 if isinstance(graph, Graph) else graph.size
         return max(size, _BATCH_CELLS // _BATCH_GRAPHS)
@@ -167,9 +202,11 @@ def _are_small_integers(weights: object, shape: tuple[int, ...]) -> bool:
     return max(int(weights.max()), -int(weights.min())) * shape[1] < MOST_WEIGHT
 
 
-def _load(batch: Batch, place: int) -> tuple[Graph, Weights | None]:
+def _load(given: object, weights: WeightChoice, place: int) -> Loaded:
+    if isinstance(given, Loaded):
+        return given
     try:
-        graph = load_graph(batch.graphs[place], batch.weights[place])
-        return graph, choose_weights(graph, batch.weights[place])
+        graph = load_graph(given, weights)
+        return Loaded(graph, choose_weights(graph, weights))
     except (InputError, TypeError) as error:
-        raise blaming_graph(batch.first + place, error) from None
+        raise blaming_graph(place, error) from None

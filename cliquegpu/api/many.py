@@ -17,7 +17,7 @@ from cliquegpu.api.options import check_cover, check_settings, thread_count
 from cliquegpu.api.solve import solve
 from cliquegpu.backends.devices import DeviceName, names_gpu
 from cliquegpu.formats.many import read_each
-from cliquegpu.graph.containers import is_frame
+from cliquegpu.graph.tables.table import is_frame
 from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError

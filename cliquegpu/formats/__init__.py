@@ -13,12 +13,12 @@ from cliquegpu.formats import (
     gml,
     graph6,
     graphml,
+    json_graph,
     lad,
     matrix_market,
     metis,
-    node_link,
     pajek,
-    sparse6,
+    typed_tables,
 )
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.choices import Choices
@@ -65,14 +65,15 @@ _READERS = {
     "gml": _Reader(gml.read, "threshold labels"),
     "graphml": _Reader(graphml.read, "threshold labels"),
     "gexf": _Reader(gexf.read, "threshold labels"),
-    "json": _Reader(node_link.read, "threshold labels"),
+    "json": _Reader(json_graph.read, "columns threshold labels"),
     "pajek": _Reader(pajek.read, "threshold"),
     "adjlist": _Reader(adjacency_list.read),
     "sif": _Reader(sif.read),
     "lad": _Reader(lad.read),
-    "sparse6": _Reader(sparse6.read),
+    "sparse6": _Reader(graph6.read),
     "npy": _Reader(arrays.read, "columns threshold"),
     "npz": _Reader(arrays.read, "threshold"),
+    "parquet": _Reader(typed_tables.read_parquet, "columns threshold"),
 }
 _ANY_EDGE_LIST = _Reader(edge_list.read, "columns threshold")
 _WRITERS = {
@@ -106,7 +107,8 @@ def read(
         file: A path, or a stream.
         format: "dimacs", "dimacs-binary", "pace", "mtx", "edges", "csv", "matrix", "metis",
             "graph6", "gml", "graphml", "gexf", "json", "pajek", "adjlist", "sif", "lad", "sparse6",
-            "npy" or "npz". By default, the content decides.
+            "npy", "npz" or "parquet". By default, the content decides. A spreadsheet is read as the
+            text of its table.
         charset: Of a text that is neither Unicode nor Windows-1252, such as "cp1251".
         columns: The two ends in a list of edges, by name or by position from 1. A third is the
             value for `threshold`.

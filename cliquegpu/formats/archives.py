@@ -13,6 +13,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
+from cliquegpu.formats import spreadsheets
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
@@ -23,6 +24,12 @@ _MAX_LAYERS = 3
 _EARLY_BYTES = 1 << 20
 _HEAD_BYTES = 512
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)")
+_SIGNS = {
+    b"\x1f\x8b": "gzip",
+    b"\xfd7zXZ\0": "xz",
+    b"PK\3\4": "zip",
+    b"\xd0\xcf\x11": "spreadsheet",
+}
 _UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "zstd data", b"7z\xbc\xaf": "a 7z archive", b"Rar!\x1a": "RAR"}
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError)
 _NOT_A_GRAPH = re.compile(r"(?i)(^|/)(\.|__macosx|readme|licen[cs]e)|\.(html?|md|pdf|png|jpg)$|/$")
@@ -70,6 +77,8 @@ def _open_layers(
             if (inner := _only_member(name, stream, cleanup, packed.size)) is None:
                 stream.seek(0)
                 return layer.head, stream
+        elif kind == "spreadsheet":
+            inner = spreadsheets.as_text(name, _seekable_copy(stream, cleanup))
         else:
             inner = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}[kind](stream)  # type: ignore[operator]
         layer = _Layer(inner, kind, packed)
@@ -93,7 +102,7 @@ def _check_growth(kind: str, size: int, packed_size: int) -> None:
 
 
 def _kind_of(name: str, head: bytes) -> str | None:
-    for magic, kind in {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "xz", b"PK\3\4": "zip"}.items():
+    for magic, kind in _SIGNS.items():
         if head.startswith(magic):
             return kind
     for magic, kind in _UNSUPPORTED.items():
@@ -111,7 +120,8 @@ def _only_member(name: str, stream: BinaryIO, cleanup: ExitStack, packed_size: i
         _check_growth("zip", size := sum(one.file_size for one in archive.infolist()), packed_size)
         files = [one for one in archive.namelist() if not _NOT_A_GRAPH.search(one)]
         if "[Content_Types].xml" in files or "mimetype" in files:
-            raise InputError(f"{name}: is a spreadsheet or a document; save it as CSV")
+            require_memory(4 * size, f"{name}: its cells")
+            return spreadsheets.as_text(name, stream)
         if len(files) > 1 and all(file.endswith(".npy") for file in files):
             require_memory(4 * size, f"{name}: its arrays")
             return None

@@ -1,6 +1,7 @@
 """NumPy's .npy, and the .npz of SciPy's sparse matrices. Neither may hold a pickle."""
 
 import math
+import re
 import tokenize
 import warnings
 import zipfile
@@ -12,13 +13,18 @@ from numpy.typing import NDArray
 
 from cliquegpu.formats.extra import import_extra
 from cliquegpu.formats.source import Source
+from cliquegpu.formats.typed_tables import read_edges
 from cliquegpu.graph import matrices
 from cliquegpu.graph.edge_set import EdgeSet
-from cliquegpu.graph.graph import Graph, graph_of
-from cliquegpu.graph.numbering import number_ids
+from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.tables.matrix_table import could_be_edges
+from cliquegpu.graph.tables.table import Table
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
+_GRAPH_NAME = re.compile(
+    r"(a|adj|adjacency|graph|network)(_matrix)?[_.]?|edges|edge_(index|list)|", re.I
+)
 _BAD_ARRAY = (ValueError, TypeError, SyntaxError, OverflowError, tokenize.TokenError)
 _BAD_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, RuntimeError, OSError)
 
@@ -54,12 +60,9 @@ def _read_npy(source: Source) -> Graph:
             lambda rows: take(len(range(height)[rows]) * width).reshape(-1, width),
             source.choices.threshold,
         )
-    table = take(height * width).reshape(shape, order="F" if is_transposed else "C")
-    if height == width and not source.choices.columns and _is_like_a_matrix(table):
-        return matrices.of_rows(
-            source.name, width, dtype, table.__getitem__, source.choices.threshold
-        )
-    return _of_edges(source, table)
+    return _of_table(
+        source, take(height * width).reshape(shape, order="F" if is_transposed else "C")
+    )
 
 
 def _read_header(source: Source) -> tuple[tuple[int, int], bool, np.dtype[Any]]:
@@ -75,22 +78,21 @@ def _read_header(source: Source) -> tuple[tuple[int, int], bool, np.dtype[Any]]:
         raise InputError(f"{source.name}: not a NumPy array: {str(error)!r:.120}") from None
     if dtype.hasobject:
         raise InputError(f"{source.name}: holds a pickle, which is not read; save plain numbers")
+    _check_table(source, shape, dtype)
+    return (shape[0], shape[1]), is_transposed, dtype
+
+
+def _check_table(source: Source, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
     if dtype.kind not in "biuf" or len(shape) != 2 or min(shape) < 0 or max(shape) >= 2**48:
         raise InputError(
             f"{source.name}: expected a table of real numbers, not {dtype.name} of shape {shape}"
         )
-    return (shape[0], shape[1]), is_transposed, dtype
 
 
-def _is_like_a_matrix(table: NDArray[Any]) -> bool:
-    """A tiny square array could also be edges."""
-    is_symmetric = (table == table.T).all() and len(set(table.diagonal().tolist())) < 2
-    is_hollow = len(table) > 2 and not table.diagonal().any()
-    return bool(is_symmetric or is_hollow or np.isin(table, (0, 1)).all())
-
-
-def _of_edges(source: Source, table: NDArray[Any]) -> Graph:
-    chosen, threshold = source.choices.columns, source.choices.threshold
+def _of_table(source: Source, table: NDArray[Any], vertices: range | None = None) -> Graph:
+    (height, width), (chosen, threshold, *_) = table.shape, source.choices
+    if height == width and not chosen and (height > 3 or not could_be_edges(table)):
+        return matrices.of_rows(source.name, width, table.dtype, table.__getitem__, threshold)
     if chosen is None:
         if table.shape.count(2) != 1:
             raise InputError(
@@ -99,44 +101,59 @@ def _of_edges(source: Source, table: NDArray[Any]) -> Graph:
             )
         source.note(f"read each {'row' if table.shape[1] == 2 else 'column'} as an edge")
         table, chosen = table if table.shape[1] == 2 else table.T, (0, 1)
-    places = [place for place in chosen if isinstance(place, int) and place < table.shape[1]]
-    if len(places) < len(chosen):
+    if not all(isinstance(place, int) and place < table.shape[1] for place in chosen):
         raise InputError(f"{source.name}: its columns are 1 to {table.shape[1]}, without names")
-    places += {0, 1, 2}.difference(places) if table.shape[1] == 3 else ()
-    if threshold is not None and len(places) == 2:
-        raise InputError(f"{source.name}: --threshold needs values; --columns A,B,VALUE picks them")
-    ends = table[:, places[:2]].T
+    ends = table[:, np.array(chosen[:2])]
     limit = 2 ** (np.finfo(ends.dtype).nmant + 1) if ends.dtype.kind == "f" else 2**63
     is_whole = ends.dtype.kind != "b" and np.isfinite(ends).all() and (ends == ends // 1).all()
     if not is_whole or max(-int(ends.min(initial=0)), int(ends.max(initial=0))) >= limit:
         raise InputError(f"{source.name}: the ends of its edges must be exact whole numbers")
-    labels, blocks = number_ids([ends.astype(np.int64)])
-    edges = EdgeSet(source.name, len(labels))
-    for block in blocks:
-        edges.add(block if threshold is None else block[:, table[:, places[2]] >= threshold])
-    return graph_of(edges, labels=labels)
+    value = chosen[2:] or ({0, 1, 2}.difference(chosen) if table.shape[1] == 3 else ())
+    columns = [*ends.astype(np.int64).T, *(table[:, int(at)] for at in value)]
+    return read_edges(source, Table(None, columns), (0, 1, 2)[: len(columns)], vertices)
 
 
 def _read_npz(source: Source) -> Graph:
+    """Data sets for neural networks keep the graph's arrays among others."""
     try:
-        with np.load(source.stream, allow_pickle=False) as arrays:
-            if "format" not in arrays:
+        with (
+            np.load(source.stream, allow_pickle=False) as arrays,
+            warnings.catch_warnings(action="ignore"),
+        ):
+            stems = [name.removesuffix("indptr") for name in arrays if name.endswith("indptr")]
+            graphs = [name for name in {*stems, *arrays} if _GRAPH_NAME.fullmatch(name)]
+            if "format" not in arrays and len(graphs) != 1:
                 raise InputError(
-                    f"{source.name}: holds several arrays ({', '.join(arrays)!r:.80}) and no "
-                    "sparse matrix of SciPy; save the graph's array alone"
+                    f"{source.name}: holds several arrays ({', '.join(arrays)!r:.80}), and not "
+                    "just one named adj, edges or edge_index; save the graph's array alone"
                 )
-            shape = tuple(arrays["shape"].tolist())
-        matrices.check_shape(source.name, shape)
-        EdgeSet(source.name, math.isqrt(math.prod(shape)))  # refuses what would not fit
-        source.stream.seek(0)
-        with warnings.catch_warnings(action="ignore"):
-            matrix = import_extra(source, "scipy.sparse", "a sparse matrix").load_npz(source.stream)
-            if hasattr(matrix, "check_format"):  # SciPy's compiled code trusts the indices
-                matrix.check_format(full_check=True)
-                if (np.diff(matrix.indptr) < 0).any():
-                    raise ValueError("its index pointers must not fall")
+            if "format" in arrays or graphs[0] in stems:
+                matrix = _load_sparse(source, arrays, "" if "format" in arrays else graphs[0])
+                return matrices.of_sparse(source.name, matrix, source.choices.threshold)
+            source.note(f"read the array {graphs[0]!r}")
+            table = arrays[graphs[0]]
+            counts = [int(arrays["num_nodes"].item())] if "num_nodes" in arrays else []
+            counts += [len(arrays[name]) for name in ("x", "node_features") if name in arrays]
     except InputError:
         raise
     except (*_BAD_ARRAY, *_BAD_ARCHIVE, AttributeError, ZeroDivisionError) as error:
         raise InputError(f"{source.name}: the .npz is damaged: {str(error)!r:.120}") from None
-    return matrices.of_sparse(source.name, matrix, source.choices.threshold)
+    _check_table(source, table.shape, table.dtype)
+    return _of_table(source, table, range(counts[0]) if counts else None)
+
+
+def _load_sparse(source: Source, arrays: Any, stem: str) -> Any:
+    matrices.check_shape(source.name, shape := tuple(arrays[f"{stem}shape"].tolist()))
+    EdgeSet(source.name, math.isqrt(math.prod(shape)))  # refuses what would not fit
+    sparse = import_extra(source.name, "scipy.sparse", "a sparse matrix")
+    if "format" in arrays:
+        source.stream.seek(0)
+        matrix = sparse.load_npz(source.stream)
+    else:  # by rows or by columns makes no difference, since directions are merged
+        parts = tuple(arrays[stem + part] for part in ("data", "indices", "indptr"))
+        matrix = sparse.csr_array(parts, shape)
+    if hasattr(matrix, "check_format"):  # SciPy's compiled code trusts the indices
+        matrix.check_format(full_check=True)
+        if (np.diff(matrix.indptr) < 0).any():
+            raise ValueError("its index pointers must not fall")
+    return matrix

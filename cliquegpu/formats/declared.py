@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.formats.tables.cells import MISSING, as_number, is_number
 from cliquegpu.graph.edge_set import (
     EdgeSet,
     note_directions,
@@ -17,6 +16,8 @@ from cliquegpu.graph.edge_set import (
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.numbering import Numbering
+from cliquegpu.graph.tables.edge_rows import note_threshold
+from cliquegpu.graph.tables.spelling import THOUSANDS, as_value
 from cliquegpu.graph.weight_values import own_weights
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
@@ -53,9 +54,11 @@ class Declared:
             self._has_edge_values |= value is not None
         elif (value := self.default_edge_value if value is None else value) is None:
             return "an edge has no weight to compare with the threshold"
-        elif not is_number(value) and value.lower() not in MISSING:
+        elif (number := as_value(value)) is None:
             return f"an edge's weight must be a number, not {quote(value)}"
-        elif not (is_number(value) and as_number(value) >= threshold):
+        elif THOUSANDS.fullmatch(value):
+            return f"the comma in the weight {quote(value)} could mark decimals or thousands"
+        elif not number >= threshold:
             self._dropped += 1
             return None
         self._ends.extend(ends)
@@ -83,8 +86,9 @@ class Declared:
             note_directions(name)
         if self._has_edge_values:
             note_edge_values(name)
-        if source.choices.threshold is not None:
-            source.note_threshold(len(self._ends) // 2, len(self._ends) // 2 + self._dropped)
+        if (threshold := source.choices.threshold) is not None:
+            edges.holds_similarities, kept = True, len(self._ends) // 2
+            note_threshold(name, threshold, kept, kept + self._dropped)
         if self.has_more_graphs:
             source.note("has several graphs; read only the first")
         own = [] if source.choices.skips_weights else attributes.get("weight", [])

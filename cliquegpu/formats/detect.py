@@ -12,10 +12,9 @@ from cliquegpu.formats import (
     matrix_market,
     metis,
     other_formats,
-    sparse6,
 )
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, is_comment
-from cliquegpu.formats.tables import adjacency_list, adjacency_matrix, sif
+from cliquegpu.formats.tables import adjacency_list, matrix_shape, sif
 
 _DIMACS_LINE = re.compile(
     r"(?i)p[\s,;]+(\S+[\s,;]+-?\d+[\s,;]+-?\d+[\s,;]*$|(edges?|col|td)\b)|e\s+\d+\s+\d+$"
@@ -23,13 +22,14 @@ _DIMACS_LINE = re.compile(
 _XML = re.compile(r"\A\s*<[?!a-zA-Z](?!\w+://)|\n\s*<(\?xml|graphml|gexf)\b")
 
 # Formats without a sign, in the order in which they are tried, with their names in notices.
-_BY_SHAPE = {
-    "metis": (metis.fits, "METIS"),
-    "lad": (lad.fits, "LAD"),
-    "matrix": (adjacency_matrix.fits, "an adjacency matrix"),
-    "sif": (sif.fits, "SIF"),
-    "adjlist": (adjacency_list.fits, "an adjacency list"),
-}
+_BY_SHAPE = [
+    ("metis", metis.fits, "METIS"),
+    ("lad", lad.fits, "LAD"),
+    ("matrix", matrix_shape.fits, "an adjacency matrix"),
+    ("adjlist", adjacency_list.has_colons, "an adjacency list"),
+    ("sif", sif.fits, "SIF"),
+    ("adjlist", adjacency_list.fits, "an adjacency list"),
+]
 
 
 def detect(source: Source) -> str | None:
@@ -45,7 +45,7 @@ def detect(source: Source) -> str | None:
         return "adjlist"
     if graph6.fits(source):
         return "graph6"
-    for format, (fits, name) in _BY_SHAPE.items():
+    for format, fits, name in _BY_SHAPE:
         if fits(source):
             source.note(f"read as {name}; if it lists edges, pass --format edges")
             return format
@@ -56,6 +56,8 @@ def _by_head(source: Source) -> str | None:
     """These may have no lines, so they are known before any are sampled."""
     if format := arrays.format_of(source.head):
         return format
+    if re.match(rb"PAR1[\0-\x1f]", source.head):
+        return "parquet"
     if dimacs_binary.recognises(source.head):
         return "dimacs-binary"
     if _XML.search(source.decoded_head):
@@ -63,7 +65,7 @@ def _by_head(source: Source) -> str | None:
     if re.match(r"\s*(\{\s*\"|\[\s*[\[{])", source.decoded_head):
         # graph6 has these brackets too, at the start of a graph of 28 vertices.
         return None if graph6.parse(source.decoded_head.split()[0]) else "json"
-    if sparse6.START.match(source.decoded_head):
+    if graph6.SPARSE_START.match(source.decoded_head):
         return "sparse6"
     return "graph6" if graph6.is_long(source) else None
 
@@ -77,7 +79,7 @@ def _by_sign(source: Source) -> str | None:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise source.error(line, "has a NUL byte, so it is not text, nor a graph in a known format")
     starts = other_formats.starts_of_content(source)
-    if any(re.match(r"(?i)\*(vertices|network)\b", start) for start in starts):
+    if any(re.match(r"(?i)\*(vertices|network|partition|vector)\b", start) for start in starts):
         return "pajek"
     if matrix_market.BANNER.search(text):
         return "mtx"

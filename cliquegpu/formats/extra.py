@@ -3,15 +3,14 @@
 import importlib
 from types import ModuleType
 
-from cliquegpu.formats.source import Source
 from cliquegpu.system.errors import InputError
 
 
-def import_extra(source: Source, module: str, format_name: str) -> ModuleType:
+def import_extra(name: str, module: str, format_name: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError:
         raise InputError(
-            f"{source.name}: reading {format_name} needs {module.partition('.')[0]}; "
+            f"{name}: reading {format_name} needs {module.partition('.')[0]}; "
             "pip install 'cliquegpu[formats]'"
         ) from None

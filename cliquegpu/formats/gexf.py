@@ -4,11 +4,15 @@ from cliquegpu.formats.source import Source
 from cliquegpu.formats.xml_reader import Element, XmlReader
 from cliquegpu.graph.graph import Graph
 
+_TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
+
 
 def read(source: Source) -> Graph:
     """Vertices go by their `label` if each has its own, and otherwise by their `id`."""
     reader = _Reader(source)
     reader.parse()
+    if reader.has_times:
+        source.note("dropped its times: a clique may join edges that never exist together")
     return reader.graph.finish(["label"])
 
 
@@ -17,10 +21,12 @@ class _Reader(XmlReader):
 
     def __init__(self, source: Source) -> None:
         super().__init__(source)
+        self.has_times = False
         self._titles: dict[tuple[str, str], str] = {}  # by the class and the id of an attribute
 
     def start(self, parent: str, element: Element) -> str | None:
         tag, attributes, values = element
+        self.has_times |= tag in ("node", "edge", "spell", "slice") and bool(_TIMES & {*attributes})
         if tag == "graph":
             self.graph.is_directed = attributes.get("defaultedgetype") == "directed"
         elif (parent, tag) == ("attributes", "attribute"):

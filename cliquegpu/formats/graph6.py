@@ -1,28 +1,42 @@
-"""graph6, from nauty: a graph to a line, as six bits to a character. Vertices count from 0."""
+"""graph6 and sparse6, from nauty: a graph to a line, six bits to a character, vertices from 0."""
 
 import base64
+import contextlib
 import re
 import string
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from cliquegpu.formats.extra import import_extra
 from cliquegpu.formats.source import MAX_LINE, MAX_TITLE_LINES, Source
 from cliquegpu.formats.triangle import lower_triangle, read_lower_triangle
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.edge_set import EdgeSet
-from cliquegpu.graph.graph import Graph
-from cliquegpu.system.machine import require_memory
+from cliquegpu.graph.graph import Graph, graph_of
+from cliquegpu.system.errors import InputError
+from cliquegpu.system.machine import available_memory, require_memory
 
-_HEADER = ">>graph6<<"
+SPARSE_START = re.compile(r"\s*(>>sparse6<<|:[?-~]+\s*?([\r\n]|\Z))")
+
+_HEADER, _ = _HEADERS = ">>graph6<<", ">>sparse6<<"
+_SPARSE = re.compile(r":(~~[?-~]{6}|~[?-}][?-~]{2}|[?-}])[?-~]*")
+_NETWORKX_BYTES = 600  # for a vertex, or for a character, which holds at most a few edges
 _BIAS = 63
-CHARACTERS = re.compile("[?-~]+")
+_CHARACTERS = re.compile("[?-~]+")
 # Apart from its alphabet, graph6 packs bits as Base64 does.
 _ALPHABETS = (
     bytes(range(_BIAS, _BIAS + 64)),
     f"{string.ascii_uppercase}{string.ascii_lowercase}{string.digits}+/".encode(),
 )
 _TO_BASE64, _FROM_BASE64 = bytes.maketrans(*_ALPHABETS), bytes.maketrans(*_ALPHABETS[::-1])
+
+
+class Line(NamedTuple):
+    vertices: int
+    characters: bytes
+    is_sparse: bool = False
 
 
 def is_long(source: Source) -> bool:
@@ -33,39 +47,56 @@ def is_long(source: Source) -> bool:
 
 def fits(source: Source) -> bool:
     lines = [line.strip() for line in source.sample.text.split("\n", 50)[:50] if line.strip()]
-    if any(line.startswith((_HEADER, ">>sparse6<<")) for line in lines[:MAX_TITLE_LINES]):
+    if any(line.startswith(_HEADERS) for line in lines[:MAX_TITLE_LINES]):
         return True
-    is_graph = [parse(line) is not None for line in lines]
+    is_graph = [parse(line) is not None or _SPARSE.fullmatch(line) is not None for line in lines]
     if not any(is_graph[: MAX_TITLE_LINES + 1]):
         return False
     # A damaged line among many whole ones is for the reader to name.
-    others = [line for line in lines[is_graph.index(True) :] if not parse(line)]
+    others = [line for at, line in enumerate(lines) if not is_graph[at] and any(is_graph[:at])]
     return 3 * len(others) <= sum(is_graph) and all(len(line.split()) == 1 for line in others)
 
 
 def read(source: Source) -> Graph:
-    lines = (
-        (number, line.strip())
-        for first, text in (_long_text(source) if is_long(source) else source.texts())
-        for number, line in enumerate(text.split("\n"), first)
-        if line.strip() not in ("", _HEADER)
-    )
-    for titles, (number, line) in enumerate(lines):
-        if parsed := parse(line):
-            break
-        if line.startswith((":", ">>sparse6<<")):
-            raise source.error(number, "this is sparse6, which is read only from a file's start")
-        if line.startswith(_HEADER) or titles == MAX_TITLE_LINES:
-            raise source.error(number, "not graph6: the line is cut off, or has a wrong character")
-        source.note_title(number, line)
-    else:
+    """The first graph of a file of graph6, of sparse6, or of both."""
+    lines = lines_of(source)
+    if not (first := next(lines, None)):
         raise source.error(1, "the file is empty, cut off or not graph6")
-    if next(lines, None):
-        source.note("has several graphs; read only the first")
-    return graph_in(source, *parsed)
+    with contextlib.suppress(InputError):
+        if not next(lines, None):
+            return graph_in(source, first)
+    source.note("has several graphs; read only the first")
+    return graph_in(source, first)
 
 
-def graph_in(source: Source, vertices: int, characters: bytes) -> Graph:
+def lines_of(source: Source) -> Iterator[Line]:
+    if is_long(source) or SPARSE_START.match(source.decoded_head):
+        source.longest_line = max(available_memory() // 8, MAX_LINE)
+    titles, has_begun = 0, False
+    for first, text in source.texts():
+        for number, whole in enumerate(text.split("\n"), first):
+            if not (line := whole.strip().removeprefix(_HEADER).removeprefix(_HEADERS[1])):
+                continue
+            if (parsed := parse(line)) or _SPARSE.fullmatch(line):
+                has_begun = True
+                yield Line(*parsed) if parsed else Line(measure(line[1:])[0], line.encode(), True)
+                continue
+            is_damaged = line[0] in ":;" or line != whole.strip() or _CHARACTERS.fullmatch(line)
+            if has_begun or is_damaged or (titles := titles + 1) > MAX_TITLE_LINES:
+                name = "sparse6" if line[0] == ":" else "graph6"
+                raise source.error(
+                    number, f"not {name}: the line is cut off, or has a wrong character"
+                )
+            source.note_title(number, line)
+
+
+def graph_in(source: Source, line: Line) -> Graph:
+    (vertices, characters, _), edges = line, EdgeSet(source.name, line.vertices)
+    if line.is_sparse:
+        require_memory(_NETWORKX_BYTES * (vertices + len(characters)), f"{source.name}: sparse6")
+        theirs = import_extra(source.name, "networkx", "sparse6").from_sparse6_bytes(characters)
+        edges.add(np.array(list(theirs.edges()), np.int64).reshape(-1, 2).T)
+        return graph_of(edges, labels=range(vertices))
     stream = np.frombuffer(
         base64.b64decode(characters.translate(_TO_BASE64) + b"A" * (-len(characters) % 4)), np.uint8
     )
@@ -77,8 +108,7 @@ def graph_in(source: Source, vertices: int, characters: bytes) -> Graph:
         flags[stored] = bits[start % 8 :][:count]
         return bitmatrix.pack(flags)
 
-    adjacency = read_lower_triangle(EdgeSet(source.name, vertices), read_rows)
-    return Graph(adjacency, labels=range(vertices))
+    return Graph(read_lower_triangle(edges, read_rows), labels=range(vertices))
 
 
 def matrices_in(vertices: int, lines: list[bytes]) -> bitmatrix.Flags:
@@ -91,18 +121,6 @@ def matrices_in(vertices: int, lines: list[bytes]) -> bitmatrix.Flags:
     return flags | flags.swapaxes(1, 2)
 
 
-def _long_text(source: Source) -> list[tuple[int, str]]:
-    """The first line, and enough beyond it to see whether another graph follows."""
-    *_, length = measure(source.head.decode("latin-1").removeprefix(_HEADER))
-    require_memory(4 * length, f"{source.name}: a line of {length:,} characters")
-    pieces, size = [], 0
-    for piece in source.pieces():
-        pieces.append(piece)
-        if (size := size + len(piece)) > length + 1000:
-            break
-    return [(1, "".join(pieces))]
-
-
 def measure(line: str) -> tuple[int, int, int]:
     """The vertex count that a line begins with, where its triangle starts, and its due length."""
     start, stop = (2, 8) if line.startswith("~~") else (1, 4) if line[0] == "~" else (0, 1)
@@ -113,7 +131,7 @@ def measure(line: str) -> tuple[int, int, int]:
 def parse(line: str) -> tuple[int, bytes] | None:
     """The vertex count and the triangle's characters, if the line is a whole graph."""
     line = line.removeprefix(_HEADER)
-    if not CHARACTERS.fullmatch(line):
+    if not _CHARACTERS.fullmatch(line):
         return None
     vertices, start, length = measure(line)
     return (vertices, line[start:].encode()) if len(line) == length else None

@@ -5,14 +5,14 @@ import os
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from cliquegpu.formats import format_of, graph6, read_source, sparse6
+from cliquegpu.formats import format_of, graph6, read_source
 from cliquegpu.formats.choices import Choices
-from cliquegpu.formats.source import MAX_TITLE_LINES, Source, open_source
+from cliquegpu.formats.source import Source, open_source
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.graph.graph import Graph
 
 _STACKED_VERTICES = range(2, 257)
-_FEWEST_TO_STACK = 8
+_FEWEST_TO_STACK, _STACK_CELLS = 8, 1 << 21
 
 
 def read_each(
@@ -29,36 +29,22 @@ def read_each(
         if (format := format_of(source, format)) not in ("graph6", "sparse6"):
             yield read_source(source, format)
             return
-        has_begun = False
-        for first, text in source.texts():
-            for graphs in _graphs_in(source, first, text, has_begun):
-                has_begun = True
-                yield graphs
-        if not has_begun and not source.decoded_head.lstrip().startswith(">>"):
+        lines, size = graph6.lines_of(source), None
+        for size, group in itertools.groupby(lines, lambda line: (line.vertices, line.is_sparse)):
+            yield from _graphs_in(source, group, size[0] in _STACKED_VERTICES and not size[1])
+        if size is None and not source.decoded_head.lstrip().startswith(">>"):
             raise source.error(1, "the file is empty, cut off or not graph6")
 
 
-def _graphs_in(source: Source, first: int, text: str, has_begun: bool) -> Iterator[Graph | Flags]:
-    lines = (
-        (number, line, graph6.parse(line))
-        for number, whole in enumerate(text.split("\n"), first)
-        if (line := whole.strip().removeprefix(">>graph6<<").removeprefix(">>sparse6<<"))
-    )
-    for vertices, group in itertools.groupby(lines, lambda one: one[2] and one[2][0]):
-        if vertices is not None:
-            has_begun, triangles = True, [parsed[1] for _, _, parsed in group if parsed]
-            if vertices in _STACKED_VERTICES and len(triangles) >= _FEWEST_TO_STACK:
-                yield graph6.matrices_in(vertices, triangles)
-            else:
-                yield from (graph6.graph_in(source, vertices, one) for one in triangles)
-            continue
-        for number, line, _ in group:
-            if line.startswith(":"):
-                has_begun = True
-                yield sparse6.graph_in(source, number, line)
-            elif has_begun or number > MAX_TITLE_LINES or graph6.CHARACTERS.fullmatch(line):
-                raise source.error(
-                    number, "not graph6: the line is cut off, or has a wrong character"
-                )
-            else:
-                source.note_title(number, line)
+def _graphs_in(
+    source: Source, lines: Iterator[graph6.Line], may_stack: bool
+) -> Iterator[Graph | Flags]:
+    while first := next(lines, None):
+        some = [
+            first,
+            *itertools.islice(lines, may_stack * _STACK_CELLS // (first.vertices**2 + 1)),
+        ]
+        if len(some) >= _FEWEST_TO_STACK:
+            yield graph6.matrices_in(first.vertices, [line.characters for line in some])
+        else:
+            yield from (graph6.graph_in(source, line) for line in some)

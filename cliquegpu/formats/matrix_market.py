@@ -59,6 +59,7 @@ def read(source: Source) -> Graph:
 
     if lacks_a_size and found != promised:
         raise source.error(header_line, "expected the sizes, 'ROWS COLUMNS ENTRIES'")
+    edges.set_apart_diagonal(threshold)
     graph = graph_of(edges)
     if found < promised:
         source.note_cut_off(found, promised, "entries")

@@ -4,15 +4,13 @@ import itertools
 import re
 
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source
-from cliquegpu.formats.tables.columns import style_of
+from cliquegpu.graph.tables.columns import style_of
 from cliquegpu.system.errors import InputError
 
 _EXPORT = "save the graph as GraphML or GML"
 _AS_CSV = "save its table as CSV"
 _FIRST_BYTES = [
-    (rb"\xd0\xcf\x11\xe0", "a spreadsheet or a document", "save it as CSV"),
-    (rb"PAR1\x15", "Parquet", _AS_CSV),
-    (rb"ARROW1\0|FEA1\0", "Arrow or Feather", _AS_CSV),
+    (rb"ARROW1\0|FEA1\0", "Arrow or Feather", f"{_AS_CSV} or Parquet"),
     (rb"SQLite format 3\0", "an SQLite database", _AS_CSV),
     (rb"MATLAB \d\.\d MAT-file", "a MATLAB file", "save the matrix as Matrix Market or CSV"),
     (rb"\x89HDF", "HDF5", "save the matrix as Matrix Market or .npy"),

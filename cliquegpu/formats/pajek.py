@@ -7,12 +7,13 @@ from array import array
 import numpy as np
 
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote
-from cliquegpu.formats.tables.cells import as_number, is_number
 from cliquegpu.graph.edge_set import EdgeSet, note_directions, note_edge_values
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers
+from cliquegpu.graph.tables.spelling import as_number, is_number
 
 _VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"((?:[^"\\]|\\.)*|[^"]*)"(?!\S)|(\S+)))?')
+_RELATION = re.compile(r"^\s*\d+\s*:")
 _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
@@ -25,7 +26,7 @@ def read(source: Source) -> Graph:
         for number, line in enumerate(text.split("\n"), first)
         if line.strip() and line.lstrip()[0] not in "%#"
     )
-    network, titles = None, 0
+    network, titles, in_other_data = None, 0, False
     for number, line in lines:
         keyword, *rest = line.lower().split()
         if network and (keyword in ("*network", "*vertices") or keyword in _OTHER_DATA):
@@ -33,6 +34,8 @@ def read(source: Source) -> Graph:
             break
         if network:
             network.take(number, line)
+        elif keyword in _OTHER_DATA or in_other_data:  # which has a line *Vertices of its own
+            in_other_data = keyword != "*network"
         elif keyword == "*vertices":
             network = _Network(source, source.integer(number, "".join(rest[:1]), "the count"))
         elif keyword != "*network":
@@ -40,7 +43,7 @@ def read(source: Source) -> Graph:
                 break
             source.note_title(number, line)
     if network is None:
-        raise source.error(1, "not Pajek: it has no line '*Vertices COUNT'")
+        raise source.error(1, "not Pajek: it has no network with a line '*Vertices COUNT'")
     return network.finish()
 
 
@@ -53,16 +56,18 @@ class _Network:
         self._is_directed = self._has_values = False
 
     def take(self, line: int, text: str) -> None:
-        fields, self._line = text.split(), line
+        fields, self._line = _RELATION.sub("", text).split() or [text], line
         if fields[0][0] == "*":
             self._end_section()
-            self._section = fields[0].lower()
+            self._section = fields[0].lower().partition(":")[0]
             if self._section not in _EDGE_SECTIONS:
                 raise self._source.error(line, f"the section {quote(fields[0])} is not read")
         elif self._section == "*vertices":
             if found := _VERTEX.match(text):
                 label = found[3] or (found[2] or "").replace('\\"', '"')
-                self._labels[self._vertex(fields[0])] = label or fields[0]
+                if (vertex := self._vertex(found[1])) in self._labels:
+                    raise self._source.error(line, "a vertex is listed twice; is it a partition?")
+                self._labels[vertex] = label or fields[0]
         elif self._section == "*matrix":
             self._take_matrix_row(fields)
         elif self._section.endswith("list"):
@@ -116,6 +121,7 @@ class _Network:
             if value or self._source.choices.threshold is not None:
                 self._add(self._matrix_rows, other, value)
         self._matrix_rows += 1
+        self._edges.holds_similarities = True
 
     def _end_section(self) -> None:
         if self._section == "*matrix" and self._matrix_rows < self._edges.vertices:

@@ -27,7 +27,7 @@ MAX_REPEATS = 1 << 22
 
 _CHUNK_CHARACTERS = 1 << 18  # the arrays made from one chunk stay in the processor's cache
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 1 << 16, 12
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](iso-8859-\d+|windows-125\d)["']""", re.I)
+_DECLARED = re.compile(rb"""[^<\xef]*<\?xml[^>]*encoding\s*=\s*["']([^"']+)""", re.I)
 _SEPARATOR = re.compile(r"(?im)^ *(?:[pe]|\d+) *([;,]) *\w")
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 # Windows-1252 leaves five bytes undefined, and names that differ in them must stay apart.
@@ -58,10 +58,11 @@ class Source:
         """Whether the format has no sign, and was taken from the shape of the first rows."""
         with self.unzipping("line 1"):
             self.head, self.stream = unpack(name, raw, cleanup)
-        self._charset = _known_charset(charset) if charset else _encoding(self.head)
+        self._charset = _known_charset(charset) if charset else _encoding(name, self.head)
         self._unread, self._sampled = self._read_runs(), list[tuple[int, str]]()
         self._unended_line: int | None = None
         self._has_guessed_charset = False
+        self.longest_line = MAX_LINE
         self.ends_mid_line = False
         """Set as `texts` yields a last line that has no end. That line comes on its own."""
 
@@ -76,11 +77,6 @@ class Source:
 
     def note_cut_off(self, found: int, promised: int, things: str = "edges") -> None:
         self.note(f"has {found} of the {promised} {things} that it promises; it may be cut off")
-
-    def note_threshold(self, kept: int, count: int) -> None:
-        self.note(
-            f"kept the {kept} of {count} edges with a value of {self.choices.threshold} or more"
-        )
 
     def note_labels(self, labels: Sequence[object]) -> None:
         if isinstance(labels, range) or not labels or not isinstance(labels[0], str):
@@ -134,15 +130,6 @@ class Source:
                 return
             yield self._repaired(piece)
 
-    def whole_text(self, bytes_for_a_character: int) -> str:
-        """For a reader that has not taken the sample, and will need so much memory."""
-        pieces, size = [], 0
-        for piece in self.pieces():
-            pieces.append(piece)
-            size += len(piece)
-            require_memory((2 + bytes_for_a_character) * size, f"{self.name}: its text")
-        return "".join(pieces)
-
     def preview(self) -> Iterator[tuple[int, str]]:
         """As `texts`, but what it yields stays in memory, to be read again."""
         yield from self._sampled.copy()
@@ -171,7 +158,8 @@ class Source:
 
     @functools.cached_property
     def _text(self) -> io.TextIOWrapper:
-        errors = "surrogateescape" if self._charset == "utf-8-sig" else "replace"
+        # A stand-in for a wrong byte could make two names one.
+        errors = {"utf-8-sig": "surrogateescape", "cp1252": "surrogateescape"}.get(self._charset)
         return io.TextIOWrapper(self.stream, self._charset, errors)
 
     def _read_runs(self) -> Iterator[tuple[int, str]]:
@@ -179,7 +167,7 @@ class Source:
         while True:
             with self.unzipping(f"line {line}"):
                 run = self._text.read(_CHUNK_CHARACTERS)
-                rest_of_line = self._text.readline(MAX_LINE)
+                rest_of_line = self._text.readline(self.longest_line)
             if not run:
                 return
             # \x1a ends a DOS text file.
@@ -188,8 +176,8 @@ class Source:
             if line_feed:
                 yield line, whole + line_feed if unended else run
                 line += run.count("\n")
-            if unended and len(rest_of_line) == MAX_LINE:
-                raise self.error(line, f"longer than {MAX_LINE:,} characters")
+            if unended and len(rest_of_line) == self.longest_line:
+                raise self.error(line, f"longer than {self.longest_line:,} characters")
             if unended.strip():
                 self._unended_line = line
                 yield line, unended + "\n"
@@ -275,7 +263,7 @@ def _known_charset(charset: str) -> str:
     return "utf-8-sig" if name == "utf-8" else name
 
 
-def _encoding(head: bytes) -> str:
+def _encoding(name: str, head: bytes) -> str:
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -283,6 +271,10 @@ def _encoding(head: bytes) -> str:
     if len(head) > 1 and 0 in head[:2]:
         return "utf-16-le" if head[0] else "utf-16-be"
     if declared := _DECLARED.match(head):
-        with contextlib.suppress(LookupError):
-            return codecs.lookup(declared[1].decode()).name
+        try:
+            charset = _known_charset(declared[1].decode("latin-1"))
+        except OptionError as error:
+            raise InputError(f"{name}: declares an {error}, so pass --charset") from None
+        if b"<?xml".decode(charset, "replace") == "<?xml":  # some claim UTF-16 and are UTF-8
+            return charset
     return "utf-8-sig"

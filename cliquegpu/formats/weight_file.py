@@ -1,27 +1,29 @@
 """A file of vertex weights: one for each vertex in order, or a table of labels and weights."""
 
 import os
-import re
 from collections.abc import Sequence
 
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, is_comment, open_source, quote
-from cliquegpu.formats.tables import column_names
-from cliquegpu.formats.tables.cells import Cells, Row, is_number, trimmed
-from cliquegpu.formats.tables.columns import Column, columns_of
+from cliquegpu.formats.tables.cells import Cells, Row, trimmed
 from cliquegpu.formats.weight_table import WeightTable
+from cliquegpu.graph.tables import column_names
+from cliquegpu.graph.tables.columns import Column, columns_of
+from cliquegpu.graph.tables.spelling import Commas, is_number
 from cliquegpu.graph.weight_values import Weights
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
 _ROW_BYTES = 500
-_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def read_weights(path: str | os.PathLike[str], labels: Sequence[object]) -> Weights:
     vertices = {str(label): vertex for vertex, label in enumerate(labels, 1)}
     is_numbered = all(isinstance(label, int) for label in labels)
     with open_source(path) as source:
+        if "\0" in source.decoded_head:
+            raise InputError(
+                f"{source.name}: weights must be text or a spreadsheet; save them as CSV"
+            )
         cells = Cells(source, vertices)
         header, rows = _header_and_rows(source, cells, vertices, is_numbered)
         if _is_one_column(rows, vertices, cells.delimiter):
@@ -143,14 +145,8 @@ def _is_index(column: Column) -> bool:
 def _with_points(
     source: Source, rows: list[Row], fields: list[str], delimiter: str | None
 ) -> list[str]:
-    commas = [at for at, field in enumerate(fields) if _DECIMAL_COMMA.fullmatch(field)]
-    is_unclear = delimiter != ";" and all(_MAYBE_THOUSANDS.fullmatch(fields[at]) for at in commas)
-    if commas and (is_unclear or any("." in field for field in fields)):
-        raise source.error(
-            rows[commas[0]][0],
-            f"the comma in {quote(fields[commas[0]])} could mark decimals or thousands; "
-            "write decimals with a point, and thousands with nothing",
-        )
-    for at in commas:
-        fields[at] = fields[at].replace(",", ".")
-    return fields
+    commas = Commas(delimiter)
+    for (line, _), field in zip(rows, fields, strict=True):
+        commas.see(line, [field] if is_number(field) else [])
+    commas.check(source.name)
+    return [field.replace(",", ".") if is_number(field) else field for field in fields]

@@ -30,6 +30,8 @@ class EdgeSet:
         self._packed_rows: list[tuple[slice, bitmatrix.Bytes]] = []
         self._has_packed_rows = False
         self.is_looped = np.zeros(vertices, bool)
+        self.holds_similarities = False
+        """Whether the edges came as a matrix, or as pairs with values."""
         self.loops = self.others = 0
         """How many of each `add` was given, with repeats."""
 
@@ -54,6 +56,11 @@ class EdgeSet:
         else:
             self._packed_rows.append((rows, block))
             self._count(edges)
+
+    def set_apart_diagonal(self, threshold: float | None) -> None:
+        """For a matrix, once it is read. Under a threshold, its diagonal is never loops."""
+        self.holds_similarities = True
+        self.is_looped &= threshold is None
 
     def become_matrix(self) -> None:
         if self._matrix is None:

@@ -49,7 +49,7 @@ class Graph:
 
     @staticmethod
     def from_edges(
-        edges: Iterable[Sequence[Hashable]] | NDArray[Any],
+        edges: object,
         *,
         vertices: Iterable[Hashable] | None = None,
         weights: Mapping[Any, float] | Sequence[float] | NDArray[Any] | None = None,
@@ -57,14 +57,16 @@ class Graph:
         """Build a graph from pairs of labels. Directions, repeats and self-loops do not count.
 
         Args:
-            edges: Pairs of any hashable labels, an array of shape (m, 2), or a pandas data
-                frame with two columns, or with two named source and target.
+            edges: Pairs of any hashable labels, triples that end in a value, or records; an array
+                of shape (m, 2), (m, 3) or (2, m); or a data frame. The ends in a wider table are
+                chosen as in a file. An end that is None or NaN leaves the other a vertex alone.
             vertices: All the labels, in order, isolated ones included. By default those in `edges`:
                 sorted if they are all integers, and otherwise as first met.
             weights: Of the vertices: a mapping from labels, or a sequence in their order.
 
         Raises:
-            InputError: An edge is not a pair or names no vertex, or a weight is wrong.
+            InputError: The ends are unclear or name no vertex, or a weight is wrong.
+            TypeError: `edges` is none of the above.
 
         Example:
             >>> cliquegpu.Graph.from_edges([("a", "b"), ("b", "a")], vertices="abc")
@@ -107,7 +109,17 @@ def graph_of(
     labels: Sequence[Hashable] | None = None,
     attributes: Attributes | None = None,
 ) -> Graph:
-    return Graph(edges.finish(), weights, labels, attributes, edges.is_looped)
+    graph = Graph(edges.finish(), weights, labels, attributes, edges.is_looped)
+    return without_self_similarity(graph) if edges.holds_similarities else graph
+
+
+def without_self_similarity(graph: Graph) -> Graph:
+    """A full diagonal is no set of loops. A row of zeros, as of a constant, may lack its entry."""
+    if len(graph._looped):
+        lacking = np.delete(degrees_of(graph), graph._looped)
+        if not len(lacking) or (graph.edge_count and not lacking.any()):
+            graph._looped = graph._looped[:0]
+    return graph
 
 
 def looped_in(graph: Graph) -> NDArray[np.int64]:

@@ -1,6 +1,7 @@
 """Graphs from adjacency matrices, dense or sparse. `name` is that of the input, for messages."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from cliquegpu.graph.edge_set import (
     note_edge_values,
     note_loops,
 )
-from cliquegpu.graph.graph import Graph, graph_of
+from cliquegpu.graph.graph import Graph, graph_of, without_self_similarity
 from cliquegpu.system.errors import InputError
+
+_log = logging.getLogger(__name__)
 
 _BLOCK_BYTES = 1 << 18  # a block is compared twice, and should stay in the cache meanwhile
 
@@ -25,6 +28,7 @@ def of_rows(
     dtype: np.dtype[Any],
     read_rows: Callable[[slice], Any],
     threshold: float | None = None,
+    labels: Sequence[Hashable] | None = None,
 ) -> Graph:
     """`read_rows` is asked for each block of rows once, in order."""
     _check_type(name, dtype)
@@ -44,7 +48,27 @@ def of_rows(
     bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
     note_loops(name, int(is_looped.sum()))
     _note(name, bitmatrix.symmetrise(bits), has_values)
-    return Graph(bits, labels=range(vertices), is_looped=is_looped)
+    is_looped &= threshold is None  # which makes it a matrix of similarities
+    labels = range(vertices) if labels is None else labels
+    return without_self_similarity(Graph(bits, labels=labels, is_looped=is_looped))
+
+
+def of_labelled(
+    name: str, matrix: Any, labels: Sequence[Hashable], threshold: float | None = None
+) -> Graph:
+    """An entry that is NaN is no edge, as an empty cell of a table is."""
+    has_gaps = threshold is None and matrix.dtype.kind == "f" and np.isnan(matrix).any()
+    if has_gaps:
+        note_missing_entries(name)
+
+    def read_rows(rows: slice) -> Any:
+        return np.where(np.isnan(matrix[rows]), 0, matrix[rows]) if has_gaps else matrix[rows]
+
+    return of_rows(name, len(matrix), matrix.dtype, read_rows, threshold, labels)
+
+
+def note_missing_entries(name: str) -> None:
+    _log.warning("%s: took its missing entries, such as NA, for no edge", name)
 
 
 def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
@@ -58,6 +82,7 @@ def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
     found = EdgeSet(name, matrix.shape[0])
     has_values = _has_values(name, entries.data)
     found.add(np.array(entries.nonzero()))
+    found.set_apart_diagonal(threshold)
     graph = graph_of(found, labels=range(matrix.shape[0]))
     _note(name, found.others != 2 * graph.edge_count, has_values)
     return graph

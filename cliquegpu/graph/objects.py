@@ -1,23 +1,37 @@
 """Graphs from the objects of other libraries, none of which is imported or changed."""
 
 import itertools
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cliquegpu.graph import containers, matrices
+from cliquegpu.graph import mappings, matrices
 from cliquegpu.graph.adjacency_lists import Ends
+from cliquegpu.graph.edge_pairs import EDGE_VIEWS, as_array
 from cliquegpu.graph.edge_set import (
     EdgeSet,
     note_directions,
     note_edge_values,
 )
-from cliquegpu.graph.graph import Graph, graph_of, looped_in, storage_of
+from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.numbering import Numbering
+from cliquegpu.graph.tables.matrix_table import could_be_edges, matrix_in
+from cliquegpu.graph.tables.table import Table, is_frame, type_names
 from cliquegpu.graph.weight_values import WeightChoice, own_weights
+from cliquegpu.system.errors import InputError
 
 _NAME = "the graph"
+_ATTRIBUTE_VIEWS = {
+    "networkx.NodeView",
+    "rustworkx.EdgeIndexMap",
+}  # mappings, but not to neighbours
+_MATRIX_OR_EDGES = (
+    "could be a matrix or a list of edges; pass numpy.array(it) != 0 for a matrix, "
+    "or use Graph.from_edges"
+)
 
 
 class _Network(NamedTuple):
@@ -32,35 +46,80 @@ def as_graph(given: Any, weights: WeightChoice) -> Graph:
     """With the one vertex attribute that `weights` can mean, if it has it."""
     if isinstance(given, Graph):
         return given
-    libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
+    types = type_names(given)
+    libraries = {name.partition(".")[0] for name in types}
     if "cupy" in libraries and hasattr(given, "get"):
         return _of_array(given, lambda rows: given[rows].get())
     if "cupyx" in libraries and hasattr(given, "get"):
         return as_graph(given.get(), weights)
     if isinstance(given, np.ndarray):
+        if given.shape in ((2, 2), (3, 3)) and could_be_edges(np.asarray(given), is_array=True):
+            raise InputError(f"this {given.shape} array {_MATRIX_OR_EDGES}")
         # Directions are merged, so the matrix may be read in whichever order it is stored.
         matrix = given.T if given.ndim == 2 and given.flags.f_contiguous else given
         return _of_array(given, lambda rows: np.asarray(_filled(matrix[rows])))
-    if containers.is_frame(given):
-        matrix, labels = containers.matrix_in_frame(given)
-        plain = as_graph(matrix, weights)
-        is_looped = np.isin(np.arange(len(labels)), looped_in(plain))
-        return Graph(storage_of(plain), labels=labels, is_looped=is_looped)
+    if is_frame(given):
+        return _of_table(Table.of_frame(given))
     if hasattr(given, "tocoo"):
         return matrices.of_sparse(_NAME, given)
     for library, (mark, convert) in _NETWORKS.items():
         if library in libraries and hasattr(given, mark):
             return _of_network(convert(given), weights)
-    if isinstance(given, Mapping):
-        pairs, vertices = containers.pairs_in_mapping(given)
-        return Graph.from_edges(pairs, vertices=vertices)
-    if isinstance(given, list | tuple) and (rows := containers.matrix_in_lists(given)) is not None:
+    if not EDGE_VIEWS.isdisjoint(types):
+        return Graph.from_edges(given)
+    if isinstance(given, Mapping) and _ATTRIBUTE_VIEWS.isdisjoint(types):
+        return _of_mapping(given)
+    if isinstance(given, list | tuple) and (rows := _matrix_in_lists(given)) is not None:
         return as_graph(rows, weights)
+    if hasattr(given, "__array__") and (array := as_array(given)).ndim == 2:
+        return as_graph(array, weights)
     raise TypeError(
         "expected a Graph, a path, an adjacency matrix, a dict of lists, or a NetworkX, igraph or "
         f"rustworkx graph, not this {type(given).__name__}; "
         "for a list of edges, use Graph.from_edges"
     )
+
+
+def _of_table(table: Table) -> Graph:
+    if found := matrix_in(table):
+        return matrices.of_labelled(_NAME, *found)
+    for label, count in Counter(table.row_labels or ()).most_common(1):
+        if count > 1:
+            raise InputError(f"the table has two rows named {label!r:.60}")
+    raise InputError(
+        f"a table of {table.height} rows and {len(table.columns)} columns is an adjacency matrix "
+        "only if both name the same vertices; for a list of edges, use Graph.from_edges"
+    )
+
+
+def _of_mapping(given: Mapping[Any, Any]) -> Graph:
+    if table := mappings.table_in(rows := mappings.rows_in(given)):
+        return _of_table(table)
+    pairs, vertices = mappings.pairs_in(rows)
+    return Graph.from_edges(pairs, vertices=vertices)
+
+
+def _matrix_in_lists(rows: Sequence[Any]) -> NDArray[Any] | None:
+    """None for what looks like a list of edges, or holds no rows."""
+    if not all(isinstance(row, list | tuple | range) or np.ndim(row) == 1 for row in rows):
+        return None
+    if (widths := {len(row) for row in rows}) in ({2}, {3}) and widths != {len(rows)}:
+        return None
+    for place, row in enumerate(rows):
+        if len(row) != len(rows):
+            raise InputError(
+                f"nested lists must be a square matrix, but row {place} of {len(rows)} has "
+                f"{len(row)} entries; give lists of neighbours as a dict"
+            )
+    try:
+        matrix = np.array(rows) if rows else np.zeros((0, 0), bool)
+    except ValueError:
+        raise InputError("the entries of an adjacency matrix must be numbers") from None
+    if len(rows) == 2 and not set(matrix.ravel().tolist()) <= {0, 1}:
+        return None
+    if could_be_edges(matrix):
+        raise InputError(f"this list of {len(rows)} rows {_MATRIX_OR_EDGES}")
+    return None if len(rows) == 3 and matrix.dtype.kind in "OU" else matrix
 
 
 def _filled(block: Any) -> Any:

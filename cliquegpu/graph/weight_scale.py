@@ -55,7 +55,7 @@ class WeightScale(NamedTuple):
 
 def is_negligible(doubt: Fraction | int, reported: Fraction | int) -> bool:
     """Whether rounding hides so little that an answer of that weight counts as the best."""
-    return doubt * 10**_SURE_DIGITS <= abs(reported)
+    return bool(doubt * 10**_SURE_DIGITS <= abs(reported))
 
 
 def as_written(number: float) -> Fraction:

@@ -4,13 +4,14 @@ import logging
 import math
 import numbers
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, ItemsView, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.graph.tables.table import type_names
 from cliquegpu.system.errors import INT64_MAX, InputError, OptionError
 
 _log = logging.getLogger(__name__)
@@ -21,17 +22,24 @@ WeightChoice: TypeAlias = (
 )
 
 MAX_REAL_TOTAL = 1e300
+_NETWORKX_VIEWS = {"networkx.NodeDataView", "networkx.DiDegreeView"}
 
 
 def to_weights(given: Any, labels: Sequence[Hashable]) -> Weights:
-    """From a mapping by label, a pandas Series, or a sequence in the order of `labels`."""
-    if isinstance(given, Mapping) or (hasattr(given, "keys") and hasattr(given, "tolist")):
-        try:
-            values = [given[label] for label in labels]
-        except KeyError as error:
-            raise InputError(f"the weights have none for vertex {error.args[0]!r}") from None
+    """From a mapping by label or its items, a pandas Series, or a sequence in label order."""
+    types = type_names(given)
+    if isinstance(given, ItemsView) or not _NETWORKX_VIEWS.isdisjoint(types) or _are_items(given):
+        if len(by_label := dict(given)) < len(given):
+            raise InputError("the weights name a vertex twice")
+        if "networkx.NodeDataView" in types:  # it has None where a vertex lacks the attribute
+            return attribute_weights("the weights", _values_of(by_label, labels), labels)
+        values = _values_of(by_label, labels)
+    elif isinstance(given, Mapping) or (hasattr(given, "keys") and hasattr(given, "tolist")):
+        values = _values_of(given, labels)
     elif hasattr(given, "tolist") and getattr(given, "ndim", 1) == 1:
         values = given.tolist()
+    elif hasattr(given, "__array__") and np.ndim(array := np.asarray(given)) == 1:
+        values = array.tolist()
     elif isinstance(given, Sequence) and not isinstance(given, str | bytes):
         values = list(given)
     else:
@@ -59,6 +67,21 @@ def own_weights(name: str, values: Sequence[object], labels: Sequence[Hashable])
         return None
     _log.info("%s: its vertices have the attribute 'weight', which counts by default", name)
     return attribute_weights(name, values, labels)
+
+
+def _are_items(given: object) -> bool:
+    if not (isinstance(given, list) and given):
+        return False
+    return all(
+        type(one) is tuple and len(one) == 2 and isinstance(one[0], Hashable) for one in given
+    )
+
+
+def _values_of(by_label: Any, labels: Sequence[Hashable]) -> list[Any]:
+    try:
+        return [by_label[label] for label in labels]
+    except KeyError as error:
+        raise InputError(f"the weights have none for vertex {error.args[0]!r}") from None
 
 
 def _number(value: Any, label: Hashable) -> float:

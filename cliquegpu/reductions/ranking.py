@@ -24,8 +24,8 @@ class Ranking:
         if weights.dtype == np.int64:
             self.units = weights.astype(np.int64)
             return
-        raised = weights.clip(min=_LOWEST * weights.clip(min=0).sum() or None)
-        sizes, unit, is_rounded = WeightScale.of(abs(raised))
+        raised = np.maximum(weights, _LOWEST * weights.clip(min=0).sum() or -math.inf)
+        sizes, unit, is_rounded = WeightScale.of(abs(raised).astype(np.float64))
         assert sizes is not None
         self.units = np.where(raised < 0, is_rounded - sizes, sizes)
         if unit and (is_rounded or (raised != weights).any()):

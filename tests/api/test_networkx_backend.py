@@ -104,3 +104,21 @@ def test_the_tests_of_networkx_pass(tmp_path):
     assert finished.returncode == 0, finished.stdout[-3000:]
     for function in ("max_weight_clique", "find_cliques", "min_weighted_vertex_cover"):
         assert f"Using backend 'cliquegpu' for call to '{function}'" in finished.stdout
+
+
+@pytest.mark.parametrize(
+    ("function", "weight"),
+    [
+        (nx.max_weight_clique, 2**64),
+        (nx.approximation.min_weighted_vertex_cover, 2**64),
+        (nx.approximation.min_weighted_vertex_cover, float("inf")),
+    ],
+)
+def test_networkx_falls_back_for_weights_that_cannot_be_held(function, weight, monkeypatch):
+    network = nx.path_graph(3)
+    nx.set_node_attributes(network, {0: 1, 1: weight, 2: 2}, "weight")
+    expected = function(network, "weight")
+    with pytest.raises(NotImplementedError):
+        function(network, "weight", **OURS)
+    monkeypatch.setattr(nx.config.backend_priority, "algos", ["cliquegpu"])
+    assert function(network, "weight") == expected

@@ -9,6 +9,7 @@ import lzma
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 
@@ -18,6 +19,7 @@ from cliquegpu.formats.weight_file import read_weights
 from helpers import parse, random_matrix, to_graph
 
 MATRIX = random_matrix(6, 0.5, seed=1)
+TABLE = pd.DataFrame({"from": ["a", "b", "c"], "to": ["b", "c", None], "score": [1, 0.5, None]})
 PIECES = [bytes([one]) for one in b'019 \n\t,;:*"#%[]{}<>-.e\0\xff'] + [b"", b"9" * 25, b"\n\n"]
 
 
@@ -44,6 +46,19 @@ CONTENTS = {
     "konect": b"% sym\n% 3 4 4\n1 2 1 99\n1 3 1 99\n2 4 0 99\n",
     "indexed": b",a,b,score\n0,x,y,0.5\n1,x,z,1\n2,y,z,3\n",
     "from R": b'"V1" "V2"\n"1" 5 6\n"2" 5 7\n"3" 6 7\n',
+    "pajek project": b"*Partition p\n*Vertices 2\n1\n2\n*Network n\n*Vertices 2\n*Arcs\n1: 1 2\n",
+    "parquet": saved(lambda file, table: table.to_parquet(file), TABLE),
+    "excel": saved(lambda file, table: table.to_excel(file), TABLE),
+    **{orient: TABLE.to_json(orient=orient).encode() for orient in ("records", "split", "columns")},
+    "cytoscape": json.dumps(nx.cytoscape_data(nx.from_numpy_array(MATRIX))).encode(),
+    "bundle": saved(
+        lambda file, ends: np.savez(file, edge_index=ends, x=MATRIX), np.argwhere(MATRIX).T
+    ),
+    "joined": b"name,kind,weight\na (pp) b,pp,1\nb (pp) c (d),pp,2\n",
+    "gaps": b'8\n4\nfrom,to,score\n0,1.0,NA\n1,2,"1,5"\n3,,\n4,NA,2\n',
+    "triangle": b",a,b,c,d\na,0\nb,1,0\nc,1,1,0\nd,0,0,1,0\n",
+    "left labels": b"a 0 1 1\nb 1 0 1\nc 1 1 0\n",
+    "mixed graph6": b"Bw\n:Fa@x^\nBo\n",
     "pajek matrix": b'*Vertices 2\n1 "a b"\n2 c\n*Matrix\n0 1\n1 0\n',
 }
 

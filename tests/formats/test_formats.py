@@ -242,7 +242,7 @@ def test_options_settle_what_is_ambiguous():
     ("content", "message"),
     [
         ("1 2\n2 3\n4\n", "line 3: expected the two ends of an edge"),
-        ("a,b\nb,c\n,d\n", "line 3: expected the two ends"),
+        ("a,b\nb,c\nTotal,\n", "line 3: expected the two ends"),
         ('a,b\nb,"c\nd,e\n', "line 2: a quotation mark is never closed"),
         ("a b c d\nb c\nc d e\nd a b c e\n", "rows differ in length"),
         ("% bip unweighted\n1 1\n", "is bipartite"),

@@ -109,6 +109,33 @@ def matrix_writer(weight=None, numbers_from=None, **options):
     return Writer(save, ".csv", numbers_from)
 
 
+def triangle_writer(cut, has_header=True):
+    def save(graph, file):
+        rows = enumerate(zip(graph, dense(graph).tolist(), strict=True))
+        with file.open("w", newline="") as text:
+            csv.writer(text).writerows([["", *graph]] * has_header)
+            csv.writer(text).writerows([name, *cut(row, at)] for at, (name, row) in rows)
+
+    return Writer(save, ".csv")
+
+
+def gap_writer(**options):
+    def save(graph, file):
+        table = frame(graph, "person", "friend", "years")
+        table.assign(years=table["years"].where(table.index > 0)).to_csv(file, **options)
+
+    return edge_writer(save, ".csv")
+
+
+def json_writer(**options):
+    return edge_writer(lambda g, f: frame(g, "from", "to", "cost").to_json(f, **options), ".json")
+
+
+def with_lone(graph):
+    rows = [*graph.edges, *((vertex, None) for vertex in nx.isolates(graph))]
+    return pd.DataFrame(rows, columns=["from", "to"])
+
+
 WRITERS = {
     "nx edgelist": edge_writer(nx.write_edgelist),
     "nx bare edgelist": edge_writer(lambda g, f: nx.write_edgelist(g, f, data=False)),
@@ -180,6 +207,33 @@ WRITERS = {
     "pandas matrix": matrix_writer(),
     "pandas matrix of values": matrix_writer("weight", sep="\t"),
     "pandas matrix, no index": matrix_writer(index=False),
+    "pandas matrix, no header": matrix_writer(header=False),
+    "pandas matrix of values, no header": matrix_writer("weight", header=False, sep="\t"),
+    "lower triangle": triangle_writer(lambda row, at: row[: at + 1]),
+    "lower triangle, no diagonal": triangle_writer(lambda row, at: row[:at]),
+    "upper triangle": triangle_writer(lambda row, at: row[at:]),
+    "upper triangle, padded": triangle_writer(lambda row, at: [""] * at + row[at:]),
+    "triangle, no header": triangle_writer(lambda row, at: row[: at + 1], has_header=False),
+    "pandas first value missing": gap_writer(index=False, na_rep="NA"),
+    "pandas first value empty": gap_writer(index=False),
+    "pandas first value missing, no header": gap_writer(index=False, header=False, na_rep="-"),
+    "pandas lone vertices": Writer(lambda g, f: with_lone(g).to_csv(f, index=False), ".csv"),
+    "pandas parquet": edge_writer(
+        lambda g, f: frame(g, "a", "b", "score").to_parquet(f), ".parquet"
+    ),
+    "pandas parquet, lone vertices": Writer(lambda g, f: with_lone(g).to_parquet(f), ".parquet"),
+    "pandas parquet matrix": Writer(
+        lambda g, f: nx.to_pandas_adjacency(g).rename(columns=str).to_parquet(f), ".parquet"
+    ),
+    "pandas excel": edge_writer(lambda g, f: frame(g, "from", "to", "weight").to_excel(f), ".xlsx"),
+    "pandas excel matrix": Writer(lambda g, f: nx.to_pandas_adjacency(g).to_excel(f), ".xlsx"),
+    **{
+        f"pandas json {orient}": json_writer(orient=orient)
+        for orient in ("records", "columns", "split", "table")
+    },
+    "pandas json lines": json_writer(orient="records", lines=True),
+    "json pairs": edge_writer(lambda g, f: f.write_text(json.dumps([*g.edges])), ".json"),
+    "nx cytoscape": Writer(lambda g, f: f.write_text(json.dumps(nx.cytoscape_data(g))), ".cyjs"),
     "pandas bare matrix": matrix_writer(numbers_from=1, index=False, header=False),
 }
 
@@ -211,6 +265,9 @@ AMBIGUOUS = {
     "pandas index alone": 3,
     "pandas own names, no index": 0,
     "pandas like R": 0,
+    "pandas matrix, no header": 1,
+    "pandas matrix of values, no header": 1,
+    "triangle, no header": 1,
 }
 NOT_READ = ("multiline", "other json", "nx text", "lgl", "dot", "leda", "pickle", "scipy mat")
 

@@ -8,9 +8,11 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse
+from typer.testing import CliRunner
 
-from cliquegpu import InputError, OptionError, read, solve
+from cliquegpu import InputError, OptionError
 from cliquegpu.formats import source
+from cliquegpu_cli.main import app
 from helpers import SHARED_GRAPHS, edges_of, expected_rows, needs_shared, parse
 
 # Two triangles that share an edge, and a tail.
@@ -150,9 +152,9 @@ def test_the_reading_that_stands_out_is_taken(content):
         ("1 Uma\n2 Vic\n#\n1 2\n", "is TGF"),
         ("c a formula\np cnf 2 1\n1 -2 0\n", "is a formula in CNF"),
         ("version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 5\n", "git lfs pull"),
-        (b"PAR1\x15\x04", "is Parquet"),
+        (b"PAR1\x15\x04", "the Parquet is damaged"),
         (b"MATLAB 5.0 MAT-file, Platform: x", "is a MATLAB file"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "is a spreadsheet"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "is no spreadsheet"),
         ("&B?o\n", "is digraph6"),
         (saved(np.save, np.array([[None]])), "holds a pickle"),
         (saved(np.save, np.ones((5, 3))), "--columns A,B"),
@@ -313,14 +315,12 @@ def test_a_missing_library_is_named(monkeypatch):
 @needs_shared
 def test_every_pitfall_gives_its_expected_values(monkeypatch):
     monkeypatch.chdir(SHARED_GRAPHS / "pitfalls")
+    wrong = []
     for row in expected_rows("pitfalls"):
-        words = shlex.split(row["options"])
-        options = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
-        weights, threshold = options.pop("weights", None), options.pop("threshold", None)
-        try:
-            graph = read(row["file"], threshold=threshold and float(threshold), **options)
-        except InputError:
-            assert "refuse" in row["must"], row
+        run = CliRunner().invoke(app, ["run", "--json", row["file"], *shlex.split(row["options"])])
+        if run.exit_code == 1 and "refuse" in row["must"] and "cliquegpu: error" in run.stderr:
             continue
-        found = graph.vertex_count, graph.edge_count, solve(graph, weights=weights).weight
-        assert found == tuple(float(row[key]) for key in ("vertices", "edges", "weight")), row
+        keys, result = ("vertices", "edges", "weight"), json.loads(run.stdout or "{}")
+        if not row["weight"] or [result.get(key) for key in keys] != [float(row[k]) for k in keys]:
+            wrong.append((row["file"], run.output))
+    assert not wrong

@@ -49,7 +49,6 @@ def test_an_empty_network_has_any_attribute():
     [
         (pd.DataFrame({"source": [1, 2], "target": [2, 3]}), InputError, "use Graph.from_edges"),
         (FRAME.rename(index={"b": "a"}), InputError, "two rows named 'a'"),
-        (FRAME.astype("Int64").mask(FRAME == 0), InputError, "NaN"),
         (FRAME.astype(str), InputError, "real numbers"),
         ([(1, 2), (2, 3)], TypeError, "use Graph.from_edges"),
         ([[1], [0, 2], [1]], InputError, "row 0 of 3 has 1 entries; give lists of neighbours as a"),
@@ -67,10 +66,8 @@ def test_edges_come_from_a_frame():
     table = pd.DataFrame({"cost": [0.5, 2], "Target": [2, 3], "Source": [1, 2]})
     assert edges_of(Graph.from_edges(table)) == {frozenset((1, 2)), frozenset((2, 3))}
     assert Graph.from_edges(table[["cost", "Source"]]).labels == (0.5, 1, 2)
-    with pytest.raises(InputError, match="two named source and target"):
+    with pytest.raises(InputError, match="looks like an adjacency matrix"):
         Graph.from_edges(FRAME)
-    with pytest.raises(InputError, match="row 1 of the data frame lacks an end"):
-        Graph.from_edges(pd.DataFrame({"a": [1, 2], "b": [2, np.nan]}))
 
 
 def test_write_and_to_maxsat_take_what_solve_takes(tmp_path):

@@ -111,7 +111,7 @@ def test_from_edges():
         (lambda: solve(np.eye(2), weights={0: 1}), InputError, "none for vertex 1"),
         (lambda: solve(np.eye(2), weights=3), OptionError, "a mapping or a flat array"),
         (lambda: solve(nx.Graph(EDGES), weights="sise"), InputError, "no such file or vertex attr"),
-        (lambda: Graph.from_edges([(1, 2, 3)]), InputError, "edge 0 must be a pair"),
+        (lambda: Graph.from_edges([(1,)]), InputError, "edge 0 must be a pair"),
         (lambda: Graph.from_edges(EDGES, vertices="abc"), InputError, "names 'd'"),
         (lambda: Graph.from_edges([], vertices="aa"), InputError, "twice"),
     ],

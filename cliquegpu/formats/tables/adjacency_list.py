@@ -4,8 +4,9 @@ import re
 
 from cliquegpu.formats.source import Source, quote
 from cliquegpu.formats.tables.cells import Cells, trimmed
-from cliquegpu.formats.tables.neighbour_rows import NeighbourRows
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, graph_of
+from cliquegpu.graph.tables.edge_rows import EdgeRows
+from cliquegpu.graph.tables.name_checks import Doubts
 from cliquegpu.system.errors import InputError
 
 _NETWORKX = re.compile(r"#.*\n# GMT \w{3} \w{3} +\d+ [\d:]+ \d+\n#.*\n")
@@ -18,14 +19,21 @@ def is_from_networkx(source: Source) -> bool:
     return _NETWORKX.match(source.sample.text) is not None
 
 
+def has_colons(source: Source) -> bool:
+    sample = (cells := _cells(source)).sample_rows()
+    return (
+        bool(sample)
+        and not cells.ends_in_dictionaries
+        and all(_has_colon(row) for _, row in sample)
+    )
+
+
 def fits(source: Source) -> bool:
     """Whether each vertex has one row, in a way that a list of edges would not."""
     cells = _cells(source)
     sample = [trimmed(row) for _, row in cells.sample_rows()]
     if not sample or cells.ends_in_dictionaries:
         return False
-    if all(map(_has_colon, sample)):
-        return True
     widths = {len(row) for row in sample}
     rows = {row[0]: row[1:] for row in sample} if max(widths) > 2 or 1 in widths else {}
     if len(rows) < len(sample):
@@ -42,9 +50,10 @@ def fits(source: Source) -> bool:
 
 
 def read(source: Source) -> Graph:
-    cells, graph, owners = _cells(source), NeighbourRows(source), set[str]()
+    cells, owners = _cells(source), set[str]()
+    graph = EdgeRows(source.name, doubts=Doubts(source.name, None))
     sample = [row for _, row in cells.sample_rows()]
-    has_colons = all(map(_has_colon, sample))
+    is_marked = has_colons(source)
     is_multiline = len(sample) > 0 and all(row[1:] == ["0"] for row in sample)
     if (is_multiline and is_from_networkx(source)) or _ATTRIBUTES.search(source.sample.text):
         raise InputError(
@@ -52,20 +61,21 @@ def read(source: Source) -> Graph:
             "save the graph as GraphML or GML"
         )
     for line, row in cells.all_rows():
-        if has_colons:
+        if is_marked:
             row = _without_colon(row)
         if not row[0] or (source.is_guessed and row[0] in owners):
             raise source.error(line, f"the row {quote(row[0])} is repeated or unnamed; {_WAY_OUT}")
         if any(cell[:1] in ("[", "{") and cell[-1] not in "]}" for cell in row[1:3] if cell):
             raise source.error(line, "its neighbours stand in brackets; remove those")
         owners.add(row[0])
-        graph.add(row[0], [cell for cell in row[1:] if cell])
-    if source.is_guessed and not has_colons and len(owners) < len(graph.names):
-        name = next(str(name) for name in graph.names if name not in owners)
+        graph.add_neighbours(row[0], [cell for cell in row[1:] if cell])
+    edges, labels = graph.finish()
+    if source.is_guessed and not is_marked and len(owners) < len(labels):
+        name = next(str(name) for name in labels if str(name) not in owners)
         raise InputError(
             f"{source.name}: {quote(name)} has no row, or is a part of a name; {_WAY_OUT}"
         )
-    return graph.finish()
+    return graph_of(edges, labels=labels)
 
 
 def _cells(source: Source) -> Cells:

@@ -2,14 +2,14 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Container, Iterator
 
-from cliquegpu.formats.source import Source
+from cliquegpu.formats.source import Source, quote
+from cliquegpu.graph.tables.spelling import NO_NAME
 
 Row = tuple[int, list[str]]
 """The number of its last line, and its cells."""
-
-MISSING = ("", "na", "nan", "n/a", "null", "none", "<na>")
 
 _DELIMITERS = "\t;,|"
 _PARTED_BY_BLANKS = re.compile(r"\d+ +\d+( |$)|[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$")
@@ -24,25 +24,13 @@ _MOST_LINES_IN_A_CELL = 200
 _SAMPLED_LINES, _JUDGED_LINES = 1000, 200
 
 
-def as_number(cell: str) -> float:
-    return float(cell.replace(",", "."))
-
-
-def is_number(cell: str) -> bool:
-    try:
-        as_number(cell)
-    except ValueError:
-        return False
-    return cell[-1] in "0123456789." and "_" not in cell  # nan, inf and 1_2 can be names
-
-
 def trimmed(row: list[str]) -> list[str]:
     return row if row[-1] else row[: max(at for at, cell in enumerate(row) if cell) + 1]
 
 
 def as_cell(label: object) -> str:
     text = str(label)
-    if isinstance(label, int) or re.fullmatch(r"\w+", text):
+    if isinstance(label, int) or (re.fullmatch(r"\w+", text) and text not in NO_NAME):
         return text
     escaped = "'" * bool(_FORMULA.match(text)) + text.replace('"', '""')
     return f'"{escaped}"'
@@ -71,6 +59,12 @@ class Cells:
         self.delimiter = None if is_spaced else _delimiter(data)
         if sum(line.startswith("\t") for line in self._lines[:3]) == 1 and "\t" in "".join(data):
             self.delimiter = "\t"  # an empty first cell heads a column of labels
+        tabs = Counter(line.count("\t") for line in data if "\t\t" not in line).most_common(1)
+        self.tabs = tabs[0][0] if tabs and not self.delimiter else 0
+        """Those of a usual line of numbers. Such a line is split at them, to show an empty cell."""
+        self._quotes_names = 10 * sum('"' in line for line in data) > 9 * len(data)
+        self._quoted_words, self._bare_words = set[str](), set[str]()
+        self._first_row, self._late_comment = 0, ""
         self.has_dictionaries = False
         """Whether a line has ended in attributes, as NetworkX writes them."""
         self.gives_weights = False
@@ -115,7 +109,11 @@ class Cells:
                 if self._names and (cells := self._name_and_value(line.strip())):
                     yield number, cells
                     continue
-                if not line.strip() or self._is_comment(line.lstrip()):
+                if not line.strip():
+                    continue
+                if self._is_comment(line.lstrip()):
+                    if 0 < self._first_row < number and not self._late_comment:
+                        self._late_comment = f"line {number}: dropped {quote(line)} as a comment"
                     continue
                 if "{" in line and (attributes := _DICTIONARY.search(line)):
                     self.has_dictionaries |= attributes[0].strip() != "{}"
@@ -124,9 +122,14 @@ class Cells:
                         line += (self.delimiter or " ") + weight[1]
             if '"' in line or self._open_quote:
                 cells = self._quoted(number, line)
+                for word in NO_NAME.intersection(cells):
+                    (self._quoted_words if f'"{word}"' in line else self._bare_words).add(word)
+            elif self.tabs and line.count("\t") == self.tabs and " " not in line:
+                cells = line.split("\t")
             else:
                 cells = line.split(self.delimiter)
             if any(cells := [cell.strip() for cell in cells]):
+                self._first_row = self._first_row or number
                 yield number, cells
 
     @property
@@ -136,6 +139,14 @@ class Cells:
     def finish(self) -> None:
         if self._open_quote:
             raise self._source.error(self._opened_at, "a quotation mark is never closed")
+        if self._late_comment:
+            self._source.note(f"{self._late_comment}; quotes keep a name that begins so")
+
+    def is_missing(self, word: str) -> bool | None:
+        """Of a word such as NA, as far as quotes tell: R puts them around every name."""
+        if word in self._quoted_words:
+            return None if word in self._bare_words else False
+        return self._quotes_names or None
 
     def _name_and_value(self, line: str) -> list[str] | None:
         for pattern in _NAME_AND_VALUE if len(line) < 1000 else ():
@@ -177,6 +188,16 @@ def _delimiter(lines: list[str]) -> str | None:
     for delimiter in _DELIMITERS:
         fitting = sum(delimiter in line and not _PARTED_BY_BLANKS.match(line) for line in unquoted)
         if fitting and 2 * fitting >= len(lines):
+            delimiter = _unless_within_cells(delimiter, unquoted)
             is_numbers = all(re.fullmatch(r"[\d\s.+\-e]*", line) for line in lines)
             return None if delimiter == "\t" and is_numbers else delimiter
     return None
+
+
+def _unless_within_cells(delimiter: str, lines: list[str]) -> str:
+    """A mark that the header lacks parts no columns, if another parts all lines alike."""
+    for other in _DELIMITERS if delimiter not in lines[0] else ():
+        is_header = re.fullmatch(rf"\w+( \w+)?([{other}]\w+( \w+)?)+", lines[0])
+        if is_header and len({line.count(other) for line in lines}) == 1:
+            return other
+    return delimiter

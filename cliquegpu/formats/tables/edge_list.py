@@ -5,14 +5,19 @@ from collections.abc import Iterator
 from typing import Literal
 
 from cliquegpu.formats.edge_text import edge_lines
-from cliquegpu.formats.source import Source
-from cliquegpu.formats.tables.cells import Cells, as_cell
-from cliquegpu.formats.tables.edge_rows import EdgeRows
-from cliquegpu.formats.tables.layout import Layout, find_layout
-from cliquegpu.graph.edge_set import EdgeSet, note_edge_values
+from cliquegpu.formats.source import Source, quote
+from cliquegpu.formats.tables.cells import Cells, as_cell, from_cells
+from cliquegpu.formats.tables.counts import Counts, are_counts, counted_vertices
+from cliquegpu.formats.tables.edge_lines import EdgeLines
+from cliquegpu.formats.tables.layout import HEADER_OR_EDGE, Layout, find_layout
 from cliquegpu.graph.graph import Graph, degrees_of, graph_of
+from cliquegpu.graph.tables.columns import style_of
+from cliquegpu.graph.tables.edge_rows import EdgeRows
+from cliquegpu.graph.tables.name_checks import Doubts
+from cliquegpu.graph.tables.spelling import NO_NAME, is_number
 from cliquegpu.system.errors import InputError
 
+_WITH_HEADERS = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _PROMISE = re.compile(
     r"(?im)^# *nodes: *(\d{1,18}),?\s+edges: *(\d{1,18})|^%\s*(\d{1,18})\s+\d+\s+\d+\s*$"
 )
@@ -31,11 +36,25 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     promised = int(promise[2] or promise[3]) if promise else 0
     layout = find_layout(source, cells, form, has_counts=bool(promise))
 
-    rows = EdgeRows(source, cells, layout, promised)
-    labels, blocks = rows.numbered()
-    edges = EdgeSet(source.name, len(labels))
-    for block in blocks:
-        edges.add(block)
+    doubts = Doubts(
+        source.name, None if form else f"--format {'csv' if layout.has_header else 'edges'}"
+    )
+    rows = EdgeRows(source.name, source.choices.threshold, doubts=doubts)
+    (lines := EdgeLines(source, cells, layout, rows)).read(promised)
+    rows.has_values |= layout.value is not None or cells.has_dictionaries
+    _find_missing_ends(cells, rows, doubts)
+    if layout.has_header and all(one and one[1:] and one in rows.names for one in layout.end_names):
+        doubts.raise_or_note("its header seems to be repeated among the rows")
+    vertices = None
+    if (counts := layout.counts) and counts.may_be_an_edge and not are_counts(source, counts, rows):
+        _check_as_an_edge(source, cells, counts)
+        lines.add([(counts.line, counts.cells)])
+    elif counts:
+        vertices = counted_vertices(source, counts, rows)
+    rows.has_more_cells |= cells.has_dictionaries
+    edges, labels = rows.finish(vertices)
+    if layout.has_header and labels and isinstance(labels[0], str):
+        labels = from_cells([*map(str, labels)])
     graph = graph_of(edges, labels=labels)
     if form is None and not layout.has_header:
         _doubt_first_row(source, cells, layout, rows, graph)
@@ -44,39 +63,57 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     if layout.description or not is_undirected:
         merged = "" if is_undirected else "; merged directions, if it has any"
         source.note(f"read as a list of edges{layout.description}{merged}")
-    if source.choices.threshold is not None:
-        source.note_threshold(rows.count - rows.dropped, rows.count)
-    elif rows.has_more_cells or cells.has_dictionaries:
-        note_edge_values(source.name)
-    if rows.zeros:
-        source.note(
-            f"{rows.zeros} rows have the value 0 and count as edges; --threshold drops them"
-        )
     if rows.count < promised != 2 * rows.count:
         source.note_cut_off(rows.count, promised)
     elif promise and graph.edge_count > promised:
         source.note(f"promises {promised} edges and has {graph.edge_count}; read them all")
-    if promise and promise[1] and graph.vertex_count > int(promise[1]):
-        source.note(f"promises {promise[1]} vertices and has {graph.vertex_count}; read them all")
+    if promise and promise[1] and graph.vertex_count != int(promise[1]):
+        ending = (
+            "read them all" if graph.vertex_count > int(promise[1]) else "the others are left out"
+        )
+        source.note(f"promises {promise[1]} vertices and has {graph.vertex_count}; {ending}")
     return graph
+
+
+def _find_missing_ends(cells: Cells, rows: EdgeRows, doubts: Doubts) -> None:
+    """NA is a name among codes such as those of countries, and none among numbers."""
+    words = sorted(word for word in NO_NAME if word in rows.names)
+    others = [str(name) for name in rows.names if name and name not in NO_NAME] if words else []
+    for word in words:
+        if (is_missing := cells.is_missing(word)) is not None or all(map(is_number, others)):
+            rows.no_names.update([] if is_missing is False else [word])
+        else:
+            is_code = all(
+                len(one) == len(word) and style_of(one) == style_of(word) for one in others
+            )
+            cause = (
+                f"{word} could be a name, which needs quotes, or a missing end, which is left empty"
+            )
+            doubts.raise_or_note(cause, is_serious=not is_code)
+
+
+def _check_as_an_edge(source: Source, cells: Cells, counts: Counts) -> None:
+    later = [row for line, row in cells.sample_rows() if line > counts.line]
+    if len(later) > 2 and all(len(row) > len(counts.cells) for row in later):
+        raise source.error(
+            counts.line,
+            f"{quote(' '.join(counts.cells))} is shorter than the other rows, and they do not "
+            "agree with it as counts; pass --format edges if it is an edge, or --format metis",
+        )
 
 
 def _doubt_first_row(
     source: Source, cells: Cells, layout: Layout, rows: EdgeRows, graph: Graph
 ) -> None:
     """A header of words that look like names gives an edge that touches no other."""
-    line = layout.first_line
-    if rows.starts_with_a_lone_edge:
-        is_unusual = (
-            rows.count > 4 and 2 * int((degrees_of(graph) == 1).sum()) <= graph.vertex_count
-        )
-        if is_unusual and source.suffix in (".csv", ".tsv"):
-            raise source.error(
-                line, "could be a header or an edge; pass --format csv or --format edges"
-            )
-    elif not (layout.sizes and cells.delimiter == "," and layout.sizes.cells == ["0", "1"]):
+    counts = layout.counts if layout.counts and layout.counts.may_be_an_edge else None
+    line = counts.line if counts else layout.first_line
+    if rows.starts_with_a_lone_edge and isinstance(graph.labels[0], str) and not counts:
+        leaves = int((degrees_of(graph) == 1).sum())
+        if rows.count > 4 and 2 * leaves <= graph.vertex_count and source.suffix in _WITH_HEADERS:
+            raise source.error(line, HEADER_OR_EDGE)
+    elif not (counts and cells.delimiter == "," and counts.cells == ["0", "1"]):
         return
-    line = layout.sizes.line if layout.sizes else line
     source.note(f"read line {line} as an edge; if it is a header, pass --format csv")
 
 

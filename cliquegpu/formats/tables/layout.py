@@ -4,13 +4,17 @@ import re
 from typing import NamedTuple
 
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.formats.tables import column_names, row_checks
+from cliquegpu.formats.tables import row_checks
 from cliquegpu.formats.tables.cells import Cells, Row, trimmed
-from cliquegpu.formats.tables.columns import Column, Pair, columns_of
-from cliquegpu.formats.tables.ends import UnclearError, choose_ends
-from cliquegpu.formats.tables.header import Start, find_start, place_of
-from cliquegpu.formats.tables.size_line import SizeLine, as_sizes
+from cliquegpu.formats.tables.counts import Counts, counts_in
+from cliquegpu.formats.tables.header import Start, find_start
+from cliquegpu.graph.tables import selection
+from cliquegpu.graph.tables.columns import Column, Pair, columns_of, style_of
+from cliquegpu.graph.tables.ends import UnclearError
+from cliquegpu.graph.tables.spelling import is_number
 from cliquegpu.system.errors import InputError
+
+HEADER_OR_EDGE = "could be a header or an edge; pass --format csv or --format edges"
 
 _ARROWS = [["->"], ["--"], ["<->"], ["-"]]
 
@@ -20,9 +24,15 @@ class Layout(NamedTuple):
     ends: tuple[int, int] = (0, 1)
     has_header: bool = False
     value: int | None = None
-    sizes: SizeLine | None = None
+    counts: Counts | None = None
     widest: int | None = None
     """If set, a row of more cells would overturn the evidence of the sample."""
+    headed: int | None = None
+    """The cells of the header, where a comma within a value would make one more."""
+    joined: int | None = None
+    """A column that holds both ends. Those then come before the cells of each row."""
+    has_ids: bool = False
+    end_names: tuple[str | None, ...] = ()
     description: str = ""
 
 
@@ -31,41 +41,81 @@ def find_layout(source: Source, cells: Cells, form: str | None, has_counts: bool
     rows, chosen = cells.sample_rows(), source.choices.columns or ()
     if not rows:
         return Layout(1, value=2)
-    names = [column for column in chosen if isinstance(column, str)]
     has_arrows = all(row[1:2] in _ARROWS for _, row in rows[-3:])
-    if source.sample.text.startswith("source\ttarget\n"):  # as "edges" itself is written for names
-        start = Start(0, True)
-    elif (form == "edges" or has_arrows) and not names:
-        start = Start(0)
-    else:
-        start = find_start(rows, names, has_header=form == "csv")
-    for line, row in rows[: start.titles]:
-        source.note_title(line, " ".join(trimmed(row)))
-    first_line, body = rows[start.titles][0] + start.has_header, rows[sum(start) :]
+    start = _start_of(source, rows, form, has_arrows)
+    first_line = rows[start.titles][0] + start.has_header
+    body = rows[start.titles + start.has_header :]
     header = rows[start.titles][1] if start.has_header else cells.last_comment_before(first_line)
 
-    sizes = None
-    may_have_sizes = form is None and not (start.has_header or has_counts) and len(body) > 1
-    if may_have_sizes and (counts := as_sizes(body[0][1])):
-        sizes, first_line = SizeLine(source, *body[0], *counts), body[0][0] + 1
-        body = body[counts[0] > 1 or len(body[0][1]) != len(body[1][1]) :]
-    columns = columns_of([row for _, row in body], _aligned(header, body, cells, start.has_header))
+    titles, counts = rows[: start.titles], None
+    for line, row in titles:
+        counts = counts_in(line, row, counts) or counts
+    may_count = form is None and not (start.has_header or has_counts) and len(body) > 1
+    first = counts_in(*body[0]) if may_count else None
+    if first and first.edges is not None and (not counts or counts.is_repeated_by(first)):
+        counts, first_line = first._replace(may_be_an_edge=True), body[0][0] + 1
+        body = body[first.vertices > 1 or len(body[0][1]) != len(body[1][1]) :]
+    names = _aligned(header, body, cells, start.has_header)
+    columns = columns_of([row for _, row in body], names)
+    if (joined := None if chosen else selection.joined_place(columns)) is not None:
+        split = [[*selection.split_joined(row[joined], row), *row] for _, row in body]
+        columns = columns_of(split, names := ["source", "target", *(names or ())])
 
     is_stated = bool(chosen) or form == "edges"
     if is_stated or has_arrows:
-        places = [_place(source, one, columns) for one in chosen or (0, 1 + has_arrows)]
+        places = selection.stated_places(source.name, chosen or (0, 1 + has_arrows), columns)
         if not is_stated:
             row_checks.check_arrows(source, body)
     else:
         places = list(_by_evidence(source, cells, body, columns, start.has_header, form).places)
-    ends = (places[0], places[1])
+    ends, pair = (places[0], places[1]), [one for one in columns if one.place in places[:2]]
+    _skip_titles(source, cells, titles, pair, start.has_header)
     value = places[2] if places[2:] else _value_place(source, cells, columns, ends)
     may_hide_names = ends != (0, 1) or (not cells.delimiter and columns[0].kind == "text")
     is_fixed = may_hide_names and not is_stated and bool(body)
-    widest = max(len(columns), *(len(row) for _, row in body)) if is_fixed else None
     is_choice = len(columns) > max(2, *ends) or (start.has_header and max(ends) < len(columns))
-    description = f" between columns {columns[ends[0]]} and {columns[ends[1]]}" if is_choice else ""
-    return Layout(first_line, ends, start.has_header, value, sizes, widest, description)
+    may_be_split = cells.delimiter == "," and source.choices.threshold is not None
+    return Layout(
+        first_line,
+        ends,
+        start.has_header,
+        value,
+        counts,
+        widest=max(len(columns), *(len(row) for _, row in body)) if is_fixed else None,
+        headed=len(names) if names and start.has_header and may_be_split else None,
+        joined=joined,
+        end_names=tuple(column.name for column in pair),
+        has_ids=all(sum(map(is_number, one.cells)) > len(body) / 2 for one in pair),
+        description=f" between columns {columns[ends[0]]} and {columns[ends[1]]}"
+        if is_choice
+        else "",
+    )
+
+
+def _start_of(source: Source, rows: list[Row], form: str | None, has_arrows: bool) -> Start:
+    names = [column for column in source.choices.columns or () if isinstance(column, str)]
+    if source.sample.text.startswith("source\ttarget\n"):  # as "edges" itself is written for names
+        return Start(0, True)
+    if (form == "edges" or has_arrows) and not names:
+        return Start(0)
+    if (start := find_start(rows, names, has_header=form == "csv")).is_doubtful:
+        raise source.error(rows[start.titles][0], HEADER_OR_EDGE)
+    return start
+
+
+def _skip_titles(
+    source: Source, cells: Cells, titles: list[Row], ends: list[Column], has_header: bool
+) -> None:
+    """A line that could hold data is refused."""
+    names = {name for column in ends for name in column.counts}
+    styles = {style for column in ends for style in column.styles}
+    for line, row in ((line, trimmed(row)) for line, row in titles if not counts_in(line, row)):
+        is_known = row[0] in names and (cells.delimiter or names.issuperset(row[:2]))
+        could_be_a_row = bool(cells.delimiter) if row[1:] else not has_header
+        if is_known or (could_be_a_row and all(style_of(one[:40]) in styles for one in row[:2])):
+            cause = "could be a title or data; put a # before a title, or give the row both ends"
+            raise source.error(line, f"{quote(' '.join(row))} {cause}")
+        source.note_title(line, " ".join(row))
 
 
 def _aligned(header: list[str], body: list[Row], cells: Cells, is_sure: bool) -> list[str] | None:
@@ -96,7 +146,7 @@ def _by_evidence(
     try:
         if form is None:
             row_checks.check_shape(cells, body, columns, has_header)
-        pair = choose_ends(columns)
+        pair = selection.evident_ends(columns)
         row_checks.check_ends(cells, body, pair, has_header)
     except UnclearError as cause:
         raise source.error(
@@ -107,36 +157,16 @@ def _by_evidence(
     return pair
 
 
-def _place(source: Source, column: int | str, columns: list[Column]) -> int:
-    if isinstance(column, int):
-        return column
-    header = [one.name or "" for one in columns]
-    if (place := place_of(column, header)) is None:
-        known = ", ".join(quote(name) for name in header[:12] if name)
-        cause = f"its header has {known}" if known else "no header has the names given"
-        raise InputError(f"{source.name}: has no column {quote(column)}; {cause}")
-    return place
-
-
 def _value_place(
     source: Source, cells: Cells, columns: list[Column], ends: tuple[int, int]
 ) -> int | None:
-    values = [
-        column
-        for column in columns
-        if column.is_numeric
-        and column.place not in ends
-        and not column_names.means_row_numbers(column.name)
-        and not (column.place == 0 and column.numbers_the_rows)
-    ]
-    if len(values) > 1:
-        values = [column for column in values if column_names.means_value(column.name)] or values
-    if len(values) > 1 and re.match(r"% *a?sym\b", source.sample.text):
-        values = values[:1]  # KONECT has the weight and then the time
-    if len(values) == 1:
-        return values[0].place
+    named = [column for column in columns if column.name is not None]  # others may be split off
+    places = selection.value_places(named if named[2:] else columns, ends)
+    is_konect = re.match(r"% *a?sym\b", source.sample.text)  # the weight, and then the time
+    if len(places) == 1 or (places and is_konect):
+        return places[0]
+    if source.choices.threshold is not None and cells.has_dictionaries:
+        raise InputError(f"{source.name}: has no attribute 'weight' for --threshold")
     if source.choices.threshold is not None:
-        cause = "several columns of numbers" if values else "no column of values"
-        hint = "has no attribute 'weight'" if cells.has_dictionaries else f"has {cause}"
-        raise InputError(f"{source.name}: {hint} for --threshold; --columns A,B,VALUE picks one")
+        raise selection.no_value_error(source.name, places)
     return None

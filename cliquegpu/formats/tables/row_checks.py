@@ -3,9 +3,10 @@
 import re
 
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.formats.tables.cells import Cells, Row, as_number, is_number, trimmed
-from cliquegpu.formats.tables.columns import Column, Pair
-from cliquegpu.formats.tables.ends import UnclearError
+from cliquegpu.formats.tables.cells import Cells, Row, trimmed
+from cliquegpu.graph.tables.columns import Column, Pair
+from cliquegpu.graph.tables.ends import UnclearError
+from cliquegpu.graph.tables.spelling import as_number, is_number
 
 _SPACES = "its names seem to hold spaces, so they need quotes, or tabs or commas between them"
 _LISTS = "(--format adjlist reads lists of neighbours, and --format metis reads METIS)"

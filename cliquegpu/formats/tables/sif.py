@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.formats.tables import column_names
-from cliquegpu.formats.tables.cells import Cells, Row, is_number, trimmed
-from cliquegpu.formats.tables.neighbour_rows import NeighbourRows
-from cliquegpu.graph.graph import Graph
+from cliquegpu.formats.tables.cells import Cells, Row, trimmed
+from cliquegpu.graph.graph import Graph, graph_of
+from cliquegpu.graph.tables import column_names
+from cliquegpu.graph.tables.edge_rows import EdgeRows
+from cliquegpu.graph.tables.name_checks import Doubts
+from cliquegpu.graph.tables.spelling import is_number
 
 
 def fits(source: Source) -> bool:
@@ -29,13 +31,14 @@ def fits(source: Source) -> bool:
 
 
 def read(source: Source) -> Graph:
-    graph = NeighbourRows(source)
+    graph = EdgeRows(source.name, doubts=Doubts(source.name, None))
     for line, row in _rows(source):
         if len(row) == 2 or not row[0]:
             found = quote(" ".join(row))
             raise source.error(line, f"expected 'VERTEX KIND VERTEX' or a vertex, found {found}")
-        graph.add(row[0], [cell for cell in row[2:] if cell])
-    return graph.finish()
+        graph.add_neighbours(row[0], [cell for cell in row[2:] if cell])
+    edges, labels = graph.finish()
+    return graph_of(edges, labels=labels)
 
 
 def _cells(source: Source) -> Cells:

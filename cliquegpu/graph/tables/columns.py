@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from typing import Literal
 
-from cliquegpu.formats.tables.cells import MISSING, as_number, is_number
+from cliquegpu.graph.tables.spelling import MISSING, as_number, is_number
 
 _DATE = re.compile(r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4}|\d\d?:\d\d)([ T:.].*)?")
 _WHOLE = re.compile(r"-?[0-9]{1,30}")

@@ -1,6 +1,7 @@
 """What the words of a header say about its columns."""
 
 import itertools
+import os
 import re
 
 _END = "(node|vertex|id|user|name|protein|gene)"
@@ -32,9 +33,13 @@ _VALUE = (
 )
 _NO_END = (
     rf"({_VALUE}|\w*(timestamp|date)(?<!candidate)|time|year|type|kind|predicate|relation"
-    r"|interaction|lat|lon|latitude|longitude)[12]?|edge(id|no|number)"
+    r"|interaction|lat|lon|lng|long|easting|northing|latitude|longitude)[12]?|edge(id|no|number)"
 )
-_ROW_NUMBERS = r"|unnamed0|index"
+_NAME_PART = (
+    r"[fi]?id|(fam|family|group|household|sample|person)(id)?|chr|chrom|chromosome|namespace"
+    r"|(node|vertex)?(type|kind)|(first|last|given|family|sur)name|first|last"
+)
+_ROW_NUMBERS = r"|unnamed0|index|indexlevel0"
 _VERTEX = (
     r"(node|vertex)?(id|name|label)|node|vertex|v|user|person|friend|neighbou?r|author|actor"
     r"|gene|protein|item|member"
@@ -58,6 +63,31 @@ def likely_ends(header: list[str]) -> list[tuple[int, int]]:
         twins += [other + name.removeprefix(one)] if name.startswith(one) and one[1:] else []
         pairs += [(at, names.index(twin)) for twin in twins if twin in names]
     return sorted(set(pairs))
+
+
+def are_coordinates(one: str, other: str) -> bool:
+    pair = f"{_plain(one)} {_plain(other)}"
+    return re.fullmatch(r"(|pos|position|coord)x(|pos|coord) \1y\2", pair) is not None
+
+
+def qualifiers(header: list[str], one: int, other: int) -> list[tuple[int, int]]:
+    """Other pairs whose names differ as those of the ends do, and that may be parts of names."""
+    names = [_plain(name) for name in header[:60]]
+    first, second = _plain(header[one]), _plain(header[other])
+    start = len(os.path.commonprefix([first, second]))  # noqa: RUF071
+    end = len(os.path.commonprefix([first[start:][::-1], second[start:][::-1]]))  # noqa: RUF071
+    marks = [name[start : len(name) - end] for name in (first, second)]
+    pairs = []
+    for at, name in enumerate(names if all(marks) else ()):
+        for stem, twin in (
+            (name.removesuffix(marks[0]), name.removesuffix(marks[0]) + marks[1]),
+            (name.removeprefix(marks[0]), marks[1] + name.removeprefix(marks[0])),
+        ):
+            if at != one and stem not in ("", name) and twin in names:
+                is_before = (at + 1, names.index(twin) + 1) == (one, other)
+                if re.fullmatch(_NAME_PART, stem) or (is_before and not means_no_end(stem)):
+                    pairs.append((at, names.index(twin)))
+    return pairs
 
 
 def _matches(header: list[str], patterns: list[tuple[str, str]]) -> list[tuple[int, int]]:

@@ -3,8 +3,8 @@
 import itertools
 import math
 
-from cliquegpu.formats.tables import column_names
-from cliquegpu.formats.tables.columns import Column, Pair
+from cliquegpu.graph.tables import column_names
+from cliquegpu.graph.tables.columns import Column, Pair
 
 _FEW_ROWS = 4  # so few may count upwards, or repeat a pattern, by chance
 _TELLING_LOOPS = 8  # unrelated columns miss this many expected loops once in 3,000 files

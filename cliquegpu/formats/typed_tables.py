@@ -1,0 +1,53 @@
+"""Files whose columns have types, as Parquet's and JSON's do."""
+
+from cliquegpu.formats.extra import import_extra
+from cliquegpu.formats.source import Source
+from cliquegpu.graph import matrices
+from cliquegpu.graph.graph import Graph, graph_of
+from cliquegpu.graph.labels import as_numbers
+from cliquegpu.graph.tables.edge_rows import EdgeRows
+from cliquegpu.graph.tables.edge_table import add_table
+from cliquegpu.graph.tables.matrix_table import matrix_in
+from cliquegpu.graph.tables.name_checks import Doubts
+from cliquegpu.graph.tables.spelling import as_text
+from cliquegpu.graph.tables.table import Table
+from cliquegpu.system.errors import InputError
+from cliquegpu.system.machine import require_memory
+
+WAY_OUT = "if it is a list of edges, --columns A,B picks the two ends"
+
+
+def read_parquet(source: Source) -> Graph:
+    arrow, parquet = (
+        import_extra(source.name, one, "Parquet") for one in ("pyarrow", "pyarrow.parquet")
+    )
+    with source.unzipping("the table"):
+        content = source.stream.read()
+    try:
+        file = parquet.ParquetFile(arrow.BufferReader(content))
+        cells = file.metadata.num_rows * file.metadata.num_columns
+        require_memory(24 * cells, f"{source.name}: a table of {cells:,} cells")
+        (frame := file.read(use_threads=False)).validate(full=True)
+        table = Table.of_frame(frame)
+    except (arrow.ArrowException, OSError, ValueError, OverflowError) as error:
+        raise InputError(f"{source.name}: the Parquet is damaged: {str(error)!r:.120}") from None
+    return read_table(source, table)
+
+
+def read_table(source: Source, table: Table) -> Graph:
+    if not source.choices.columns and (found := matrix_in(table)) and found[0].dtype != object:
+        source.note("read as an adjacency matrix")
+        names = [*map(as_text, found[1])]
+        labels = as_numbers(names) or names
+        return matrices.of_labelled(source.name, found[0], labels, source.choices.threshold)
+    return read_edges(source, table, source.choices.columns or ())
+
+
+def read_edges(
+    source: Source, table: Table, chosen: tuple[int | str, ...], vertices: range | None = None
+) -> Graph:
+    doubts = Doubts(source.name, None if chosen else "--columns A,B")
+    rows = EdgeRows(source.name, source.choices.threshold, doubts=doubts)
+    add_table(rows, table, chosen, WAY_OUT)
+    edges, labels = rows.finish(vertices)
+    return graph_of(edges, labels=labels)

@@ -1,0 +1,99 @@
+"""The edges in a table of typed columns."""
+
+import logging
+import math
+import numbers
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.graph.tables import selection
+from cliquegpu.graph.tables.edge_rows import EdgeRows
+from cliquegpu.graph.tables.ends import UnclearError
+from cliquegpu.graph.tables.spelling import Commas, as_text, as_value, is_missing
+from cliquegpu.graph.tables.table import Table, objects
+from cliquegpu.system.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+def add_table(rows: EdgeRows, table: Table, chosen: Sequence[int | str], way_out: str) -> None:
+    """`chosen` are the ends and maybe the value, or nothing. `way_out` says how to give them."""
+    table, ends, values = select(rows.name, table, chosen, way_out)
+    if rows.threshold is not None and len(values) != 1 and table.height:
+        raise selection.no_value_error(rows.name, values)
+    numbers = _values(rows, table.columns[values[0]]) if len(values) == 1 else None
+    pair = [table.columns[place] for place in ends]
+    if all(column.dtype.kind != "b" and np.can_cast(column.dtype, np.int64) for column in pair):
+        rows.add_ids(np.array(pair, np.int64), numbers)
+    else:
+        names = np.empty(2 * table.height, object)
+        names[0::2], names[1::2] = (objects(column.tolist()) for column in pair)
+        rows.add_names([*map(_as_name, names)] if rows.is_text else names.tolist(), numbers)
+    rows.has_more_cells = len(table.columns) > 2
+
+
+def select(
+    name: str, table: Table, chosen: Sequence[int | str], way_out: str
+) -> tuple[Table, list[int], list[int]]:
+    """The table, maybe with its ends split; their places; and those that could hold the value."""
+    columns = table.sample()
+    if not chosen and (joined := selection.joined_place(columns)) is not None:
+        table = _split(name, table, joined)
+        columns = table.sample()
+    if chosen:
+        places = selection.stated_places(name, chosen, columns)
+        if max(places) >= len(table.columns):
+            raise InputError(f"{name}: its columns are 1 to {len(table.columns)}")
+    elif not table.height and len(columns) > 1:
+        places = [0, 1]
+    else:
+        try:
+            pair = selection.evident_ends(columns)
+        except UnclearError as cause:
+            raise InputError(f"{name}: cannot tell how to read it: {cause}; {way_out}") from None
+        places = list(pair.places)
+        _log.warning("%s: read as a list of edges between columns %s", name, pair)
+    return table, places[:2], places[2:] or selection.value_places(columns, places)
+
+
+def _as_name(cell: object) -> Any:
+    """What is not one name is left for `EdgeRows` to refuse."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
+        return str(int(cell))
+    return cell if isinstance(cell, list | dict) else as_text(cell)
+
+
+def _values(rows: EdgeRows, column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype != object:
+        return column
+    values, commas = [*map(_value, column)], Commas()
+    if rows.threshold is not None:
+        for row, cell in enumerate(column, 1):
+            commas.see(row, [cell] if isinstance(cell, str) else [])
+        if None in values:
+            raise InputError(
+                f"{rows.name}: expected a number to compare with the threshold, "
+                f"not {column[values.index(None)]!r:.40}"
+            )
+        commas.check(rows.name, "row")
+    return np.array(values, float)
+
+
+def _value(cell: object) -> float | None:
+    if isinstance(cell, numbers.Real | Decimal):
+        return float(min(max(cell, -1e308), 1e308)) if isinstance(cell, int) else float(cell)
+    return math.nan if is_missing(cell) else as_value(cell) if isinstance(cell, str) else None
+
+
+def _split(name: str, table: Table, place: int) -> Table:
+    pairs = []
+    for row in zip(*table.columns, strict=True):
+        pairs.append(selection.split_joined(as_text(row[place]), row))
+        if not pairs[-1]:
+            raise InputError(f"{name}: expected 'VERTEX (KIND) VERTEX', not {row[place]!r:.60}")
+    header = ["source", "target", *(table.header or ())]
+    return Table(header, [*Table.of_rows(pairs).columns, *table.columns])

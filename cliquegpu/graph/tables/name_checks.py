@@ -1,0 +1,139 @@
+"""Signs that the cells in the two columns of ends are not simply one name for each vertex."""
+
+import itertools
+import logging
+import numbers
+import re
+from collections import Counter
+from collections.abc import Hashable
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.graph.tables.spelling import THOUSANDS
+from cliquegpu.system.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+_NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?([eE][-+]?[0-9]{1,2})?")
+_PADDED = re.compile(r"[-+]?0[0-9]")
+_LIST_MARKS = (";", "|", "->", "--", ",", "/", " ")
+_SURE_MARKS = _LIST_MARKS[:4]  # a single name seldom holds these
+_EXACT_FLOATS = 2**53
+
+Sides = NDArray[np.bool_]
+"""[2, name]: whether it stands in the first column, and in the second."""
+
+
+class Doubts(NamedTuple):
+    name: str
+    way_out: str | None
+    """How to take the names as they stand. None if the caller has asked for just that."""
+
+    def raise_or_note(self, cause: str, is_serious: bool = True) -> None:
+        if self.way_out and is_serious:
+            raise InputError(f"{self.name}: {cause}; {self.way_out} takes the names as they stand")
+        _log.warning("%s: %s; took the names as they stand", self.name, cause)
+
+
+def meanings_of(
+    names: list[Any], sides: Sides, is_text: bool, doubts: Doubts | None
+) -> list[Hashable]:
+    """The vertex of each name, with None for none."""
+    present = [name for name in names if name is not None]
+    if not is_text and len(present) < len(names) and all(map(_is_whole, present)):
+        # One missing end turns a column of integers into floats.
+        return [None if name is None else _exactly(name) for name in names]
+    if not doubts:
+        return names
+    texts = {at: name for at, name in enumerate(names) if isinstance(name, str)}
+    _check_lists(texts, sides, doubts)
+    return _with_one_spelling(names, sides, is_text, doubts) if texts else names
+
+
+def _is_whole(name: object) -> bool:
+    return isinstance(name, int | float | np.number) and name % 1 == 0  # type: ignore[operator]
+
+
+def _exactly(number: Any) -> int:
+    if isinstance(number, float | np.floating) and abs(float(number)) >= _EXACT_FLOATS:
+        raise InputError(f"the end {number} is a float, which has lost digits; give integers")
+    return int(number)
+
+
+def _with_one_spelling(
+    names: list[Any], sides: Sides, is_text: bool, doubts: Doubts
+) -> list[Hashable]:
+    """Whole numbers are one vertex however they are written, unless zeros pad them."""
+    values = [_number_in(name) for name in names]
+    places: dict[Decimal, int] = {}
+    twins = [
+        (places[value], at)
+        for at, value in enumerate(values)
+        if value is not None and places.setdefault(value, at) != at
+    ]
+    if not twins:
+        return names
+    if is_text and all(
+        name is None or (value is not None and _is_plainly_whole(name, value))
+        for name, value in zip(names, values, strict=True)
+    ):
+        one, other = (names[at] for at in twins[0])
+        _log.warning("%s: took spellings such as %r and %r for one vertex", doubts.name, one, other)
+        return [None if value is None else str(int(value)) for value in values]
+    # Where each column keeps to its own spelling, a program has written them so.
+    is_by_column = not any((sides[:, one] & sides[:, other]).any() for one, other in twins)
+    one, other = (names[at] for at in twins[0])
+    doubts.raise_or_note(f"{one!r:.40} and {other!r:.40} may be one vertex", is_by_column)
+    return names
+
+
+def _number_in(name: object) -> Decimal | None:
+    if not isinstance(name, str):
+        return Decimal(str(name)) if isinstance(name, numbers.Real) and _fits(str(name)) else None
+    if name[:1] not in "+-0123456789":
+        return None
+    digits = name.replace(",", "" if THOUSANDS.fullmatch(name) else ".")
+    return Decimal(digits) if _fits(digits) else None
+
+
+def _fits(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def _is_plainly_whole(name: str, value: Decimal) -> bool:
+    is_exact = name.lstrip("+-").isdigit() or abs(value) < _EXACT_FLOATS
+    is_plain = not (_PADDED.match(name) or THOUSANDS.fullmatch(name))
+    return is_exact and is_plain and value == value.to_integral_value()
+
+
+def _check_lists(texts: dict[int, str], sides: Sides, doubts: Doubts) -> None:
+    """Names that hold a mark stand in both columns. Lists stand in one, and repeat their parts."""
+    everything, known = "\0".join(texts.values()), set(texts.values())
+    for mark in (mark for mark in (*_LIST_MARKS, "[", "{") if mark in everything):
+        marked = [at for at, text in texts.items() if mark in text]
+        cells = [_parts(texts[at], mark) for at in marked[:10_000]]
+        if sides[:, marked].any(axis=1).all() or not any(cells):
+            continue
+        uses = Counter(itertools.chain.from_iterable(cells))
+        is_list = [
+            sum(part in known or (mark in _SURE_MARKS and uses[part] > 1) for part in parts)
+            > (len(parts) - 1 if mark in " /" else len(parts) / 2)
+            for parts in cells
+        ]
+        if 2 * sum(is_list) >= len(cells):
+            cell = texts[marked[is_list.index(True)]]
+            doubts.raise_or_note(
+                f"the cell {cell[:40]!r} seems to list several vertices, so give each edge its "
+                "own row"
+            )
+            return
+
+
+def _parts(cell: str, mark: str) -> set[str]:
+    if mark in "[{" and not cell.startswith(mark):
+        return set()
+    parts = cell.split("," if mark in "[{" else mark)
+    return {part.strip(" []{}'\"") for part in parts} - {""}

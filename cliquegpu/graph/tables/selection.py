@@ -1,0 +1,86 @@
+"""Which columns of a table hold the ends and the value: as a caller says, or by the evidence."""
+
+import re
+from collections.abc import Sequence
+
+from cliquegpu.graph.tables import column_names
+from cliquegpu.graph.tables.columns import Column, Pair
+from cliquegpu.graph.tables.ends import UnclearError, choose_ends
+from cliquegpu.system.errors import InputError
+
+_JOINED = re.compile(r"(.+?) \((.+?)\) (.+)", re.S)  # as Cytoscape names an edge
+
+
+def place_of(name: str, header: Sequence[str]) -> int | None:
+    """Capitals, and the mark that makes a header a comment, count only between equal names."""
+    for spell in (str, lambda text: text.lstrip("#% ").casefold()):
+        if spell(name) in (names := [spell(cell) for cell in header]):
+            return names.index(spell(name))
+    return None
+
+
+def stated_places(name: str, chosen: Sequence[int | str], columns: list[Column]) -> list[int]:
+    header, places = [one.name or "" for one in columns], []
+    for column in chosen:
+        if (place := column if isinstance(column, int) else place_of(column, header)) is None:
+            known = ", ".join(f"{cell!r:.40}" for cell in header[:12] if cell)
+            cause = f"its header has {known}" if known else "no header has the names given"
+            raise InputError(f"{name}: has no column {column!r:.40}; {cause}")
+        places.append(place)
+    return places
+
+
+def evident_ends(columns: list[Column]) -> Pair:
+    """Raises UnclearError unless one pair stands out, and each of its cells is a whole name."""
+    pair = choose_ends(columns)
+    names = [column.name or "" for column in columns]
+    if column_names.are_coordinates(*(names[at] for at in pair.places)) and pair.one.is_numeric:
+        has_ids = any(one.is_distinct for one in columns[: min(pair.places)] if one.name)
+        if has_ids or pair.shared < 0.5 or any(name.lower() == "z" for name in names):
+            raise UnclearError(f"columns {pair} may be the positions of points")
+    for places in column_names.qualifiers(names, *pair.places):
+        other = Pair(*(columns[at] for at in places))
+        ends = pair.one.cells + pair.other.cells
+        full_names = set(zip(ends, other.one.cells + other.other.cells, strict=True))
+        if len(full_names) > len(set(ends)):
+            raise UnclearError(
+                f"its vertices seem to have two-part names, in columns {pair} with {other}, "
+                "so join the parts in one cell"
+            )
+    return pair
+
+
+def value_places(columns: list[Column], ends: Sequence[int]) -> list[int]:
+    """The columns that could hold the value of an edge."""
+    values = [
+        column
+        for column in columns
+        if column.is_numeric
+        and column.place not in ends
+        and not column_names.means_row_numbers(column.name)
+        and not (column.place == 0 and column.numbers_the_rows)
+    ]
+    values = [column for column in values if column_names.means_value(column.name)] or values
+    return [column.place for column in values]
+
+
+def no_value_error(name: str, places: list[int]) -> InputError:
+    cause = "several columns of numbers" if places else "no column of values"
+    return InputError(f"{name}: has {cause} for --threshold; --columns A,B,VALUE picks one")
+
+
+def joined_place(columns: list[Column]) -> int | None:
+    """Of a column that holds both ends, as 'A (kind) B', in a table that names no ends."""
+    names = [(column.name or "").lower() for column in columns]
+    places = (names.index(name) for name in ("shared name", "name") if name in names)
+    found = (at for at in places if all(map(_JOINED.fullmatch, columns[at].cells or [""])))
+    return None if column_names.sure_ends(names) else next(found, None)
+
+
+def split_joined(cell: str, row: Sequence[object]) -> list[str]:
+    """The two ends, or nothing if they are unclear. A name may have brackets of its own."""
+    if cell.count(" (") > 1:
+        splits = {tuple(cell.split(f" ({kind}) ")) for kind in row}
+        pairs = [list(ends) for ends in splits if len(ends) == 2]
+        return pairs[0] if len(pairs) == 1 else []
+    return [found[1], found[3]] if (found := _JOINED.fullmatch(cell)) else []

@@ -1,0 +1,74 @@
+"""How tables spell numbers, and the lack of a value."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from cliquegpu.system.errors import InputError
+
+NO_NAME = frozenset(
+    ["NA", "NaN", "nan", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None", r"\N"]
+)
+"""As programs write it. Nan and Na are names."""
+MISSING = frozenset(["", "none", *map(str.lower, NO_NAME)])
+"""In lower case, for a number."""
+
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+
+
+def as_number(cell: str) -> float:
+    return float(cell.replace(",", "."))
+
+
+def is_number(cell: str) -> bool:
+    try:
+        as_number(cell)
+    except ValueError:
+        return False
+    return cell[-1] in "0123456789." and "_" not in cell  # nan, inf and 1_2 can be names
+
+
+def as_value(cell: str) -> float | None:
+    """NaN if it is missing, and None if it is something else than a number."""
+    return as_number(cell) if is_number(cell) else math.nan if cell.lower() in MISSING else None
+
+
+def is_missing(value: object) -> bool:
+    """Of an object: None, NaN, and the NA and NaT of pandas."""
+    if isinstance(value, float | np.floating):
+        return bool(value != value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def as_text(value: object) -> str:
+    """As a file would spell it."""
+    if isinstance(value, str):  # JSON can spell half a character, which nothing could print
+        return value if value.isascii() else value.encode(errors="backslashreplace").decode()
+    return "" if is_missing(value) else str(value)
+
+
+class Commas:
+    """Finds out whether the commas in some numbers can only mark decimals."""
+
+    def __init__(self, delimiter: str | None = None) -> None:
+        self._is_european, self._examples = delimiter == ";", dict[str, tuple[int, str]]()
+
+    def see(self, line: int, cells: Iterable[str]) -> None:
+        for cell in cells:
+            if "," in cell:
+                self._examples.setdefault(
+                    "either" if THOUSANDS.fullmatch(cell) else "sure", (line, cell)
+                )
+            elif "." in cell or (len(cell) == 3 and cell.isdigit()):
+                self._examples.setdefault("point" if "." in cell else "hundreds", (line, cell))
+
+    def check(self, name: str, unit: str = "line") -> None:
+        seen = self._examples
+        is_sure = "sure" in seen or (self._is_european and "hundreds" not in seen)
+        if (found := seen.get("either") or seen.get("sure")) and ("point" in seen or not is_sure):
+            raise InputError(
+                f"{name}: {unit} {found[0]}: the comma in {found[1][:40]!r} could mark decimals "
+                "or thousands; write decimals with a point, and thousands with nothing"
+            )
