@@ -182,7 +182,7 @@ def solve(
             resources.enter_context(sigterm_as_interrupt())
             problem = fingerprint(job.problem, graph.edge_count)
             saver = Saver(checkpoint, checkpoint_interval, method, problem, job, resume, earlier)
-        loop = Loop(job.limits, earlier, job.listing, listeners, saver)
+        loop = Loop(job.limits, earlier, job.listing, listeners, saver, problem=job.problem)
         outcome = loop.run(lambda: _begin(method, job, graph.edge_count, start, earlier))
         if saver:
             saver.finish(outcome)

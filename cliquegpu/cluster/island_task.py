@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from cliquegpu.cluster.worker_state import WorkerState, worker_state
+from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop, Outcome
 from cliquegpu.run.schema import State
@@ -42,13 +43,13 @@ class IslandReport(NamedTuple):
 class _Mailbox:
     """What an island's thread shares with the thread that answers broadcasts."""
 
-    def __init__(self, limits: Limits, is_checkpointed: bool, stop: threading.Event) -> None:
-        self.loop = Loop(limits, listeners=[self._listen], keeper=self, stop=stop)
+    def __init__(self, job: Job, stop: threading.Event) -> None:
+        self.loop = Loop(job.limits, None, None, [self._listen], self, stop, job.problem)
         self.so_far: Outcome | None = None
         self.snapshot: tuple[bytes | None, int] = (None, 0)
         self.wanted = self.sent = 0  # numbers of snapshots
         self.last_state: bytes | None = None
-        self._is_checkpointed, self._throttle = is_checkpointed, Throttle(0, patience=20)
+        self._is_checkpointed, self._throttle = job.is_checkpointed, Throttle(0, patience=20)
 
     def consider(self, snapshot: Callable[[], State | None], now: Outcome, is_last: bool) -> None:
         if is_last and self._is_checkpointed:
@@ -81,7 +82,7 @@ def _run(
 ) -> IslandReport:
     algorithm, job = shared.content()
     job = job._replace(**settings._asdict(), threads=shared.threads)
-    shared.mailboxes[key] = box = _Mailbox(job.limits, job.is_checkpointed, stop)
+    shared.mailboxes[key] = box = _Mailbox(job, stop)
     try:
         outcome = box.loop.run(lambda: algorithm.start(job))
     finally:

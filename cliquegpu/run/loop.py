@@ -6,8 +6,10 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
+from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.listing import Listing
+from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import INITIAL, NO_CLIQUE, Clique, Details, Round, Search
 from cliquegpu.system.clock import new_clock, search_seconds
@@ -49,8 +51,13 @@ class Loop:
         listeners: Sequence[Callable[[Outcome], object]] = (),
         keeper: Keeper | None = None,
         stop: threading.Event | None = None,
+        problem: Problem | None = None,
     ) -> None:
-        """`earlier` is what the run had reached before a resume. `stop` acts as Ctrl-C."""
+        """`earlier` is what the run had reached before a resume. `stop` acts as Ctrl-C.
+
+        `problem` serves to weigh the clique of a search that breaks off in mid-round.
+        """
+        self._problem = problem
         self._limits, self._listing, self._listeners = limits, listing, listeners
         self._keeper, self._stop = keeper, stop or threading.Event()
         self._earlier = self._now = earlier or Outcome()
@@ -78,10 +85,11 @@ class Loop:
             self._attempt(search, search.finish)
             self._observe(search)
             self._now = self._now._replace(stop_reason=self._success() or reason)
-            self._now = self._now._replace(best=self._now.best.fetched())
+            if self._broken_by and self._problem:
+                self._now = self._now._replace(best=_weighed_again(self._now.best, self._problem))
             with contextlib.suppress(MemoryError):  # the caller still gets the outcome
                 self._report(search)
-            return self._now
+            return self._now._replace(best=self._now.best.fetched())
 
     def _advance(self, search: Search) -> None:
         limits, started = self._limits, search_seconds()
@@ -176,3 +184,10 @@ class Loop:
                     listener(now)
                 except StopIteration:
                     self._stop.set()
+
+
+def _weighed_again(best: Clique, problem: Problem) -> Clique:
+    """Members that are fetched on demand may have improved since the last whole round."""
+    members = best.members
+    weight = int(weight_of(members, problem.weights))
+    return best._replace(weight=weight, size=len(members), source=members)

@@ -40,6 +40,7 @@ def slow_helpers(new_process, monkeypatch, tmp_path):
     code = f"import os, time\nwhile not os.path.exists({str(tmp_path / 'go')!r}): time.sleep(0.01)"
     monkeypatch.setattr(precompile, "_HELPER", code)
     monkeypatch.setattr(precompile.Group, "is_cached", False)
+    monkeypatch.setattr(precompile, "_LONGEST_WAIT", 0)  # for another test's helpers
     return tmp_path / "go"
 
 
@@ -138,4 +139,16 @@ def test_doctor_fills_the_cache_in_helpers(tmp_path):
     )
     assert json.loads(finished.stdout)["cached_kernels"] == 1
     assert "compiling" not in finished.stderr  # the process itself had only to load it
-    assert [path.name.split(".")[0] for path in Path(tmp_path).rglob("*.nbc")] == ["dls"]
+    assert [path.name.split("-")[0] for path in Path(tmp_path).rglob("*.nbc")] == ["advance_dls"]
+
+
+def test_processes_that_share_a_cache_wait_for_one_helper(slow_helpers, monkeypatch, tmp_path):
+    monkeypatch.setattr(compiling.CpuKernel, "cache_folder", tmp_path)
+    monkeypatch.setattr(precompile, "_LONGEST_WAIT", 100)
+    before = set(psutil.Process().children())
+    first, second = (precompile.Helpers([precompile.PROOF], at_once=1) for _ in range(2))
+    assert (first.are_busy(), second.are_busy()) == (True, True)
+    assert len(set(psutil.Process().children()) - before) == 1
+    first.close()
+    monkeypatch.setattr(precompile.Group, "is_cached", True)
+    assert not second.are_busy()

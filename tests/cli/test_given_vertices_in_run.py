@@ -6,7 +6,7 @@ import pytest
 
 def test_require_takes_the_files_labels(cli):
     assert json.loads(cli("run g.clq --json --require 5").stdout)["clique"] == [4, 5]
-    edges = 'source,target\n"a,b",c\na,b\nb,d\na,d\n'
+    edges = 'source,target\n"a,b",c\nc,"a,b"\na,b\nb,d\na,d\n'
     assert json.loads(cli("run - --json --require a,b", stdin=edges).stdout)["size"] == 2
 
 

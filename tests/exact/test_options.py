@@ -124,7 +124,8 @@ def test_real_weights_are_right_to_the_stated_precision(magnitude):
 
 
 def test_rounding_is_announced(caplog):
-    result = solve(parse("p edge 2 1\nn 1 1e10\nn 2 1e-20\ne 1 2\n"), algorithm="exact")
+    graph = parse("p edge 3 1\nn 1 1e10\nn 2 1e-20\nn 3 1e10\ne 1 2\n")
+    result = solve(graph, algorithm="exact")
     assert (result.clique, result.weight) == ([1, 2], 1e10)
     assert "rounds each weight up to a multiple of 1e-8" in caplog.text
 

@@ -42,6 +42,32 @@ def test_control_groups_of_version_1_set_them_too(tmp_path, monkeypatch):
     assert (machine.available_memory(), machine._core_quotas.__wrapped__()) == (50_000_000, [3])
 
 
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "own": "0::/\n",
+            "memory.max": 1000,
+            "memory.current": 900,
+            "memory.stat": "anon 600\nactive_file 100\ninactive_file 200\n",
+        },
+        {
+            "own": "4:memory:/\n",
+            "memory/memory.limit_in_bytes": 1000,
+            "memory/memory.usage_in_bytes": 900,
+            "memory/memory.stat": "active_file 5\ntotal_active_file 100\ntotal_inactive_file 200\n",
+        },
+    ],
+)
+def test_memory_in_use_counts_but_cached_files_do_not(files, tmp_path, monkeypatch):
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(str(content))
+    monkeypatch.setattr(machine, "_CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(machine, "_OWN_CGROUP", tmp_path / "own")
+    assert machine.available_memory() == 400
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")
 def test_a_header_beyond_the_address_space_is_refused_by_name(tmp_path):
     (tmp_path / "g.clq").write_text("p edge 100000000 1\ne 1 2\n")

@@ -3,10 +3,12 @@
 import builtins
 import itertools
 import logging
+import multiprocessing
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 from cliquegpu import InputError, solve
@@ -169,20 +171,23 @@ def test_as_many_walkers_fit_as_the_refusal_offers(machine):
     assert solve(GRAPH, device="cuda", algorithm="dls", walkers=42, steps=42).walkers == 42
 
 
-@pytest.mark.parametrize(
-    ("failure", "error", "message"),
-    [
-        (CUDARuntimeError(702), InputError, "cuda:0: allocating memory failed .*702"),
-        (MemoryError("Out of memory"), MemoryError, "cuda:0 ran out of memory .* fewer walkers"),
-    ],
-)
-def test_a_failure_during_the_search_is_explained(machine, failure, error, message):
+def solve_until(machine, failure):
     def fail_from_now_on(_):
         machine.cupy.zeros = raising(failure)
 
     params = {"penalty_delay": 2, "merge_interval": 5}
-    with pytest.raises(error, match=message):
-        solve(GRAPH, params=params, progress=fail_from_now_on, **SMALL | {"algorithm": "cdls"})
+    return solve(GRAPH, params=params, progress=fail_from_now_on, **SMALL | {"algorithm": "cdls"})
+
+
+def test_a_failure_during_the_search_is_explained(machine):
+    with pytest.raises(InputError, match=r"cuda:0: allocating memory failed .*702"):
+        solve_until(machine, CUDARuntimeError(702))
+
+
+def test_a_card_that_runs_out_of_memory_leaves_its_best_clique(machine, caplog):
+    result = solve_until(machine, MemoryError("Out of memory"))
+    assert (result.stop_reason, result.size > 1) == ("memory", True)
+    assert "cuda:0 ran out of memory" in caplog.text
 
 
 def test_only_a_few_numbers_cross_the_bus_in_a_round(machine):
@@ -216,3 +221,18 @@ def test_importing_and_searching_on_the_cpu_load_no_cupy():
         "sys.exit('cupy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_forked_after_a_gpu_search_takes_the_cpu(machine):
+    def search_in_child():
+        with pytest.raises(InputError, match="spawn"):
+            solve(graph, device="cuda", **options)
+        sys.exit(solve(graph, **options).device != "cpu")
+
+    graph, options = np.ones((3, 3)), {"algorithm": "dls", "walkers": 2, "steps": 20}
+    assert solve(graph, **options).device == "cuda:0"
+    child = multiprocessing.get_context("fork").Process(target=search_in_child, daemon=True)
+    child.start()
+    child.join(200)
+    assert child.exitcode == 0
