@@ -123,8 +123,10 @@ def matrices_in(vertices: int, lines: list[bytes]) -> bitmatrix.Flags:
 
 def measure(line: str) -> tuple[int, int, int]:
     """The vertex count that a line begins with, where its triangle starts, and its due length."""
-    start, stop = (2, 8) if line.startswith("~~") else (1, 4) if line[0] == "~" else (0, 1)
-    vertices = sum(ord(one) - _BIAS << 6 * at for at, one in enumerate(line[start:stop][::-1]))
+    start, stop = (0, 1) if line[0] != "~" else (2, 8) if line.startswith("~~") else (1, 4)
+    vertices = 0
+    for character in line[start:stop]:
+        vertices = 64 * vertices + ord(character) - _BIAS
     return vertices, stop, stop - (-vertices * (vertices - 1) // 12)
 
 

@@ -29,7 +29,7 @@ _FIRST_LINES = [
     (r"p\s+w?cnf\s", "a formula in CNF", "give the graph itself, with a line 'p edge'"),
     (r"(>>digraph6<<)?&[?-~]+\s*$", "digraph6", "underlyingg converts it to graph6"),
     (r"([╙╟]──|\+--) \S", "a drawing in text", _EXPORT),
-    (r'\{\s*"[^"\n]*"\s*:', "JSON below other lines", "remove those lines"),
+    (r'\[?\s*\{\s*"[^"\n]*"\s*:', "JSON below other lines", "remove those lines"),
     (r"@(prefix|base)\s", "RDF Turtle", "save it as N-Triples or CSV"),
 ]
 _COMMENTS = re.compile(r"(?:\s+|(?:[#%]|//|c(?=\s)).*|/\*(?s:.*?)\*/)*+")

@@ -147,6 +147,6 @@ def _with_points(
 ) -> list[str]:
     commas = Commas(delimiter)
     for (line, _), field in zip(rows, fields, strict=True):
-        commas.see(line, [field] if is_number(field) else [])
+        commas.see(line, field if is_number(field) else "")
     commas.check(source.name)
     return [field.replace(",", ".") if is_number(field) else field for field in fields]

@@ -96,7 +96,8 @@ def _of_mapping(given: Mapping[Any, Any]) -> Graph:
     if table := mappings.table_in(rows := mappings.rows_in(given)):
         return _of_table(table)
     pairs, vertices = mappings.pairs_in(rows)
-    return Graph.from_edges(pairs, vertices=vertices)
+    (found := EdgeSet(_NAME, len(vertices))).add(_ends(vertices, pairs))
+    return graph_of(found, labels=vertices)
 
 
 def _matrix_in_lists(rows: Sequence[Any]) -> NDArray[Any] | None:

@@ -77,6 +77,7 @@ PARTS = {name: getattr(SPARSE, name) for name in ("data", "indices", "indptr", "
         (lines("{u}\t{v}", "", "7\tNaN\n"), 7),
         (lines("{u}\t{v}\t5", "", "7\t\t5\n"), 7),
         (lines("{u}\t{v}\t5") * 200 + "7\t\t5\n", 7),
+        (lines("{u},{v}", "who,whom\n9,\n"), 7),
         # Two spellings of a number
         (lines("{u},{v}.00", "from,to\n"), 6),
         (lines("{U}00000,{V}e+05", "from,to\n"), 6),
@@ -87,13 +88,14 @@ PARTS = {name: getattr(SPARSE, name) for name in ("data", "indices", "indptr", "
         (lines("{u},{v}", "8,7\nwho,whom\n"), 8),
         (lines("{u},{v}", "8\nsource,target\n"), 8),
         (lines("{u} {v}", "n = 8\n"), 8),
+        (lines("{u} {v}", "N=8 M=7\n"), 8),
         (lines("{u} {v}", "A graph with 8 vertices\n8 7\n"), 8),
         (lines("{a} {b}", "6 7\n"), 6),
         (lines("{a} {b}", "7\n"), 6),
         # Matrices
         *(
             (matrix(header, cut=cut), 6)
-            for header in ((), ["", *NAMES], NAMES)
+            for header in ((), ["", *NAMES], ["name", *NAMES], NAMES)
             for cut in (
                 lambda at: slice(at + 1),
                 lambda at: slice(at),
@@ -163,6 +165,11 @@ def test_it_is_read_whole(content, vertices):
         (lines("{a},{b}", "from,to\n") * 2, "header seems to be repeated"),
         (lines("{u},0{v}", "from,to\n"), "'1' and '01' may be one vertex|'01' and '1' may be"),
         (lines('{U}000,"{V},000"', "from,to\n"), "may be one vertex"),
+        (lines("{u},{v}", "9,\n"), "could be a title or data"),
+        (lines("{u} {v}", "0 1 2 3 4 5 6 7\n"), "may list the vertices"),
+        (lines("{a},{b}", "from,to\n", "Abe,-\n"), "could stand for a missing end"),
+        (lines("{u},{v}", "node,others\n7,0 1 2\n"), "could be a header or an edge"),
+        (lines("{a},{b}", "from,to\n", "Uma;Vic,Wes;Xia\n"), "seems to list several vertices"),
         (lines("{a} {b}", "Abe\n"), "could be a title or data"),
         (lines("{a},{b}", "Uma,Zed\nsource,target\n"), "could be a title or data"),
         (lines("{u} {v}", "7\n"), "could count the vertices or the edges"),
@@ -171,7 +178,7 @@ def test_it_is_read_whole(content, vertices):
         (lines("{U} {V}\n{V} {U}", "6 7\n"), "could be an edge, or the counts"),
         *(
             (f"from\tto\nUma\t{form}\nVic\tWes\nWes\tXia\n", "seems to list several vertices")
-            for form in ("Vic;Wes", "Vic|Wes", "Vic, Wes", "Vic Wes", "['Vic', 'Wes']")
+            for form in ("Vic;Wes", "Vic|Wes", "Vic, Wes", "Vic Wes", "Vic & Wes", "['Vic', 'Wes']")
         ),
         ("film,cast\nUp,Ed;Jo\nIt,Jo;Al\nUs,Al;Ed\n", "seems to list several vertices"),
         (json.dumps([{"source": "a", "target": ["b", "c"]}]), "an end is not one name"),

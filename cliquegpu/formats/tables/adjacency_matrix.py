@@ -63,14 +63,14 @@ def _read_rows(source: Source, cells: Cells, shape: Shape, first_line: int) -> l
             if not are_values([cell]) or math.isinf(value_of(cell)):
                 raise source.error(line, f"an entry must be a finite number, not {quote(cell)}")
             meanings[cell] = value_of(cell)
+            if threshold is not None:
+                commas.see(line, cell)
         values = np.fromiter(map(meanings.__getitem__, entries), float, len(entries))
         if threshold is None:
             is_missing = np.isnan(values)
             values[is_missing] = 0
             has_missing = has_missing or ("" not in row and bool(is_missing.any()))
             has_values |= has_edge_values(values)
-        else:
-            commas.see(line, meanings)
         filled = next((at for at in range(len(entries), 0, -1) if entries[at - 1]), 0)
         outer = (entries[0], entries[filled - 1]) if filled else ("", "")
         flags = np.packbits(values != 0 if threshold is None else values >= threshold)

@@ -61,7 +61,7 @@ class EdgeLines:
 
     def _add_plain(self, text: str) -> bool:
         delimiter, layout, rows = self._cells.delimiter or "", self._layout, self._rows
-        gap = delimiter or "\t" * bool(self._cells.tabs)
+        gap = delimiter or "\t" * (self._cells.tabs > 1)  # of two cells, one empty leaves too few
         traps = ['"', "{'", *[" "] * bool(delimiter), *([gap * 2, f"\n{gap}"] if gap else [])]
         if not self._cells.is_between_rows or any(trap in f"\n{text}" for trap in traps):
             return False
@@ -103,10 +103,10 @@ class EdgeLines:
             raise self._fault(line, row, "expected the two ends of an edge in", hint)
 
     def _value(self, line: int, row: list[str]) -> float:
-        cell = row[self._layout.value :][:1]
-        if not cell or (value := as_value(cell[0])) is None:
+        place, headed = self._layout.value or 0, self._layout.headed
+        if len(row) <= place or (value := as_value(cell := row[place])) is None:
             raise self._fault(line, row, "expected a number to compare with the threshold in")
-        if self._layout.headed and any(row[self._layout.headed :]):
+        if headed and len(row) > headed and any(row[headed:]):
             hint = "; a comma within a number needs quotes"
             raise self._fault(line, row, "there are more cells than in the header in", hint)
         self._commas.see(line, cell)

@@ -30,6 +30,8 @@ def find_start(rows: list[Row], wanted_names: Sequence[str], has_header: bool) -
         if any(not _recur(row, pair, table[at + 1 :]) for pair in column_names.sure_ends(row)):
             return Start(at, True)
     titles = next((at for at, row in enumerate(leading) if len(row) > 1), 0)
+    for at in range(titles + 1, len(table)):  # a vertex alone keeps its empty end
+        table[at] = table[at] if table[at][1:] else rows[at][1][:2]
     first, body = table[titles], table[titles + 1 :]
     if has_header or (len(first) > 2 and not first[0]):
         is_like_a_row = _names_recur(first, body) or ("." in first[-1] and is_number(first[-1]))
@@ -38,8 +40,8 @@ def find_start(rows: list[Row], wanted_names: Sequence[str], has_header: bool) -
         above = table[words - 1]
         is_header = _heads(above, table[words:])
         is_named = any(map(column_names.means_no_end, above))
-        is_like_a_row = is_header and not is_named and _names_recur(above, table[words:])
-        return Start(words - is_header, is_header, is_like_a_row)
+        is_like_a_row = _names_recur(above, table[words:]) or (is_number(above[0]) and words > 1)
+        return Start(words - is_header, is_header, is_header and is_like_a_row and not is_named)
     if not body or any(cell in row for row in body for cell in first[:2]):
         return Start(titles)
     if _is_unlike(first, body):

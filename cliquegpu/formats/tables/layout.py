@@ -48,7 +48,8 @@ def find_layout(source: Source, cells: Cells, form: str | None, has_counts: bool
     header = rows[start.titles][1] if start.has_header else cells.last_comment_before(first_line)
 
     titles, counts = rows[: start.titles], None
-    for line, row in titles:
+    is_worded = start.has_header and not is_number(header[0])  # as N=8 M=7 is
+    for line, row in rows[: start.titles + is_worded]:
         counts = counts_in(line, row, counts) or counts
     may_count = form is None and not (start.has_header or has_counts) and len(body) > 1
     first = counts_in(*body[0]) if may_count else None
@@ -109,8 +110,13 @@ def _skip_titles(
     """A line that could hold data is refused."""
     names = {name for column in ends for name in column.counts}
     styles = {style for column in ends for style in column.styles}
-    for line, row in ((line, trimmed(row)) for line, row in titles if not counts_in(line, row)):
-        is_known = row[0] in names and (cells.delimiter or names.issuperset(row[:2]))
+    for line, padded in titles:
+        # A number with an empty cell beside it could be a vertex alone.
+        if counts_in(line, row := trimmed(padded)) and (has_header or row[1:] or not padded[1:]):
+            continue
+        is_known = (row[0] in names or is_number(row[0])) and (
+            cells.delimiter or names.issuperset(row[:2])
+        )
         could_be_a_row = bool(cells.delimiter) if row[1:] else not has_header
         if is_known or (could_be_a_row and all(style_of(one[:40]) in styles for one in row[:2])):
             cause = "could be a title or data; put a # before a title, or give the row both ends"

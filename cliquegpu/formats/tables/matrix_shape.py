@@ -10,7 +10,7 @@ from cliquegpu.formats.source import MAX_TITLE_LINES, Source
 from cliquegpu.formats.tables.adjacency_list import has_colons
 from cliquegpu.formats.tables.cells import Cells, Row, trimmed
 from cliquegpu.graph.labels import as_numbers
-from cliquegpu.graph.tables.column_names import sure_ends
+from cliquegpu.graph.tables.column_names import likely_ends, sure_ends
 from cliquegpu.graph.tables.matrix_table import count_up, label_key, match_labels
 from cliquegpu.graph.tables.spelling import MISSING, as_number, is_number
 
@@ -50,6 +50,8 @@ def fits(source: Source) -> bool:
     body = [row[shape.has_row_labels :] for _, row in rows[shape.top + bool(shape.names) :]]
     if shape.has_row_labels and all(row[0].isdigit() for _, row in rows[shape.top + 1 :]):
         return _is_numbered_matrix(shape, body)
+    if shape.has_row_labels and not any(are_values(row[:2]) for row in body[:50]):
+        return False  # the names of the rows of a list of edges
     widths = [len(row) for _, row in rows[: shape.top + 1]]
     if widths[-1] <= 3 and widths[-1] in widths[:-1]:  # those are no titles, but further edges
         return False
@@ -59,7 +61,7 @@ def fits(source: Source) -> bool:
         return True
     if len(body) != shape.vertices:
         return _is_binary(body) and min(len(body), shape.vertices) > 2
-    return shape.vertices > 4 or _has_the_look(body)
+    return (shape.vertices > 4 and not likely_ends(shape.names or [])) or _has_the_look(body)
 
 
 def _is_numbered_matrix(shape: Shape, body: list[list[str]]) -> bool:
@@ -156,14 +158,15 @@ def _are_among(row_labels: list[str], names: list[str]) -> bool:
 
 def _find_irregular(top: int, rows: list[list[str]]) -> Shape | None:
     """A triangle, or a square that has labels on its left alone."""
-    for names in (None, rows[0][not rows[0][0] :]):
+    for names in (None, rows[0][1:], rows[0]):
         body = rows[bool(names) :]
-        if len(body) < 3 or (names and (are_values(names) or len(set(names)) < len(names))):
+        if len(body) < 3 or (names and (are_values(names) or len(set(names) - {""}) < len(names))):
             continue
         labels = [row[0] for row in body]
         is_keyed = len(set(labels)) == len(body) and all(labels)
         is_keyed = is_keyed and (not names or _are_among(labels, names))
-        for has_labels in (True, False)[not is_keyed :]:
+        may_lack_labels = not names or names is rows[0]
+        for has_labels in (True,) * is_keyed + (False,) * may_lack_labels:
             entries = [row[has_labels:] for row in body]
             if not all(are_values(row[:50] + row[-1:]) for row in entries[:50]):
                 continue
@@ -172,6 +175,8 @@ def _find_irregular(top: int, rows: list[list[str]]) -> Shape | None:
                 names or len(body) + has_labels > 3
             ):
                 return Shape(top, len(names or body), names, has_labels, is_evident=True)
+            if all(row[-1:] == [""] for row in entries) and len(entries[0]) > len(entries):
+                entries = [row[:-1] for row in entries]  # a delimiter ends each line
             if has_labels and not names and _is_square(entries, is_named):
                 return Shape(top, len(entries[0]), None, has_row_labels=True, is_evident=True)
     return None

@@ -27,6 +27,10 @@ def check_shape(cells: Cells, body: list[Row], columns: list[Column], has_header
         return
     if len({len(row) for _, row in body}) > 2:
         raise UnclearError(f"its rows differ in length {_LISTS}")
+    if len(rows) > 3 and len(rows[0]) > 2 + max(map(len, rows[1:])) and is_number(rows[0][-1]):
+        raise UnclearError(
+            "its first row is far longer than the others, so it may list the vertices"
+        )
     if len(columns) == 2:
         return
     is_two_rows = len(rows) == 2 and len(widths) == 1 and all(one.is_numeric for one in columns)

@@ -67,34 +67,38 @@ class EdgeRows:
             ) from None
 
     def add_neighbours(self, name: str, neighbours: Sequence[str]) -> None:
-        self._has_lists = True
-        for neighbour in neighbours or [""]:
-            self._waiting += name, neighbour
+        self._has_lists, pairs = True, [name] * (2 * len(neighbours) or 2)
+        pairs[1::2] = neighbours or [""]
+        self._waiting += pairs
         if len(self._waiting) > _BLOCK_NAMES:
             self._flush()
 
     def id_range(self) -> range | None:
         """From the lowest to the highest end, if all are whole numbers."""
-        ids = [self._as_id(name) for name in self.names if name not in self.no_names]
+        names = [name for name in self.names if name not in self.no_names]
+        if len(ids := self._leading_ids(names)) < len(names):
+            return None
         ids += [
             int(extreme(block.ends))
             for block in self._blocks
             if not block.is_named
             for extreme in (np.min, np.max)
         ]
-        numbers = [one for one in ids if one is not None]
-        return range(min(numbers), max(numbers) + 1) if 0 < len(numbers) == len(ids) else None
+        return range(min(ids), max(ids) + 1) if ids else None
 
     def finish(self, vertices: Iterable[Hashable] | None = None) -> Edges:
         """Numbers are sorted and names stay as first met, unless `vertices` gives the order."""
         self._flush()
-        if self.is_text and self.id_range() is None:
-            self._name_all_blocks()
-        meanings = self._meanings()
-        ids = [0 if one is None else self._as_id(one) for one in meanings]
+        meanings: list[Hashable] = [*self.names]
+        ids = self._leading_ids(meanings)
+        if len(ids) < len(meanings):
+            if self.is_text and self.id_range() is None:
+                self._name_all_blocks()
+            meanings = self._meanings()
+            ids = self._leading_ids(0 if one is None else one for one in meanings)
         is_end = np.array([one is not None for one in meanings], bool)
         labels: Sequence[Hashable]
-        if None in ids:
+        if len(ids) < len(meanings):
             are_integers = all(isinstance(one, int | None) for one in meanings)  # past 64 bits
             known = sorted(set(meanings) - {None}) if are_integers else []  # type: ignore[type-var]
             order = Numbering(zip(known, itertools.count()))
@@ -145,11 +149,15 @@ class EdgeRows:
         self.add_names(self._waiting)
         self._waiting.clear()
 
-    def _as_id(self, name: Hashable) -> int | None:
-        value = from_text(name) if self.is_text and isinstance(name, str) else name
-        if not isinstance(value, int | np.integer):
-            return None
-        return int(value) if abs(int(value)) < 2**63 else None
+    def _leading_ids(self, names: Iterable[Hashable]) -> list[int]:
+        """Up to the first name that is no integer of 64 bits."""
+        ids = []
+        for name in names:
+            value = from_text(name) if self.is_text and isinstance(name, str) else name
+            if not isinstance(value, int | np.integer) or abs(int(value)) >= 2**63:
+                break
+            ids.append(int(value))
+        return ids
 
     def _name_all_blocks(self) -> None:
         for at, block in enumerate(self._blocks):

@@ -64,7 +64,7 @@ def _as_name(cell: object) -> Any:
     """What is not one name is left for `EdgeRows` to refuse."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
         return str(int(cell))
-    return cell if isinstance(cell, list | dict) else as_text(cell)
+    return cell if isinstance(cell, list | dict) else as_text(cell).strip()
 
 
 def _values(rows: EdgeRows, column: NDArray[Any]) -> NDArray[Any]:
@@ -73,7 +73,7 @@ def _values(rows: EdgeRows, column: NDArray[Any]) -> NDArray[Any]:
     values, commas = [*map(_value, column)], Commas()
     if rows.threshold is not None:
         for row, cell in enumerate(column, 1):
-            commas.see(row, [cell] if isinstance(cell, str) else [])
+            commas.see(row, cell if isinstance(cell, str) else "")
         if None in values:
             raise InputError(
                 f"{rows.name}: expected a number to compare with the threshold, "

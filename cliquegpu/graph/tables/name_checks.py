@@ -19,8 +19,9 @@ _log = logging.getLogger(__name__)
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?([eE][-+]?[0-9]{1,2})?")
 _PADDED = re.compile(r"[-+]?0[0-9]")
-_LIST_MARKS = (";", "|", "->", "--", ",", "/", " ")
+_LIST_MARKS = (";", "|", "->", "--", ",", " & ", " and ", "+", "/", " ")
 _SURE_MARKS = _LIST_MARKS[:4]  # a single name seldom holds these
+_PLACEHOLDERS = {"-", "--", "?", ".", "none", "NONE", "missing"}
 _EXACT_FLOATS = 2**53
 
 Sides = NDArray[np.bool_]
@@ -49,6 +50,9 @@ def meanings_of(
     if not doubts:
         return names
     texts = {at: name for at, name in enumerate(names) if isinstance(name, str)}
+    for at in (at for at, text in texts.items() if text in _PLACEHOLDERS):
+        cause = f"{texts[at]!r} could stand for a missing end, which is left empty"
+        doubts.raise_or_note(cause, is_serious=not sides[:, at].all())
     _check_lists(texts, sides, doubts)
     return _with_one_spelling(names, sides, is_text, doubts) if texts else names
 
@@ -110,26 +114,32 @@ def _is_plainly_whole(name: str, value: Decimal) -> bool:
 
 
 def _check_lists(texts: dict[int, str], sides: Sides, doubts: Doubts) -> None:
-    """Names that hold a mark stand in both columns. Lists stand in one, and repeat their parts."""
     everything, known = "\0".join(texts.values()), set(texts.values())
     for mark in (mark for mark in (*_LIST_MARKS, "[", "{") if mark in everything):
-        marked = [at for at, text in texts.items() if mark in text]
-        cells = [_parts(texts[at], mark) for at in marked[:10_000]]
-        if sides[:, marked].any(axis=1).all() or not any(cells):
-            continue
-        uses = Counter(itertools.chain.from_iterable(cells))
-        is_list = [
-            sum(part in known or (mark in _SURE_MARKS and uses[part] > 1) for part in parts)
-            > (len(parts) - 1 if mark in " /" else len(parts) / 2)
-            for parts in cells
-        ]
-        if 2 * sum(is_list) >= len(cells):
-            cell = texts[marked[is_list.index(True)]]
-            doubts.raise_or_note(
-                f"the cell {cell[:40]!r} seems to list several vertices, so give each edge its "
-                "own row"
-            )
+        marked = [at for at, text in texts.items() if mark in text.strip()]
+        cells = [texts[at] for at in marked[:10_000]]
+        lists = _lists_among(cells, mark, known, in_both=bool(sides[:, marked].any(axis=1).all()))
+        if 2 * len(lists) >= len(cells) > 0:
+            cause = f"the cell {lists[0][:40]!r} seems to list several vertices"
+            doubts.raise_or_note(f"{cause}, so give each edge its own row")
             return
+
+
+def _lists_among(cells: list[str], mark: str, known: set[str], in_both: bool) -> list[str]:
+    """Names that hold a mark stand in both columns. Lists stand in one, and repeat their parts."""
+    is_sure = mark in _SURE_MARKS
+    if (in_both and not is_sure) or all(re.fullmatch(r"\d+,0+", cell) for cell in cells):
+        return []
+    split = [_parts(cell, mark) for cell in cells]
+    uses = Counter(itertools.chain.from_iterable(split) if is_sure and not in_both else ())
+
+    def is_list(parts: set[str]) -> bool:
+        names = sum(part in known or uses[part] > 1 for part in parts)
+        if len(parts) < 1 + (mark not in "[{"):
+            return False
+        return names == len(parts) if in_both or mark in "+/ " else 2 * names > len(parts)
+
+    return list(itertools.compress(cells, map(is_list, split)))
 
 
 def _parts(cell: str, mark: str) -> set[str]:

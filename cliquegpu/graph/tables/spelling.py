@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -23,16 +22,18 @@ def as_number(cell: str) -> float:
 
 
 def is_number(cell: str) -> bool:
-    try:
-        as_number(cell)
-    except ValueError:
-        return False
-    return cell[-1] in "0123456789." and "_" not in cell  # nan, inf and 1_2 can be names
+    """nan, inf and 1_2 can be names."""
+    return (value := as_value(cell)) is not None and value == value
 
 
 def as_value(cell: str) -> float | None:
     """NaN if it is missing, and None if it is something else than a number."""
-    return as_number(cell) if is_number(cell) else math.nan if cell.lower() in MISSING else None
+    try:
+        number = as_number(cell)
+    except ValueError:
+        return math.nan if cell.lower() in MISSING else None
+    is_plain = cell[-1] in "0123456789." and "_" not in cell
+    return number if is_plain or number != number else None
 
 
 def is_missing(value: object) -> bool:
@@ -55,14 +56,13 @@ class Commas:
     def __init__(self, delimiter: str | None = None) -> None:
         self._is_european, self._examples = delimiter == ";", dict[str, tuple[int, str]]()
 
-    def see(self, line: int, cells: Iterable[str]) -> None:
-        for cell in cells:
-            if "," in cell:
-                self._examples.setdefault(
-                    "either" if THOUSANDS.fullmatch(cell) else "sure", (line, cell)
-                )
-            elif "." in cell or (len(cell) == 3 and cell.isdigit()):
-                self._examples.setdefault("point" if "." in cell else "hundreds", (line, cell))
+    def see(self, line: int, cell: str) -> None:
+        if "," in cell:
+            kind = "either" if THOUSANDS.fullmatch(cell) else "sure"
+        else:
+            kind = "point" if "." in cell else "hundreds" if len(cell) == 3 else "other"
+        if kind not in self._examples and (kind != "hundreds" or cell.isdigit()):
+            self._examples[kind] = line, cell
 
     def check(self, name: str, unit: str = "line") -> None:
         seen = self._examples
