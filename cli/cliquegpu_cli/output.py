@@ -10,6 +10,7 @@ from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import as_written
 from cliquegpu_cli.messages import say
 
+_LISTED_AT_ONCE = 1 << 16
 _STOP_REASONS = {
     "target": "reached the target",
     "optimal": "proved the optimum",
@@ -43,6 +44,12 @@ def rewriting(output: str | None) -> Callable[[Result], None] | None:
     return rewrite
 
 
+def _listed(members: list[object]) -> str:
+    """By parts, since a string for each of millions may not fit in the memory that is left."""
+    parts = (members[at : at + _LISTED_AT_ONCE] for at in range(0, len(members), _LISTED_AT_ONCE))
+    return " ".join(" ".join(map(to_text, part)) for part in parts)
+
+
 def summary(result: Result) -> str:
     kind = "independent set" if result.complement else "clique"
     members, weight, bound = result.clique, result.weight, f"upper bound is {result.upper_bound}"
@@ -53,7 +60,7 @@ def summary(result: Result) -> str:
     rows = {
         "size": len(members),
         "weight": weight,
-        kind: " ".join(map(to_text, members)),
+        kind: _listed(members),
         "optimal": "yes" if result.optimal else f"not proved; the {bound}",
         "graph": f"{result.vertices} vertices, {result.edges} edges",
         "search": f"{result.algorithm} on {result.device}"

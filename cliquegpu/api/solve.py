@@ -75,7 +75,7 @@ def solve(
 
     Args:
         graph: A `Graph`; a path; a NetworkX, igraph or rustworkx graph; a dict of lists of
-            neighbours; or an adjacency matrix of NumPy, SciPy, CuPy, pandas or nested lists. It is
+            neighbours; or an adjacency matrix, as an array, a data frame or nested lists. It is
             left unchanged.
         algorithm: "auto", which mixes the best of the others; a heuristic: "tabu", "dls", "cdls",
             "ant", "dynamic-ant", "kls" or "lbs"; or a proof: "exact" or "maxclq".

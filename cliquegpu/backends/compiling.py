@@ -19,7 +19,7 @@ from cliquegpu.system.interrupt import insistent_interrupt
 from cliquegpu.system.machine import require_memory
 
 _TESTED_NUMBA = "numba>=0.61,<0.69"
-_NUMBA_BYTES = 400_000_000  # of address space, most of it LLVM's library
+_NUMBA_BYTES = 400_000_000
 
 _log = logging.getLogger(__name__)
 
@@ -70,13 +70,13 @@ def loaded_kernels() -> set[CpuKernel]:
 @contextlib.contextmanager
 def _blaming_numba() -> Iterator[None]:
     """The kernels rest on parts of numba that any release may change, with any error."""
+    if "numba" not in sys.modules:  # without room, LLVM aborts and SciPy's OpenBLAS never returns
+        require_memory(_NUMBA_BYTES, "loading numba", is_mapped=True)
     try:
         yield
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        if isinstance(error, OSError | ImportError):  # as when a library cannot be mapped
-            require_memory(_NUMBA_BYTES, "loading numba")
         version = getattr(sys.modules.get("numba"), "__version__", "")
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         is_disabled = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")

@@ -18,9 +18,15 @@ _MEMORY_FILES = [
 _ALWAYS_FITS = 1 << 24  # asking the system would cost more than a small search
 
 
-def require_memory(needed: int, purpose: str) -> None:
-    """Raise MemoryError, before anything is allocated, if `needed` bytes cannot be had."""
-    if needed > _ALWAYS_FITS and needed > (available := available_memory()):
+def require_memory(needed: int, purpose: str, is_mapped: bool = False) -> None:
+    """Raise MemoryError, before anything is allocated, if `needed` bytes cannot be had.
+
+    What is only mapped, as most of a library is, counts against `ulimit -v` alone.
+    """
+    if needed <= _ALWAYS_FITS:
+        return
+    available = min(_room_in_address_space(), default=needed) if is_mapped else available_memory()
+    if needed > available:
         raise MemoryError(
             f"{purpose} would need {in_units(needed)} of memory, "
             f"and {in_units(available)} is available"
@@ -30,17 +36,24 @@ def require_memory(needed: int, purpose: str) -> None:
 def available_memory() -> int:
     import psutil
 
-    limits = [psutil.virtual_memory().available, *_room_in_cgroups()]
-    if hasattr(psutil, "RLIMIT_AS"):  # `ulimit -v`, where the system enforces it
-        process = psutil.Process()
-        if (address_space := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
-            limits.append(max(address_space - process.memory_info().vms, 0))
-    return int(min(limits))
+    return int(
+        min([psutil.virtual_memory().available, *_room_in_cgroups(), *_room_in_address_space()])
+    )
 
 
 def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *_core_quotas()])
+
+
+def _room_in_address_space() -> Iterator[int]:
+    """Under `ulimit -v`, where the system enforces it."""
+    import psutil
+
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            yield max(limit - process.memory_info().vms, 0)
 
 
 def _room_in_cgroups() -> Iterator[int]:
