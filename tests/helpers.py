@@ -28,6 +28,12 @@ def benchmark_graph(name):
     return cliquegpu.read(SHARED_GRAPHS / "benchmark" / f"{name}.clq.b")
 
 
+def graph_of_fixture(checkpoint):
+    """The second word of its name may name a graph."""
+    own = FIXTURES / f"{checkpoint.stem.split('-')[1]}.clq.b"
+    return cliquegpu.read(own if own.exists() else FIXTURES / "graph.clq.b")
+
+
 def random_matrix(vertices, density, seed):
     lower = np.tril(np.random.default_rng(seed).random((vertices, vertices)) < density, -1)
     return lower | lower.T

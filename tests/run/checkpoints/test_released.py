@@ -3,10 +3,73 @@
 import pytest
 
 from cliquegpu import read, solve
+from cliquegpu.exact.packing import unpack_subproblems
 from cliquegpu.run.checkpoint_file import read_checkpoint
-from helpers import FIXTURES, assert_same_state
+from cliquegpu.run.loop import Loop
+from helpers import FIXTURES, assert_same_state, graph_of_fixture
 
 GRAPH = read(FIXTURES / "graph.clq.b")
+
+
+STORED = sorted(FIXTURES.glob("*.ckpt"))
+RISING, FALLING = ("steps", "turns", "nodes", "work", "epoch", "solved"), ("bound", "upper_bound")
+
+
+def lost_ground(before, after, place=""):
+    """The places where a state is behind the one that it went on from."""
+    if isinstance(before, list) and isinstance(after, list):
+        yield from lost_ground(dict(enumerate(before)), dict(enumerate(after)), place)
+    elif isinstance(before, dict) and not isinstance(after, dict):
+        yield place
+    elif isinstance(before, dict):
+        for key, old in before.items():
+            new = after.get(key)
+            if (
+                (key in RISING and new < old)
+                or (key in FALLING and new > old)
+                or (
+                    key == "subproblems"
+                    and len(tasks := as_set(old)) > 2
+                    and not tasks & as_set(new)
+                )
+                or (key == "bounds" and place.endswith("sparse") and (new > old).any())
+            ):
+                yield f"{place}.{key}"
+            elif key != "stints" and (key in after or isinstance(key, str)):
+                yield from lost_ground(old, new, f"{place}.{key}")
+
+
+def as_set(subproblems):
+    """A few more nodes leave some of them untouched."""
+    return {(*one.clique, -1, *one.candidates) for one in unpack_subproblems(subproblems)}
+
+
+@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.stem)
+def test_every_search_goes_on_from_its_steps_subproblems_and_bound(
+    stored, tmp_path, request, monkeypatch
+):
+    def advance_and_record(loop, search):
+        first_steps.setdefault(loop, search.steps)
+        advance(loop, search)
+
+    before, first_steps, advance = read_checkpoint(stored), {}, Loop._advance
+    monkeypatch.setattr(Loop, "_advance", advance_and_record)
+    solve(
+        graph_of_fixture(stored),
+        resume=stored,
+        checkpoint=tmp_path / "run",
+        steps=before["best"]["steps"] + 64,
+        threads=1,
+        complement=before["problem"]["complement"],
+        client=request.getfixturevalue("client") if "islands" in before["state"] else None,
+    )
+    after = read_checkpoint(tmp_path / "run")
+    assert (
+        before["best"]["steps"] - 64 < next(iter(first_steps.values())) <= before["best"]["steps"]
+    )
+    assert after["best"]["steps"] > before["best"]["steps"]
+    assert after["best"]["weight"] >= before["best"]["weight"]
+    assert not list(lost_ground(before["state"], after["state"]))
 
 
 @pytest.mark.parametrize("name", ["cdls", "ant", "dynamic-ant", "kls", "lbs", "tabu"])
@@ -49,12 +112,19 @@ def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypa
         assert after[name]["schedule"]["steps"] > runner["schedule"]["steps"]
 
 
-@pytest.mark.parametrize("name", ["sparse", "relaxation"])
-def test_a_structured_proof_goes_on(name):
-    stored, graph = FIXTURES / f"version3-{name}.ckpt", read(FIXTURES / f"{name}.clq.b")
-    content = read_checkpoint(stored)
-    assert content["best"]["weight"] < content["best"]["upper_bound"]
-    options = {"complement": content["problem"]["complement"], "time_limit": 100}
-    resumed, fresh = (solve(graph, resume=one, **options) for one in (stored, None))
-    assert (resumed.weight, resumed.optimal) == (fresh.weight, True)
-    assert resumed.steps > content["best"]["steps"]
+@pytest.mark.parametrize(
+    "stored", [one for one in STORED if one.stem > "version3"], ids=lambda path: path.stem
+)
+def test_every_route_ends_at_the_optimum(stored):
+    content, graph = read_checkpoint(stored), graph_of_fixture(stored)
+    proves = content["algorithm"] in ("auto", "exact", "maxclq")
+    options = {"complement": content["problem"]["complement"]}
+    resumed = solve(
+        graph, resume=stored, **options, **{"time_limit": 100} if proves else {"steps": 10**5}
+    )
+    fresh = solve(graph, time_limit=100, all_cliques=resumed.cliques is not None, **options)
+    assert (resumed.weight, resumed.optimal, resumed.cliques) == (
+        fresh.weight,
+        proves,
+        fresh.cliques,
+    )

@@ -2,13 +2,11 @@
 
 import pytest
 
-from cliquegpu import read, solve
+from cliquegpu import solve
 from cliquegpu.run import schema
 from cliquegpu.run.checkpoint_file import read_checkpoint, write_checkpoint
 from cliquegpu_kernels.layout import COUNTERS
-from helpers import FIXTURES
-
-GRAPH = read(FIXTURES / "graph.clq.b")
+from helpers import FIXTURES, graph_of_fixture
 
 
 def differences(stored, written, place=""):
@@ -26,9 +24,8 @@ def differences(stored, written, place=""):
 @pytest.mark.parametrize("stored", sorted(FIXTURES.glob("*.ckpt")), ids=lambda path: path.stem)
 def test_a_resumed_run_writes_the_same_keys(stored, tmp_path, request):
     content, file = read_checkpoint(stored), tmp_path / "run"
-    own_graph = FIXTURES / f"{stored.stem.partition('-')[2]}.clq.b"
     solve(
-        own_graph if own_graph.exists() else GRAPH,
+        graph_of_fixture(stored),
         resume=stored,
         checkpoint=file,
         steps=content["best"]["steps"] + 9,
