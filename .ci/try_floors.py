@@ -12,7 +12,7 @@ import scipy.sparse
 
 import cliquegpu
 from cliquegpu.api import precompile
-from cliquegpu.exact.linear_program import LinearProgram
+from cliquegpu.bounds.linear_program import LinearProgram
 from cliquegpu_kernels.threads import ThreadPool
 
 network = nx.karate_club_graph()

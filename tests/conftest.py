@@ -33,9 +33,9 @@ def tiny_rounds(monkeypatch):
 @pytest.fixture
 def no_proof(monkeypatch):
     """Make `auto` judge every proof hopeless, as it does on a large, hard graph."""
-    monkeypatch.setattr("cliquegpu.portfolio.policy.MOST_VERTICES_TO_TRY", 0)
-    monkeypatch.setattr("cliquegpu.portfolio.prover.is_hopeless", lambda *_: True)
-    monkeypatch.setattr("cliquegpu.portfolio.prover.Prover.finish", lambda _: None)
+    monkeypatch.setattr("cliquegpu.routes.policy.MOST_VERTICES_TO_TRY", 0)
+    monkeypatch.setattr("cliquegpu.routes.portfolio.prover.is_hopeless", lambda *_: True)
+    monkeypatch.setattr("cliquegpu.routes.portfolio.prover.Prover.finish", lambda _: None)
 
 
 @pytest.fixture(scope="module")

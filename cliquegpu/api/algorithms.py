@@ -13,7 +13,7 @@ from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
 from cliquegpu.heuristics.kls import Kls
 from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
-from cliquegpu.portfolio.algorithm import Auto
+from cliquegpu.routes.auto import Auto
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.system.errors import OptionError
 

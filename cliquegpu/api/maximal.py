@@ -11,8 +11,8 @@ from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import lists_of, subgraph_of
 from cliquegpu.graph.weight_values import WeightChoice
-from cliquegpu.reductions.maximal import MaximalCliques
-from cliquegpu.reductions.ranking import Ranking
+from cliquegpu.listing.maximal import MaximalCliques
+from cliquegpu.listing.ranking import Ranking
 from cliquegpu.run.check import require_clique
 from cliquegpu.system.errors import check_integer
 

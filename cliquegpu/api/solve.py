@@ -17,7 +17,6 @@ from cliquegpu.api.options import (
 from cliquegpu.api.restriction import Restriction
 from cliquegpu.api.results import ResultBuilder
 from cliquegpu.api.saved_run import SavedRun
-from cliquegpu.api.searches import start_search
 from cliquegpu.api.warm_up import WarmUp, may_warm_up
 from cliquegpu.backends.devices import DeviceName, names_gpu
 from cliquegpu.cluster import on_cluster
@@ -28,6 +27,7 @@ from cliquegpu.graph.graph import storage_of
 from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.routes.router import start_search
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.fingerprint import fingerprint
 from cliquegpu.run.job import Job

@@ -7,11 +7,12 @@ import numpy as np
 
 from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.bounds.rows import Rows
 from cliquegpu.exact.proof import Plan, Proof
-from cliquegpu.exact.rows import Rows
 from cliquegpu.exact.small_graphs import SmallGraphs
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.heuristics import regions
 from cliquegpu.heuristics import two_stage as two_stage_tabu
 from cliquegpu.heuristics.cdls import CollaborativeDls
 from cliquegpu.heuristics.dls import Dls
@@ -19,12 +20,11 @@ from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.kick import Kick, greedy_set
 from cliquegpu.heuristics.repair import Repair
 from cliquegpu.heuristics.tabu import Tabu
-from cliquegpu.reductions import regions
-from cliquegpu.reductions.complement import PrunedComplement
-from cliquegpu.reductions.conflicts import Conflicts
-from cliquegpu.reductions.dense import apply_rules
-from cliquegpu.reductions.maximal import MaximalCliques
-from cliquegpu.reductions.roots import Roots
+from cliquegpu.listing.maximal import MaximalCliques
+from cliquegpu.presolve.conflicts import Conflicts
+from cliquegpu.presolve.dense import apply_rules
+from cliquegpu.presolve.roots import Roots
+from cliquegpu.routes.pruned_complement import PrunedComplement
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop

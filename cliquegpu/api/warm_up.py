@@ -10,7 +10,7 @@ from cliquegpu.backends.devices import names_gpu
 from cliquegpu.exact.plain import PlainProof, plain_bound
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics.plain import PlainWalker
-from cliquegpu.reductions.independent_sets import suits_reductions
+from cliquegpu.routes.independent_sets import suits_reductions
 from cliquegpu.run.job import Job
 from cliquegpu.run.search import ROUND_SECONDS, Details, Round, Search
 from cliquegpu.system.clock import search_seconds, set_clock

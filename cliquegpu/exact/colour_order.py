@@ -6,10 +6,10 @@ far better than degeneracy. Elsewhere it is worse, so it must earn its place.
 
 import numpy as np
 
+from cliquegpu.bounds.colouring import colouring_bound
 from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, Subproblem, new_signals
 from cliquegpu.exact.subgraph import Staged, Subgraph, to_bits
 from cliquegpu.graph import bitmatrix
-from cliquegpu.heuristics.colouring import colouring_bound
 from cliquegpu.run.schema import COLOURING, State, pack_lists, unpack_lists
 from cliquegpu_kernels.cpu.exact.stack import THRESHOLD, WORK
 from cliquegpu_kernels.layout import Array, PackedGraph

@@ -7,16 +7,16 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.bounds.colouring import colouring_bound
+from cliquegpu.bounds.relaxation import FIRST_LOOK, Relaxation
 from cliquegpu.exact import bounds
 from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
 from cliquegpu.exact.estimate import estimate_work
 from cliquegpu.exact.explorer import EXPLORE, Engine, Subproblem
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
-from cliquegpu.exact.relaxation import FIRST_LOOK, Relaxation
 from cliquegpu.exact.subgraph import Staged, Subgraph
 from cliquegpu.exact.team import Searchers, Team
 from cliquegpu.graph.packed import pack_subgraph
-from cliquegpu.heuristics.colouring import colouring_bound
 from cliquegpu.run import schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
 from cliquegpu.run.search import Clique, Round, Search

@@ -32,7 +32,7 @@ HALVINGS = 8
 COOLING, WEIGHTED_COOLING = 2.0, 10.0
 
 _KERNEL = Kernel(CpuKernel("heuristics.kick", "advance_kick"))
-_choose_greedily = CpuKernel("reductions.complement", "choose_greedily")
+_choose_greedily = CpuKernel("presolve.complement", "choose_greedily")
 
 
 class Kick(Heuristic):

@@ -8,7 +8,7 @@ import pytest
 
 from cliquegpu import InputError, OptionError, maximal_cliques, read
 from cliquegpu.api.maximal import MaximalListing
-from cliquegpu.reductions import maximal
+from cliquegpu.listing import maximal
 from helpers import SHARED_GRAPHS, as_lists, needs_shared, random_matrix, to_graph
 
 

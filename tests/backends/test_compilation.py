@@ -70,7 +70,7 @@ def test_one_announced_compile_serves_every_graph(tmp_path):
 BOUND_OF_THREE_LONE_VERTICES = """
 from cliquegpu.graph.bitmatrix import empty
 from cliquegpu.graph.packed import pack_graph
-from cliquegpu.heuristics.colouring import colouring_bound
+from cliquegpu.bounds.colouring import colouring_bound
 print(colouring_bound(pack_graph(empty(3), None, False)))
 """
 

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.reductions.conflicts import Conflicts
+from cliquegpu.presolve.conflicts import Conflicts
 
 
 def weights_for(size, seed):

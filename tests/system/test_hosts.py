@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.exact import linear_program, proof
+from cliquegpu.bounds import linear_program
+from cliquegpu.exact import proof
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run.checkpoint_file import read_checkpoint
@@ -35,8 +36,8 @@ def test_a_checkpoint_is_replaced_where_chmod_is_refused(tmp_path, monkeypatch):
 def auction(tiny_rounds, monkeypatch):
     """Bids on sets of items, with a proof that tries its relaxation at once."""
     monkeypatch.setattr(proof, "FIRST_LOOK", {True: -(10**6), False: 0})
-    monkeypatch.setattr("cliquegpu.exact.rows.Rows.has_large_sets", lambda _: True)
-    monkeypatch.setattr("cliquegpu.api.searches.suits_reductions", lambda *_: False)
+    monkeypatch.setattr("cliquegpu.bounds.rows.Rows.has_large_sets", lambda _: True)
+    monkeypatch.setattr("cliquegpu.routes.router.suits_reductions", lambda *_: False)
     random = np.random.default_rng(1)
     items, weights = random.random((45, 20)) < 0.2, random.integers(50, 99, 45)
     matrix = ~(items @ items.T) & ~np.eye(45, dtype=bool)
@@ -70,7 +71,7 @@ def test_the_users_own_highs_keeps_its_threads(auction, monkeypatch):
 def test_a_proof_goes_on_without_highspy(auction, monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "highspy", None)
     monkeypatch.setattr(
-        "cliquegpu.exact.relaxation.has_solver", linear_program.has_solver.__wrapped__
+        "cliquegpu.bounds.relaxation.has_solver", linear_program.has_solver.__wrapped__
     )
     result = solve(auction[0], algorithm="exact")
     assert (result.weight, result.optimal) == (auction[1], True)

@@ -4,7 +4,7 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp
-from cliquegpu.portfolio import policy
+from cliquegpu.routes import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from emulator.stand_in import card
 from helpers import assert_same_state

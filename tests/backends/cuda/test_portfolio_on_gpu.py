@@ -5,7 +5,7 @@ import pytest
 from cliquegpu import InputError, solve
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
-from cliquegpu.portfolio import policy
+from cliquegpu.routes import policy
 from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.installation import GpuError
 

@@ -14,7 +14,7 @@ from cliquegpu.heuristics.dls import Dls
 from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
 from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
-from cliquegpu.portfolio import policy
+from cliquegpu.routes import policy
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.installation import GpuError

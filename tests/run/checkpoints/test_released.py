@@ -21,7 +21,7 @@ def lost_ground(before, after, place=""):
         yield from lost_ground(dict(enumerate(before)), dict(enumerate(after)), place)
     elif isinstance(before, dict) and not isinstance(after, dict):
         yield place
-    elif isinstance(before, dict):
+    elif isinstance(before, dict) and before.get("vertex") == after.get("vertex"):  # one root
         for key, old in before.items():
             new = after.get(key)
             if (
@@ -102,7 +102,7 @@ def test_an_independent_set_of_a_network_goes_on():
 
 
 def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypatch):
-    monkeypatch.setattr("cliquegpu.portfolio.policy.OPENING_WORK", 0)
+    monkeypatch.setattr("cliquegpu.routes.policy.OPENING_WORK", 0)
     stored = FIXTURES / "version1-auto.ckpt"
     before = read_checkpoint(stored)["state"]["runners"]
     solve(GRAPH, resume=stored, steps=10**6, checkpoint=tmp_path / "run")

@@ -8,8 +8,7 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp, model_rb
-from cliquegpu.portfolio import policy
-from cliquegpu.reductions import network
+from cliquegpu.routes import network, policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import as_lists, assert_same_state
 from oracles.reference import joined_case, random_case
@@ -221,7 +220,7 @@ def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
 
 @pytest.mark.parametrize(("algorithm", "complement"), [("dls", False), ("auto", True)])
 def test_walkers_on_a_network_go_on_bit_for_bit(file, monkeypatch, algorithm, complement):
-    monkeypatch.setattr("cliquegpu.reductions.policy.LARGEST_MATRIX", 10)
+    monkeypatch.setattr("cliquegpu.presolve.policy.LARGEST_MATRIX", 10)
     graph = as_lists(gnp(300, 0.1 if complement else 0.7, seed=1).graph)
     options = {"algorithm": algorithm, "complement": complement, "seed": 1}
     whole = solve(graph, steps=30_001, **options)

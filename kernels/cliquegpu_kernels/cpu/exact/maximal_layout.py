@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cliquegpu_kernels.cpu.reductions.layout import Vertices
+from cliquegpu_kernels.cpu.presolve.layout import Vertices
 from cliquegpu_kernels.layout import Array
 
 # The places in `state`.

@@ -1,0 +1,1 @@
+"""Upper bounds: colourings, and the linear relaxation."""

@@ -1,0 +1,1 @@
+"""All maximal cliques, or the heaviest of them."""

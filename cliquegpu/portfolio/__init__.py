@@ -1,1 +1,0 @@
-"""`auto`: several heuristics and a proof that take turns."""

@@ -1,0 +1,1 @@
+"""Smaller problems, and the way back from them. It holds no search."""

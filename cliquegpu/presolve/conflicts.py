@@ -1,0 +1,95 @@
+"""A graph whose heaviest independent set is sought. For a clique, that is the complement."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.bitmatrix import Flags
+from cliquegpu.presolve import policy
+from cliquegpu.run import schema
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.schema import State
+from cliquegpu_kernels.layout import Array
+
+_label_components = CpuKernel("presolve.components", "label_components")
+_cover_by_cliques = CpuKernel("presolve.components", "cover_by_cliques")
+_COVER_ENTRIES = 300_000  # in one stage
+
+
+class Components(NamedTuple):
+    labels: Array
+    """By vertex: the number of its component."""
+    sides: Flags
+    is_odd: Flags
+    """By component: whether it has an odd cycle. If not, every edge joins its two `sides`."""
+
+    def sums(self, values: Array) -> Array:
+        sums = np.zeros(len(self.is_odd), np.int64)
+        np.add.at(sums, self.labels, values)
+        return sums
+
+
+class Conflicts(NamedTuple):
+    lists: Lists
+    weights: Array
+
+    @classmethod
+    def restored(cls, state: State) -> Self:
+        lists = Lists(state["starts"].copy(), state["neighbours"].copy())
+        return cls(lists, state["weights"].copy())
+
+    def snapshot(self) -> State:
+        return schema.CONFLICTS(**self.lists._asdict(), weights=self.weights)
+
+    @property
+    def size(self) -> int:
+        return len(self.weights)
+
+    @property
+    def is_uniform(self) -> bool:
+        return bool((self.weights == self.weights[:1]).all())
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether it is better searched as a matrix."""
+        entries = len(self.lists.neighbours)
+        is_small = self.size <= policy.SMALL_GRAPH[self.is_uniform]
+        return is_small or (
+            policy.DENSE_DEGREE * self.size < entries and self.size <= policy.LARGEST_MATRIX
+        )
+
+    def among(self, vertices: Array) -> "Conflicts":
+        """`vertices` are sorted."""
+        if len(vertices) == self.size:
+            return self
+        return Conflicts(self.lists.induced(vertices), self.weights[vertices])
+
+    def as_problem(self, as_matrix: bool) -> Problem:
+        adjacency = self.lists.submatrix(np.arange(self.size)) if as_matrix else self.lists
+        return Problem(adjacency, None if (self.weights == 1).all() else self.weights, True)
+
+    def components(self) -> Components:
+        labels, (sides, is_odd) = np.full(self.size, -1), np.zeros((2, self.size), bool)
+        count = _label_components(*self.lists, labels, sides, is_odd, np.empty_like(labels))
+        return Components(labels, sides, is_odd[:count])
+
+    def bounds(self, components: Components, is_halved: bool) -> Array:
+        """By component. `is_halved` says that the flow takes no vertex of this graph."""
+        bounds = components.sums(self.cover_shares())
+        return np.minimum(bounds, components.sums(self.weights) // 2) if is_halved else bounds
+
+    def cover_shares(self) -> Array:
+        """By vertex. Over any component, they add up to an upper bound."""
+        *_, shares = self.cover_in_stages()
+        return shares
+
+    def cover_in_stages(self) -> Iterator[Array]:
+        """Only the last that it yields is whole."""
+        shares, space = np.zeros(self.size, np.int64), np.zeros((3, self.size), np.int64)
+        order, left = self.lists.degrees.argsort(kind="stable"), self.weights.copy()
+        for part in np.array_split(order, 1 + len(self.lists.neighbours) // _COVER_ENTRIES):
+            _cover_by_cliques(*self.lists, part, left, shares, space)
+            yield shares

@@ -1,0 +1,116 @@
+"""A graph that the rules edit, and the log that leads back from what they leave."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.bitmatrix import Flags
+from cliquegpu.presolve.conflicts import Conflicts
+from cliquegpu.run import schema
+from cliquegpu.run.schema import State
+from cliquegpu.system.machine import require_memory
+from cliquegpu_kernels.cpu.presolve import editable_layout as layout
+from cliquegpu_kernels.cpu.presolve.layout import Vertices
+from cliquegpu_kernels.layout import Array
+
+STAGE_WORK = 1_000_000  # list entries, at some 15 ns each
+
+_load = CpuKernel("presolve.editable", "load")
+_export = CpuKernel("presolve.editable", "export")
+_settle = CpuKernel("presolve.editable", "settle")
+_lift = CpuKernel("presolve.editable", "lift")
+_apply_rules = CpuKernel("presolve.rules", "apply_rules")
+
+
+class ReducedGraph(NamedTuple):
+    """What is left of a graph. An independent set of it lifts to one that is `offset` heavier."""
+
+    graph: Conflicts
+    offset: int
+    kept: Array
+    """Its vertices, as the log numbers them. That begins with the first graph's, and goes on."""
+    log: Vertices
+    first_size: int
+    last_size: int
+
+    @classmethod
+    def restored(cls, state: State) -> Self:
+        graph, arrays = Conflicts.restored(state["graph"]), (state["kept"], state["log"].copy())
+        return cls(graph, state["offset"], *arrays, state["first_size"], state["last_size"])
+
+    def snapshot(self) -> State:
+        return schema.KERNEL.of(self) | {"graph": self.graph.snapshot()}
+
+    def lift(self, chosen: Array | Flags | list[int]) -> Array:
+        is_chosen = np.zeros(self.last_size, bool)
+        is_chosen[self.kept[chosen]] = True
+        _lift(self.log, is_chosen)
+        return np.flatnonzero(is_chosen[: self.first_size])
+
+
+def editable_copy(graph: Conflicts, spare_vertices: int, spare_entries: int) -> layout.Editable:
+    vertices, entries = graph.size + spare_vertices, len(graph.lists.neighbours) + spare_entries
+    require_memory(80 * vertices + 4 * entries, f"reducing a graph of {graph.size:,} vertices")
+    copy = layout.Editable(
+        vertices=np.empty((vertices, layout.FIELDS), np.int64),
+        pool=np.empty(entries, np.int32),
+        log=np.empty(4 * vertices + 2 * layout.SPARE_LOG, np.int32),
+        tally=np.zeros(layout.TALLY_WORDS, np.int64),
+        scratch=np.empty((layout.SCRATCH_LINES, layout.MOST_SCANNED), np.int64),
+    )
+    _load(copy, *graph.lists, graph.weights)
+    return copy
+
+
+class Editor:
+    def __init__(self, graph: Conflicts) -> None:
+        self._first_size = graph.size
+        spare_entries = min(3 * len(graph.lists.neighbours), 30 * graph.size)
+        self._graph = editable_copy(graph, graph.size + 2 * layout.MOST_NEIGHBOURS, spare_entries)
+        self.tally = self._graph.tally
+        self.settle(np.zeros(0, np.int64), np.flatnonzero(graph.weights == 0))
+
+    def apply(self, rules: int, edges_for_a_vertex: int) -> Iterator[int]:
+        """Until none of the rules fits. It yields the work of each stage."""
+        is_first, is_done = True, False
+        while not is_done:
+            self._make_room(layout.SPARE_LOG)
+            work_before = int(self.tally[layout.WORK])
+            is_done = _apply_rules(self._graph, rules, edges_for_a_vertex, is_first, STAGE_WORK)
+            is_first = False
+            yield int(self.tally[layout.WORK]) - work_before
+
+    def settle(self, taken: Array, dropped: Array) -> None:
+        """`taken` is an independent set. Both are numbered as `ReducedGraph.kept` is."""
+        self._make_room(3 * len(taken))
+        _settle(self._graph, taken, dropped)
+
+    def reduced(self) -> ReducedGraph:
+        fields = self._graph.vertices[: self.tally[layout.VERTICES]]
+        kept = np.flatnonzero(fields[:, layout.DEGREE] != layout.REMOVED)
+        starts = np.zeros(len(kept) + 1, np.int64)
+        np.cumsum(fields[kept, layout.DEGREE], out=starts[1:])
+        lists = Lists(starts, np.empty(starts[-1], np.int32))
+        _export(self._graph, kept, *lists)
+        graph, log = Conflicts(lists, fields[kept, layout.WEIGHT]), self._graph.log
+        offset = int(self.tally[layout.OFFSET])
+        return ReducedGraph(
+            graph, offset, kept, log[: self.tally[layout.LOG_USED]], self._first_size, len(fields)
+        )
+
+    def _make_room(self, log_words: int) -> None:
+        tally = self.tally
+        for name, wanted in (
+            ("vertices", tally[layout.VERTICES] + layout.MOST_NEIGHBOURS + 1),
+            ("pool", tally[layout.POOL_USED] + tally[layout.POOL_WANTED]),
+            ("log", tally[layout.LOG_USED] + log_words),
+        ):
+            if wanted > len(old := getattr(self._graph, name)):
+                require_memory(3 * old.nbytes, "reducing the graph")
+                new = np.empty((2 * wanted, *old.shape[1:]), old.dtype)
+                new[: len(old)] = old
+                self._graph = self._graph._replace(**{name: new})
+        tally[layout.POOL_WANTED] = 0

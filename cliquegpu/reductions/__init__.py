@@ -1,1 +1,0 @@
-"""Smaller problems, and the way back from their answers."""

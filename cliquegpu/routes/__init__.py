@@ -1,0 +1,1 @@
+"""Which techniques get a problem, and how they nest. Its constants are in `policy.py`."""

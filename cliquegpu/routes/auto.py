@@ -1,0 +1,59 @@
+"""The default: reductions, then a portfolio of heuristics beside an exact search."""
+
+from dataclasses import dataclass
+
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.presolve.dense import reduce_dense
+from cliquegpu.presolve.reduction import clique_of
+from cliquegpu.routes.portfolio.portfolio import Portfolio
+from cliquegpu.routes.reduced import Reduced
+from cliquegpu.routes.sparse_search import SparseSearch
+from cliquegpu.run import schema
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import INITIAL, Clique, Search
+
+
+@dataclass
+class Auto(Algorithm):
+    name = "auto"
+    is_portfolio = True
+
+    def start(self, job: Job) -> Search:
+        if isinstance(lists := job.problem.adjacency, Lists):
+            return SparseSearch(job, lists, self.name)
+        return _ReducedPortfolio(job)
+
+
+class _ReducedPortfolio(Reduced):
+    """Each member of the greedy clique counts as a step."""
+
+    def __init__(self, job: Job) -> None:
+        record = job.saved["record"] if job.saved else {}
+        reduction, best, self._verdicts = reduce_dense(job.problem, record.get("reduction"))
+        portfolio = Portfolio(
+            job.on_part(reduction.problem, reduction.kept), best.size - reduction.taken.size
+        )
+        steps = min(best.size, job.limits.steps_left(0))
+        if job.initial:  # an island hears of it in no other way
+            best = max(
+                clique_of(job.problem, [*job.initial], INITIAL), best, key=lambda one: one.weight
+            )
+        if job.saved:
+            weight = reduction.taken.weight + record["weight"]
+            best = Clique.of(record["members"], weight, record["strategy"])
+            portfolio.upper_bound, steps = record["bound"], job.saved["steps"]
+        super().__init__(reduction, portfolio, best, steps)
+
+    def snapshot(self) -> State:
+        of_portfolio = self.part.snapshot() or {}
+        self.lift_from_part()  # taking the snapshot waited for the GPU, which may have had news
+        record = schema.AUTO_RECORD(
+            reduction=self._verdicts,
+            members=self.best.members,
+            weight=self.best.weight - self.reduction.taken.weight,
+            strategy=self.best.strategy,
+            bound=self.part.upper_bound,
+        )
+        return of_portfolio | schema.AUTO(steps=self.steps, record=record)

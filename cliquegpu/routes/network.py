@@ -1,0 +1,245 @@
+"""Cliques of a sparse graph. The algorithm gets its dense core; the rest is searched exactly."""
+
+import dataclasses
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+
+import numpy as np
+
+from cliquegpu.backends.cpu import default_walkers
+from cliquegpu.exact.proof import ROUND_WORK, Plan, Proof
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.heuristics.walkers import FINISHED
+from cliquegpu.presolve.reduction import Reduction, clique_of
+from cliquegpu.presolve.roots import Roots
+from cliquegpu.routes.reduced import Reduced
+from cliquegpu.run import schema
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Clique, Details, Round, Search, Start
+from cliquegpu.system.errors import INT64_MAX
+from cliquegpu.system.machine import usable_cores
+from cliquegpu_kernels.layout import Array
+
+CORE_VERTICES = 4096  # or one root's, if those are more
+_FIRST_LOOK_WORK = 200_000  # for a root outside the core, before the core has had its turn
+_SETUP_WORK = 10_000  # what preparing a root's proof takes, in the proof's units
+
+
+class Network(Search):
+    """Its stages are generators, which yield wherever the search may stop or be saved."""
+
+    def __init__(self, job: Job, lists: Lists, algorithm: Algorithm, start: Start) -> None:
+        self._job, self._start = job, start
+        self._proves = algorithm.is_exact or algorithm.is_portfolio
+        self._weights, self._threads = job.problem.vertex_weights, job.threads or usable_cores()
+        self._roots = Roots(lists, self._weights)
+        walkers = job.walkers or (0 if algorithm.is_exact else default_walkers(self._threads))
+        device = "cpu" if job.device == "auto" else job.device
+        super().__init__(int(self._roots.bounds.max()), Details(device, walkers))
+        self.best = Clique.of([], 0, "greedy")
+        self._core: Reduced | None = None
+        self._heard = 0
+        self._core_roots = np.zeros(0, np.int64)
+        self._is_past_core = self._is_listing = False
+        self._open_root: tuple[int, Callable[[], State | None]] | None = (
+            None  # and its proof's snapshot
+        )
+        self._round, self._round_work, self._step_limit = Round(), 0, INT64_MAX
+        self._stages = self._search()
+        self.resources.callback(self._stages.close)
+        if job.saved:
+            self._restore(job.saved)
+
+    def advance(self, round: Round) -> None:
+        """Most roots take so little that many share a round."""
+        self._round, self._round_work, self._step_limit = round, 0, self.steps + round.steps_left
+        listing = self._job.listing
+        for _ in self._stages:
+            has_enough = listing.is_full if listing else self.threshold >= self._round_left().goal
+            if has_enough or self.steps >= self._step_limit or self._round_work >= ROUND_WORK:
+                return
+
+    def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        super().hear_of(weight)
+        if weight > self.best.weight:  # the core hears only of cliques from elsewhere
+            self._heard = max(self._heard, weight)
+            self._ask_core(lambda core: core.hear_of(weight))
+
+    def tighten_bound(self) -> None:
+        self._ask_core(Reduced.tighten_bound)
+        self._update_bound()
+
+    def finish(self) -> None:
+        self._ask_core(Reduced.finish)
+        self._update_bound()
+
+    def snapshot(self) -> State | None:
+        core, root, listing = self._core, self._open_root, self._job.listing
+        part = core.snapshot() if core else {}
+        if part is None or not self._roots.is_scanned:
+            return None
+        best = schema.NETWORK_BEST(
+            members=self.best.members,
+            weight=self.best.weight,
+            strategy=self.best.strategy,
+            upper_bound=self.upper_bound,
+            walkers=self.details.walkers,
+            steps=self.steps - (core.steps if core else 0),
+        )
+        return part | schema.NETWORK(
+            best=best,
+            roots=self._roots.snapshot(self.best.weight),
+            core=core and schema.CORE(vertices=core.reduction.kept, roots=self._core_roots),
+            is_past_core=self._is_past_core,
+            root=root and schema.OPEN_ROOT(vertex=root[0], proof=root[1]()),
+            listed=listing.snapshot() if listing and listing.cliques else False,
+        )
+
+    def _search(self) -> Generator[None]:
+        roots = self._roots
+        while not roots.is_scanned:
+            self.offer(roots.scan())
+            self._round_work = ROUND_WORK
+            if roots.is_scanned or self.threshold >= self._round.goal:
+                self.steps = min(self.best.size, self._step_limit)
+                self._update_bound()
+            yield
+        if not self._is_past_core and self.threshold < self.upper_bound:
+            yield from self._search_core()
+        self._close_core()
+        for root in roots.above(self.threshold).tolist():
+            yield from self._search_root(root)
+        self._update_bound()
+        if listing := self._job.listing:
+            self._is_listing = True
+            for root in roots.above(self.threshold - 1).tolist():
+                if self._weights[root]:  # otherwise its cliques, less itself, have a later root
+                    yield from self._search_root(root)
+            listing.is_complete = True
+
+    def _search_core(self) -> Iterator[None]:
+        if not self._core:
+            open_roots = self._roots.above(self.threshold)
+            count, vertices = self._roots.covered_by(open_roots, CORE_VERTICES)
+            # A hard core would use all the time, so easy roots outside it go first, for up to half.
+            # Only once, or runs that are resumed after short spells might never get past them.
+            for root in open_roots[count:].tolist() if self._proves and not self._job.saved else ():
+                if self._round.seconds > self._round.seconds_left:
+                    break
+                yield from self._search_root(root, _FIRST_LOOK_WORK)
+                self._open_root = None
+            yield
+            vertices = np.union1d(vertices, [*self.best.members, *self._job.initial]).astype(
+                np.int64
+            )
+            self._open_core(vertices, open_roots[:count], saved=None)
+        core = self._core
+        assert core
+        while self.threshold < min(core.part.upper_bound, self.upper_bound):
+            self.stop_reason, self._round_work = core.stop_reason, ROUND_WORK
+            yield
+            self._ask_core(lambda core: core.advance(self._round_left()))
+        if not self._proves:
+            self.stop_reason, self._round_work = FINISHED, ROUND_WORK
+            yield
+
+    def _open_core(self, vertices: Array, roots: Array, saved: State | None) -> None:
+        """`vertices` hold all the cliques of `roots`."""
+        job, outside_bound = self._job, int(np.delete(self._roots.bounds, roots).max(initial=0))
+        reduction = self._reduction_to(vertices, [])._replace(outside_bound=outside_bound)
+        steps = job.limits.steps and max(job.limits.steps - self.steps, 1)
+        limits = dataclasses.replace(job.limits, steps=steps)
+        part = self._start(
+            job.on_part(reduction.problem, vertices)._replace(
+                limits=limits, listing=None, saved=saved
+            )
+        )
+        self._core, self._core_roots = self.own(Reduced(reduction, part)), roots
+        self._core.hear_of(self._heard)
+        self.steps += part.steps
+        self._ask_core(Reduced.lift_from_part)
+
+    def _ask_core(self, act: Callable[[Reduced], None]) -> None:
+        """Let the core act, if it is open, and take over what that changes."""
+        if core := self._core:
+            steps_before = core.steps
+            act(core)
+            self.steps += core.steps - steps_before
+            self.offer(core.best)
+            self.turn_steps, self.details = core.turn_steps, core.details
+            self.upper_bound = min(self.upper_bound, max(core.upper_bound, self.threshold))
+
+    def _close_core(self) -> None:
+        if core := self._core:
+            self._ask_core(Reduced.finish)
+            bounds, roots = self._roots.bounds, self._core_roots
+            bounds[roots] = np.minimum(bounds[roots], core.part.upper_bound)
+            core.close()
+        self._core, self._is_past_core, self.turn_steps = None, True, 1
+
+    def _update_bound(self) -> None:
+        self.upper_bound = min(self.upper_bound, max(int(self._roots.bounds.max()), self.threshold))
+
+    def _search_root(self, root: int, most_work: int = INT64_MAX) -> Iterator[None]:
+        roots, listing = self._roots, self._job.listing if self._is_listing else None
+        if roots.bounds[root] + self._is_listing <= self.threshold:
+            return
+        yield
+        later = roots.later.of(root).astype(np.int64)
+        reduction = self._reduction_to(later[self._weights[later] > 0], [root])
+
+        def add_to_listing(members: list[int]) -> bool:
+            members = reduction.lift_members(members)
+            is_best = self._weights[members].sum() == self.threshold
+            return bool(listing and is_best and listing.add(members))
+
+        self.offer(reduction.taken)
+        if listing:
+            add_to_listing([])
+        self._round_work += _SETUP_WORK
+        if len(reduction.kept):
+            plan = Plan(threads=1 if self._job.limits.steps else self._threads)
+            saved = self._open_root[1]() if self._open_root and self._open_root[0] == root else None
+            proof = Proof(reduction.problem.pack(), plan, self._job.seed, add_to_listing, saved)
+            self._open_root = root, proof.snapshot
+            with closing(Reduced(reduction, proof)) as search:
+                search.hear_of(self.threshold)
+                if listing and not proof.is_listing:
+                    proof.start_listing()
+                while not proof.is_finished:
+                    if proof.work >= most_work:
+                        return
+                    yield
+                    work_before = proof.work
+                    self.run_part(search, self._round_left())
+                    self._round_work += proof.work - work_before
+        self._open_root = None
+        # A root whose cliques are listed has no more of that weight to give.
+        roots.bounds[root] = min(roots.bounds[root], self.threshold - self._is_listing)
+
+    def _reduction_to(self, vertices: Array, taken: list[int]) -> Reduction:
+        problem = self._job.problem
+        smaller = problem.restricted_to(vertices, self._roots.later.submatrix(vertices))
+        return Reduction(smaller, vertices, clique_of(problem, taken, "exact"))
+
+    def _round_left(self) -> Round:
+        goal = min(self._round.goal, self.upper_bound)
+        return self._round._replace(steps_left=self._step_limit - self.steps, goal=goal)
+
+    def _restore(self, state: State) -> None:
+        while not self._roots.is_scanned:
+            self._roots.scan()
+        self._roots.restore(state["roots"])
+        best = state["best"]
+        self.offer(Clique.of(best["members"], best["weight"], best["strategy"]))
+        self.upper_bound, self.steps = best["upper_bound"], best["steps"]
+        self.details = self.details._replace(walkers=best["walkers"])
+        self._is_past_core = state["is_past_core"]
+        if root := state["root"]:
+            self._open_root = root["vertex"], lambda: root["proof"]
+        if state["listed"] and self._job.listing:
+            self._job.listing.restore(state["listed"])
+        if core := state["core"]:
+            self._open_core(core["vertices"], core["roots"], state["part"])

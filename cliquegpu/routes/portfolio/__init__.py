@@ -1,0 +1,1 @@
+"""Heuristics and a proof that share one matrix."""

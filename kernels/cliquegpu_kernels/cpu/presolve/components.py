@@ -1,0 +1,101 @@
+"""Passes over a graph in lists: its components, a region, and a cover by cliques."""
+
+from cliquegpu_kernels.cpu.jit import kernel
+from cliquegpu_kernels.cpu.presolve.layout import Flags, Vertices
+from cliquegpu_kernels.layout import Array
+
+_MOST_TO_COMPARE = 16
+
+
+@kernel
+def label_components(
+    starts: Array, neighbours: Vertices, labels: Array, sides: Flags, is_odd: Flags, queue: Array
+) -> int:
+    """`labels` start as -1. `is_odd` marks the components whose `sides` do not part all edges."""
+    components = 0
+    for root in range(len(labels)):
+        if labels[root] >= 0:
+            continue
+        labels[root], queue[0], head, count = components, root, 0, 1
+        while head < count:
+            vertex, head = queue[head], head + 1
+            for other in neighbours[starts[vertex] : starts[vertex + 1]]:
+                if labels[other] < 0:
+                    labels[other], sides[other], queue[count] = components, not sides[vertex], other
+                    count += 1
+                is_odd[components] |= sides[other] == sides[vertex]
+        components += 1
+    return components
+
+
+@kernel
+def grow_region(
+    starts: Array, neighbours: Vertices, is_chosen: Flags, region: Array, is_inside: Flags
+) -> int:
+    """Breadth first from `region[0]`. Returns how many are not blocked by a chosen one outside.
+
+    Those come first in `region`. `is_inside` is left as it came, all False.
+    """
+    is_inside[region[0]], head, count, size = True, 0, 1, len(region) // 2
+    while head < count:
+        vertex, head = region[head], head + 1
+        for other in neighbours[starts[vertex] : starts[vertex + 1]]:
+            if not is_inside[other] and count < (
+                len(region) if is_chosen[other] and head <= size else size
+            ):
+                is_inside[other], region[count] = True, other
+                count += 1
+    free = 0
+    for place in range(count):
+        vertex = region[place]
+        for other in neighbours[starts[vertex] : starts[vertex + 1]]:
+            if is_chosen[other] and not is_inside[other]:
+                break
+        else:
+            region[place], region[free], free = region[free], vertex, free + 1
+    for vertex in region[:count]:
+        is_inside[vertex] = False
+    return free
+
+
+@kernel
+def cover_by_cliques(
+    starts: Array, neighbours: Vertices, order: Array, left: Array, shares: Array, space: Array
+) -> None:
+    """Greedy cliques, each with a price, that together pay for all the weights in `left`.
+
+    A clique's price goes to the `shares` of its first vertex. `space` is [3, n] zeros.
+    """
+    candidates, clique, marks, stamp = space[0], space[1], space[2], 0
+    for vertex in order:
+        while left[vertex]:
+            clique[0], size, price, count, stamp = vertex, 1, left[vertex], 0, stamp + 1
+            for other in neighbours[starts[vertex] : starts[vertex + 1]]:
+                if left[other]:
+                    candidates[count], marks[other], count = other, stamp, count + 1
+            while count:
+                joining, most = candidates[0], -1
+                for other in candidates[: count if count <= _MOST_TO_COMPARE else 0]:
+                    entries = neighbours[starts[other] : starts[other + 1]]
+                    score = 1024 - min(len(entries), 1024)
+                    for third in entries[:1024]:
+                        score += (marks[third] == stamp) << 10
+                    if score > most:
+                        joining, most = other, score
+                clique[size], size, price = joining, size + 1, min(price, left[joining])
+                entries, kept, stamp = (
+                    neighbours[starts[joining] : starts[joining + 1]],
+                    0,
+                    stamp + 1,
+                )
+                for other in candidates[:count]:
+                    low, high = 0, len(entries) - 1
+                    while low < high:  # bisection keeps this cheap beside a hub
+                        middle = (low + high) >> 1
+                        low, high = (middle + 1, high) if entries[middle] < other else (low, middle)
+                    if entries[low] == other:
+                        candidates[kept], marks[other], kept = other, stamp, kept + 1
+                count = kept
+            shares[vertex] += price
+            for member in clique[:size]:
+                left[member] -= price

@@ -1,0 +1,118 @@
+"""Whole searches of sparse graphs: proofs, interim bounds, repeats and resumes."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from cliquegpu import Graph, solve
+from cliquegpu.exact.branching import Branching
+from cliquegpu.graph import bitmatrix
+from cliquegpu.presolve import policy
+from cliquegpu.run.checkpoint_file import read_checkpoint
+from helpers import as_lists, assert_same_state, to_graph
+from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, weights_for
+
+
+@pytest.fixture(params=[0, 12])
+def _small_graphs_branch(request, monkeypatch):
+    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Effort((0,), 16))
+    monkeypatch.setattr(policy, "SMALL_GRAPH", {True: request.param, False: request.param})
+    monkeypatch.setattr(policy, "WIDEST_TO_NARROW", request.param)
+    monkeypatch.setattr(policy, "TIGHT_COVER", 0)
+    monkeypatch.setattr(policy, "FIRST_TURN", 300)
+
+
+def hard_parts(seed):
+    """Regular graphs, which the rules leave alone, joined through a vertex or not at all."""
+    parts = [nx.random_regular_graph(4 + seed % 2, 12 + 2 * at, seed + at) for at in range(3)]
+    graph = nx.disjoint_union_all(parts)
+    graph.add_edges_from((42, vertex) for vertex in range(seed % 4, 42, 5 if seed % 3 else 42))
+    return graph
+
+
+def as_graph(graph, weights=None):
+    return as_lists(Graph.from_edges(graph.edges, vertices=range(len(graph)), weights=weights))
+
+
+@pytest.mark.usefixtures("_small_graphs_branch")
+def test_branching_that_is_saved_and_restored_at_every_node_finds_the_optimum():
+    kinds = set()
+    for seed in range(20):
+        graph = as_conflicts(hard_parts(seed), weights_for(43, seed).clip(1))
+        optimum, search = heaviest_set(graph)[0], Branching(graph, 1, seed, None)
+        floor = [-1, optimum - 1, optimum][seed % 3]
+        while not search.is_finished:
+            search = Branching(graph, 1, seed, frames := search.snapshot())
+            search.hear_of(floor)
+            search.advance(10**9, most_nodes=1)
+            kinds.update(key for one in frames for key in one)
+        assert floor == optimum or weight_of_set(graph, search.best) == optimum
+    assert {"kernel", "vertex"} <= kinds
+    assert ("saved_proof" in kinds) == bool(policy.SMALL_GRAPH[True])
+
+
+@pytest.mark.usefixtures("_small_graphs_branch")
+@pytest.mark.parametrize("algorithm", ["auto", "exact"])
+def test_every_interim_bound_brackets_the_optimum(algorithm, monkeypatch):
+    monkeypatch.setattr(policy, "ROUND_WORK", 200_000)
+    for seed in range(15):
+        graph, weights, seen = hard_parts(seed), weights_for(43, seed), []
+        optimum = heaviest_set(as_conflicts(graph, weights))[0]
+        options = {"algorithm": algorithm, "seed": seed, "progress": seen.append}
+        result = solve(as_graph(graph, weights), complement=True, time_limit=100, **options)
+        assert (result.weight, result.optimal) == (optimum, True)
+        assert all(one.weight <= optimum <= one.upper_bound for one in seen)
+
+
+@pytest.mark.usefixtures("_small_graphs_branch")
+def test_real_weights():
+    for seed in range(6):
+        graph = as_graph(hard_parts(seed), np.random.default_rng(seed).random(43) - 0.1)
+        result = solve(graph, complement=True, time_limit=100)
+        listed = solve(graph, complement=True, all_cliques=True)  # which does without the rules
+        assert (result.clique, result.optimal) == (listed.clique, True)
+
+
+def test_a_run_repeats_on_any_threads_and_across_a_resume(tmp_path, monkeypatch):
+    graph = as_graph(nx.random_regular_graph(4, 400, 1), weights_for(400, 2))
+    monkeypatch.setattr(bitmatrix, "empty", None)  # it must never become a matrix
+    monkeypatch.setattr(policy, "FIRST_REGION", 40)
+    whole, parts = tmp_path / "whole", tmp_path / "parts"
+    options = {"complement": True, "seed": 1}
+    unbroken = solve(graph, steps=150_000, threads=1, checkpoint=whole, **options)
+    solve(graph, steps=50_001, threads=2, checkpoint=parts, **options)
+    resumed = solve(graph, steps=150_000, threads=2, resume=parts, checkpoint=parts, **options)
+    assert (resumed.clique, resumed.steps) == (unbroken.clique, 150_000)
+    saved = [read_checkpoint(one)["state"]["part"]["sparse"] for one in (whole, parts)]
+    assert saved[0]["frames"]
+    assert saved[0]["regions"][1] > 0
+    assert_same_state(saved[0]["chosen"], saved[1]["chosen"])
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "exact"])
+def test_a_dense_graph_whose_complement_falls_apart_is_proved_by_parts(algorithm):
+    parts = [nx.petersen_graph()] * 9 + [nx.gnp_random_graph(40, 0.6, seed) for seed in range(5)]
+    optimum = sum(heaviest_set(as_conflicts(one, [1] * len(one)))[0] for one in parts)
+    matrix = nx.to_numpy_array(nx.complement(nx.disjoint_union_all(parts)), dtype=bool)
+    order = np.random.default_rng(0).permutation(len(matrix))
+    result = solve(to_graph(matrix[np.ix_(order, order)]), algorithm=algorithm, steps=10**6)
+    assert (result.weight, result.optimal) == (optimum, True)
+
+
+def test_a_bipartite_graph_leaves_what_a_matching_says():
+    graph = nx.bipartite.gnmk_random_graph(1500, 1500, 9000, seed=1)
+    matched = len(nx.bipartite.maximum_matching(graph, range(1500))) // 2
+    result = solve(graph, complement=True)
+    assert (result.size, result.optimal, result.strategy) == (3000 - matched, True, "reduction")
+
+
+@pytest.mark.usefixtures("_small_graphs_branch")
+def test_rules_that_run_out_of_time_hand_over_what_they_have(monkeypatch):
+    monkeypatch.setattr("cliquegpu.presolve.editor.STAGE_WORK", 20)
+    for name, value in {"ROUND_WORK": 1, "PATIENCE": 0, "LEAST_SECONDS": 0}.items():
+        monkeypatch.setattr(policy, name, value)
+    for seed in range(10):
+        graph, weights = nx.gnm_random_graph(30, 35, seed), weights_for(30, seed)
+        result = solve(as_graph(graph, weights), complement=True, time_limit=100)
+        optimum = heaviest_set(as_conflicts(graph, weights))[0]
+        assert (result.weight, result.optimal) == (optimum, True)
