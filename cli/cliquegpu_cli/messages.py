@@ -41,12 +41,12 @@ class _NoticeHandler(logging.Handler):
 
 
 @contextlib.contextmanager
-def reporting(terminated: threading.Event | None = None) -> Iterator[None]:
+def reporting(terminated: threading.Event | None = None, verbose: bool = False) -> Iterator[None]:
     """Show the library's notices, and turn what users can cause into one line and a status."""
     from cliquegpu import InputError, OptionError
 
     logger, handler = logging.getLogger("cliquegpu"), _NoticeHandler()
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.DEBUG if verbose else logging.INFO)
     logger.addHandler(handler)
     try:
         yield

@@ -50,7 +50,7 @@ def _listed(members: list[object]) -> str:
     return " ".join(" ".join(map(to_text, part)) for part in parts)
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, verbose: bool = False) -> str:
     kind = "independent set" if result.complement else "clique"
     members, weight, bound = result.clique, result.weight, f"upper bound is {result.upper_bound}"
     if result.cover is not None and result.cover_weight is not None:
@@ -66,6 +66,7 @@ def summary(result: Result) -> str:
         "search": f"{result.algorithm} on {result.device}"
         + (f", {result.walkers} walkers, seed {result.seed}" if result.walkers else ""),
         **({"found by": result.strategy} if result.strategy != result.algorithm else {}),
+        **({"route": " > ".join(result.route)} if verbose else {}),
         "steps": result.steps,
         **{
             name: figure if isinstance(figure, int) else f"{figure:.2f}"

@@ -74,6 +74,9 @@ def run(
         bool, Option("--each", help="Solve every graph of the file, with a JSON line for each.")
     ] = False,
     as_json: Json = False,
+    verbose: Annotated[
+        bool, Option("--verbose", help="Say what presolve removed, and how the time was spent.")
+    ] = False,
     output: Annotated[
         str | None,
         Option(
@@ -109,7 +112,7 @@ def run(
 
     with (
         sigterm_as_interrupt() as terminated,
-        reporting(terminated),
+        reporting(terminated, verbose),
         contextlib.ExitStack() as cleanup,
     ):
         from cliquegpu import solve
@@ -175,7 +178,7 @@ def run(
             if output is not None:
                 write_solution(vars(result), output)
         finally:
-            print(to_json(vars(result)) if as_json else summary(result), flush=True)
+            print(to_json(vars(result)) if as_json else summary(result, verbose), flush=True)
         if plot:
             write_plot(plot, [Panel(graph_file, {result.algorithm: [history.ended_by(result)]})])
     if result.stop_reason == "interrupted":

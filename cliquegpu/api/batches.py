@@ -81,6 +81,7 @@ class Answers:
             search_seconds=solved.seconds,
             seconds_to_best=solved.seconds,
             statistics={},
+            route=["batch"],
         )
         return result
 

@@ -70,6 +70,7 @@ class ResultBuilder:
             strategy=(has_parts and outcome.best.strategy) or algorithm.name,
             cover=cover,
             cover_weight=cover_weight,
+            route=list(outcome.details.route),
         )
 
     def announcing(self, on_improvement: Callable[[Result], object]) -> Callable[[Outcome], object]:

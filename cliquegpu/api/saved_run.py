@@ -68,6 +68,7 @@ class SavedRun:
             if self.lists_all and not max_cliques
             else job.listing,
             saved=content["state"],
+            saved_route=best.details.route if best else (),
         )
 
     def _limits(self) -> Limits:

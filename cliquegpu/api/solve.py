@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 
@@ -23,16 +24,15 @@ from cliquegpu.cluster import on_cluster
 from cliquegpu.formats import load_graph
 from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.graph.graph import storage_of
 from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.heuristics.heuristic import Heuristic
-from cliquegpu.routes.router import start_search
+from cliquegpu.routes.router import start_search, stored_for
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.fingerprint import fingerprint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
-from cliquegpu.run.loop import Loop, Outcome
+from cliquegpu.run.loop import OUT_OF_MEMORY, Loop, Outcome
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.run.saver import Saver, check_checkpoint_path
@@ -152,7 +152,7 @@ def solve(
     graph, scale = restriction.graph, restriction.scale
     goal = restriction.goal(checked_target(target, restriction.weights)) if target else None
     job = Job(
-        Problem(storage_of(graph), scale.units, restriction.complement),
+        Problem(stored_for(method, graph), scale.units, restriction.complement),
         Limits.checked(time_limit, steps, goal, method.is_exact),
         choose_seed(seed),
         device=device if method.on_gpu else "cpu",
@@ -186,6 +186,8 @@ def solve(
         outcome = loop.run(lambda: _begin(method, job, graph.edge_count, start, earlier))
         if saver:
             saver.finish(outcome)
+    if outcome.stop_reason == OUT_OF_MEMORY:
+        gc.collect()  # a search refers to itself, and the result needs its room
     return builder.result(outcome)
 
 

@@ -69,6 +69,9 @@ class WarmUp(Search):
         if self._main:
             self._main.hear_of(weight, members)
 
+    def route(self) -> list[str]:
+        return self._main.route() if self._main else ["plain Python"]
+
     def tighten_bound(self) -> None:
         if self._main:
             self._main.tighten_bound()

@@ -53,6 +53,8 @@ class _Island:
 class Islands(Search):
     """It sets the run's clock by those of the islands, which leave out their compiles."""
 
+    stage = "islands"
+
     def __init__(self, connection: Connection, algorithm: Algorithm, job: Job) -> None:
         super().__init__(int(job.problem.vertex_weights.sum()), Details(statistics={"islands": 0}))
         self._job, self._connection = job, connection

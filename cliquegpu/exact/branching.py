@@ -7,6 +7,7 @@ heavier than its `floor`, and hands it to the frame below.
 from collections.abc import Generator
 
 from cliquegpu.exact.frames import Branch, Dense, Frame, Split, first_frame, restored_frame
+from cliquegpu.exact.proof import Plan
 from cliquegpu.presolve import policy
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.run.schema import State
@@ -15,10 +16,8 @@ from cliquegpu_kernels.layout import Array
 
 
 class Branching:
-    def __init__(
-        self, graph: Conflicts, threads: int, seed: int, saved: list[State] | None
-    ) -> None:
-        self._threads, self._seed = threads, seed
+    def __init__(self, graph: Conflicts, plan: Plan, seed: int, saved: list[State] | None) -> None:
+        self._plan, self._seed = plan, seed
         self._frames: list[Frame] = [restored_frame(one) for one in saved or ()]
         self._frames = self._frames or [first_frame(graph, floor=-1)]
         self._root = self._frames[0]
@@ -59,10 +58,10 @@ class Branching:
             elif isinstance(frame, Split):
                 self._frames.append(first_frame(frame.next_graph(), frame.child_floor()))
             elif isinstance(frame, Dense):
-                proof = frame.proof(self._threads, self._seed)
+                proof = frame.proof(self._plan, self._seed)
                 nodes_before, allowed = proof.steps, (most_work - work) // policy.PROOF_WORK + 1
                 done = proof.branch(allowed, Round(steps_left=node_limit - self.nodes))
-                work += policy.CALL_WORK + policy.PROOF_WORK * done // self._threads
+                work += policy.CALL_WORK + policy.PROOF_WORK * done // self._plan.threads
                 self.nodes += proof.steps - nodes_before
                 frame.take_from_proof()
             elif isinstance(frame, Branch):

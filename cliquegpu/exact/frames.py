@@ -153,10 +153,9 @@ class Dense(Frame):
     saved_proof: State | None = None
     _proof: Proof | None = dataclasses.field(default=None, init=False)
 
-    def proof(self, threads: int, seed: int) -> Proof:
+    def proof(self, plan: Plan, seed: int) -> Proof:
         if self._proof is None:
             packed = self.graph.as_problem(as_matrix=True).pack()
-            plan = Plan(threads=threads, order="auto", relaxes=True)
             self._proof = Proof(packed, plan, seed, saved=self.saved_proof)
         self._proof.hear_of(self.floor)
         return self._proof

@@ -25,8 +25,9 @@ from cliquegpu_kernels.cpu.exact import stack
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
 from cliquegpu_kernels.layout import Array, PackedGraph
 
-# In the kernels' units of work, some 50 ns each. No clock steers the branching, so on one thread a
-# seed always gives the same clique.
+# In the kernels' units of work. No clock steers the branching, so on one thread a seed always gives
+# the same clique.
+WORK_COST = 50  # in nanoseconds
 FIRST_ROUND_WORK = 20_000
 ROUND_WORK = 1_000_000
 SHARING_WORK = 20_000  # a shorter search is not worth a second thread
@@ -60,6 +61,8 @@ class Plan(NamedTuple):
 
 class Proof(Search):
     """Its kernels see weights divided by their common factor, so that equal ones count as none."""
+
+    stage = "branch and bound"
 
     def __init__(
         self,

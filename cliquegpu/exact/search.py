@@ -33,7 +33,8 @@ class ExactSearch(Proof):
         if not self.is_listing:
             for members in self._walkers.keep_up_with(self.work):
                 self._offer_members(members)
-        self.branch(self._next_work, round._replace(goal=min(round.goal, self.upper_bound)))
+        done = self.branch(self._next_work, round._replace(goal=min(round.goal, self.upper_bound)))
+        self.effort += proof.WORK_COST * done // self._plan.threads
         self._next_work = min(2 * self._next_work, proof.ROUND_WORK)
         self._listing.is_complete = self.is_listing and self.is_finished
 

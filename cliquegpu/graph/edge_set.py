@@ -81,10 +81,15 @@ class EdgeSet:
 
     def _count(self, edges: int) -> None:
         before, self.others = self.others, self.others + edges
-        if self._matrix is None and 64 * self.others > self.vertices**2:
+        if self._matrix is None and not suits_lists(self.vertices, self.others):
             self.become_matrix()
         elif self._matrix is None and before >> 22 != self.others >> 22:
             require_room_for_edges(self._name, self.others)
+
+
+def suits_lists(vertices: int, edges: int) -> bool:
+    """Whether they are smaller than a matrix, and the graph is not small."""
+    return vertices > ALWAYS_A_MATRIX and 64 * edges <= vertices**2
 
 
 def _ends_in(rows: slice, block: bitmatrix.Bytes) -> Ends:

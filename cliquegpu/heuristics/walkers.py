@@ -25,6 +25,8 @@ _GROWTH = 2  # short first rounds keep easy graphs fast and `seconds_to_best` ex
 class Walkers(Search):
     """The unit of `Round.work` is the turn."""
 
+    stage = "walkers"
+
     def __init__(self, backend: Backend, kernel: Kernel, *arguments: object) -> None:
         """The back end is loaded. The kernel takes the steps and the goal, then the arguments."""
         super().__init__(details=Details(backend.device, backend.walkers))

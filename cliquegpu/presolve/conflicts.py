@@ -1,5 +1,6 @@
 """A graph whose heaviest independent set is sought. For a clique, that is the complement."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple, Self
 
@@ -83,13 +84,12 @@ class Conflicts(NamedTuple):
 
     def cover_shares(self) -> Array:
         """By vertex. Over any component, they add up to an upper bound."""
-        *_, shares = self.cover_in_stages()
-        return shares
+        return deque(self.cover_in_stages(), maxlen=1).pop()
 
     def cover_in_stages(self) -> Iterator[Array]:
-        """Only the last that it yields is whole."""
+        """Each that it yields is tighter than the one before."""
         shares, space = np.zeros(self.size, np.int64), np.zeros((3, self.size), np.int64)
         order, left = self.lists.degrees.argsort(kind="stable"), self.weights.copy()
         for part in np.array_split(order, 1 + len(self.lists.neighbours) // _COVER_ENTRIES):
             _cover_by_cliques(*self.lists, part, left, shares, space)
-            yield shares
+            yield shares + left

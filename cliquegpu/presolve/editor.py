@@ -88,6 +88,15 @@ class Editor:
         self._make_room(3 * len(taken))
         _settle(self._graph, taken, dropped)
 
+    @property
+    def vertices_left(self) -> int:
+        degrees = self._graph.vertices[: self.tally[layout.VERTICES], layout.DEGREE]
+        return int(np.count_nonzero(degrees != layout.REMOVED))
+
+    def fired_rules(self) -> dict[str, int]:
+        counts = zip(layout.RULES, self.tally.tolist(), strict=False)
+        return {rule: count for rule, count in counts if count}
+
     def reduced(self) -> ReducedGraph:
         fields = self._graph.vertices[: self.tally[layout.VERTICES]]
         kept = np.flatnonzero(fields[:, layout.DEGREE] != layout.REMOVED)

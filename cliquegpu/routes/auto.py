@@ -1,5 +1,6 @@
 """The default: reductions, then a portfolio of heuristics beside an exact search."""
 
+import logging
 from dataclasses import dataclass
 
 from cliquegpu.graph.adjacency_lists import Lists
@@ -14,6 +15,8 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import INITIAL, Clique, Search
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass
 class Auto(Algorithm):
@@ -22,16 +25,22 @@ class Auto(Algorithm):
 
     def start(self, job: Job) -> Search:
         if isinstance(lists := job.problem.adjacency, Lists):
-            return SparseSearch(job, lists, self.name)
+            return SparseSearch(job, lists, self)
         return _ReducedPortfolio(job)
 
 
 class _ReducedPortfolio(Reduced):
     """Each member of the greedy clique counts as a step."""
 
+    stage = "matrix rules"
+
     def __init__(self, job: Job) -> None:
         record = job.saved["record"] if job.saved else {}
         reduction, best, self._verdicts = reduce_dense(job.problem, record.get("reduction"))
+        _log.debug(
+            "matrix rules: took %d vertices, and left %d of %d; the greedy clique has %d",
+            *(reduction.taken.size, len(reduction.kept), job.problem.vertex_count, best.size),
+        )
         portfolio = Portfolio(
             job.on_part(reduction.problem, reduction.kept), best.size - reduction.taken.size
         )

@@ -1,12 +1,14 @@
 """Cliques of a sparse graph. The algorithm gets its dense core; the rest is searched exactly."""
 
 import dataclasses
+import logging
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 
 import numpy as np
 
 from cliquegpu.backends.cpu import default_walkers
+from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.proof import ROUND_WORK, Plan, Proof
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics.walkers import FINISHED
@@ -26,12 +28,19 @@ CORE_VERTICES = 4096  # or one root's, if those are more
 _FIRST_LOOK_WORK = 200_000  # for a root outside the core, before the core has had its turn
 _SETUP_WORK = 10_000  # what preparing a root's proof takes, in the proof's units
 
+_log = logging.getLogger(__name__)
+
 
 class Network(Search):
     """Its stages are generators, which yield wherever the search may stop or be saved."""
 
+    stage = "cores"
+
     def __init__(self, job: Job, lists: Lists, algorithm: Algorithm, start: Start) -> None:
         self._job, self._start = job, start
+        # Choosing an order costs more than most roots' whole proofs, unless it is asked for.
+        is_ordered = isinstance(algorithm, Exact) and algorithm.order == "colour"
+        self._order = "colour" if is_ordered else "degeneracy"
         self._proves = algorithm.is_exact or algorithm.is_portfolio
         self._weights, self._threads = job.problem.vertex_weights, job.threads or usable_cores()
         self._roots = Roots(lists, self._weights)
@@ -40,7 +49,7 @@ class Network(Search):
         super().__init__(int(self._roots.bounds.max()), Details(device, walkers))
         self.best = Clique.of([], 0, "greedy")
         self._core: Reduced | None = None
-        self._heard = 0
+        self._heard, self._core_route, self._has_searched_roots = 0, list[str](), False
         self._core_roots = np.zeros(0, np.int64)
         self._is_past_core = self._is_listing = False
         self._open_root: tuple[int, Callable[[], State | None]] | None = (
@@ -66,6 +75,9 @@ class Network(Search):
         if weight > self.best.weight:  # the core hears only of cliques from elsewhere
             self._heard = max(self._heard, weight)
             self._ask_core(lambda core: core.hear_of(weight))
+
+    def route(self) -> list[str]:
+        return super().route() + self._core_route + ["roots"] * self._has_searched_roots
 
     def tighten_bound(self) -> None:
         self._ask_core(Reduced.tighten_bound)
@@ -105,6 +117,8 @@ class Network(Search):
             if roots.is_scanned or self.threshold >= self._round.goal:
                 self.steps = min(self.best.size, self._step_limit)
                 self._update_bound()
+                left = len(roots.above(self.threshold))
+                _log.debug("cores: left %d of %d vertices as roots", left, len(roots.bounds))
             yield
         if not self._is_past_core and self.threshold < self.upper_bound:
             yield from self._search_core()
@@ -169,6 +183,7 @@ class Network(Search):
             self.steps += core.steps - steps_before
             self.offer(core.best)
             self.turn_steps, self.details = core.turn_steps, core.details
+            self._core_route = core.route()
             self.upper_bound = min(self.upper_bound, max(core.upper_bound, self.threshold))
 
     def _close_core(self) -> None:
@@ -198,9 +213,9 @@ class Network(Search):
         self.offer(reduction.taken)
         if listing:
             add_to_listing([])
-        self._round_work += _SETUP_WORK
+        self._round_work, self._has_searched_roots = self._round_work + _SETUP_WORK, True
         if len(reduction.kept):
-            plan = Plan(threads=1 if self._job.limits.steps else self._threads)
+            plan = Plan(threads=1 if self._job.limits.steps else self._threads, order=self._order)
             saved = self._open_root[1]() if self._open_root and self._open_root[0] == root else None
             proof = Proof(reduction.problem.pack(), plan, self._job.seed, add_to_listing, saved)
             self._open_root = root, proof.snapshot

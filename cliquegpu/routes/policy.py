@@ -1,8 +1,42 @@
-"""Every constant that steers `auto`, with its reason.
+"""Every constant that steers the routes and `auto`, with its reason.
 
 Effort is measured in nanoseconds of one thread. It starts from the estimated costs below. A run
 that must repeat keeps to them, and any other run corrects them by the clock.
 """
+
+# Which graphs are presolved as lists: any with so few non-neighbours or so low a density of them.
+FEWEST_VERTICES = 64  # the search of a matrix proves any smaller graph within milliseconds
+MOST_NON_NEIGHBOURS = 8
+LOWEST_DENSITY = 1 / 32
+MOST_ENTRIES = 20_000_000  # also a denser one whose complement falls apart, up to this size
+TIGHT_COVER = 0.45  # of equal weights; edges alone cannot cover so well, and colourings then prune
+
+# Walkers beside a long presolve.
+PRESOLVE_ALONE = 0.25  # seconds; most presolves end sooner, and many of those with a proof
+EARLY_ROOM = 300  # bytes for each vertex; with less, they could cost presolve its memory
+LAST_COVER_STAGES = 2  # of the bound of a run that ends in presolve; more would end it late
+EARLY_SHARES = (0.25, 0.75)  # of a single thread, in the first half of the time limit and after it
+
+# The search on lists, which counts work in list entries.
+LIST_WORK_COST = 15  # the effort of one entry
+KICK_WORK = 2  # for one step of a walker, and as much again for each neighbour
+FIRST_TURN = 100_000  # of the walkers; it grows with all that has been spent
+LIST_WALKERS = 2  # on so many vertices, one long walk beats several short ones
+BRANCHING_SHARES = {"auto": (0.5, 0.02), "exact": (0.85, 0.3)}  # if it may well end, and if not
+NARROW_SHARE = 0.85  # of branching, while tables are within its reach
+HUGE = 100_000  # vertices; a second flow, or branching, would only delay the walkers
+LEAST_SHARE = 0.15  # of the rest, for walkers and for regions; their gains decide the remainder
+GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's work
+REGIONS_AT_A_TIME = 4  # more would overlap too often
+FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices
+
+# Matrices for the dense components of a graph on lists.
+SMALLEST_MATRIX = 120  # vertices; branching proves a smaller one before a portfolio is set up
+LARGEST_TRIAL = 30_000  # vertices; a larger matrix takes over a second to build
+MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proof's, and spare room
+MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
+MATRIX_TRIAL = 25_000  # for each vertex; walkers need about this to build their first sets
+LEADER_SHARE = 0.95  # for matrix or lists, whichever has the better set; the other may catch up
 
 # Measuring.
 ESTIMATE_WEIGHT = 1_000_000.0  # an estimate counts as much as a measurement of this much effort
@@ -11,7 +45,6 @@ METER_MEMORY = 0.9  # the weight that is left to earlier rounds, as a search cha
 # The proof.
 OPENING_WORK = 60_000  # it runs alone for this long, so that easy graphs need no walkers
 LARGEST_CLIQUE_TO_OPEN_WITH = 128  # beyond this size, one node takes milliseconds
-PROOF_WORK_COST = 50  # the effort of one unit of the kernel's work
 NEAR = 40_000_000_000  # a proof that needs no more is worth nearly all of a default run
 IMMINENT = 1_000_000_000  # a linear relaxation would hardly end sooner than such a tree
 SHARE_BESIDE_AN_IMMINENT_PROOF = 0.05  # so it gets only this part of the proof's work

@@ -20,6 +20,8 @@ _reduce_complement = CpuKernel("presolve.complement", "reduce_complement")
 
 
 class PrunedComplement(Reduced):
+    stage = "pruning"
+
     def __init__(self, job: Job, lists: Lists, start: Start) -> None:
         problem, saved = job.problem, job.saved
         taken, kept = (

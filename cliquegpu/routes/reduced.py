@@ -35,6 +35,9 @@ class Reduced(Search):
         part = self.part.snapshot()
         return part and schema.PART(part=part)
 
+    def route(self) -> list[str]:
+        return super().route() + self.part.route()
+
     def tighten_bound(self) -> None:
         self.part.tighten_bound()
         self.lift_from_part()
@@ -49,4 +52,4 @@ class Reduced(Search):
             self.best = reduction.lift(part.best)
         self.upper_bound = max(reduction.lift_bound(part.upper_bound), self.best.weight)
         self.steps, self.turn_steps = self._own_steps + part.steps, part.turn_steps
-        self.stop_reason, self.details = part.stop_reason, part.details
+        self.stop_reason, self.details, self.effort = part.stop_reason, part.details, part.effort

@@ -24,6 +24,8 @@ class Job(NamedTuple):
     """If given, the search fills it with the maximum cliques."""
     saved: State | None = None
     """A snapshot to go on from."""
+    saved_route: Sequence[str] = ()
+    """The stages of the run that made it."""
     is_checkpointed: bool = False
     may_prove: bool = True
     """Whether a portfolio runs the exact search. On a cluster, only one island does."""

@@ -129,7 +129,8 @@ class Loop:
                 _log.warning("out of memory, so the answer is the best so far%s", cause)
 
     def _observe(self, search: Search) -> None:
-        earlier, before, details = self._earlier, self._now, search.details
+        earlier, before = self._earlier, self._now
+        details = search.details._replace(route=search.route())
         least = earlier.best.weight + (earlier.best.strategy == INITIAL)
         best = search.best if search.best.weight >= least else earlier.best
         seconds = max(search_seconds(), before.seconds)

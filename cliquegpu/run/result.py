@@ -73,6 +73,8 @@ class Result:
     """With `vertex_cover`: all vertices but the independent set in `clique`, in order."""
     cover_weight: float | None = None
     """The sum of their weights, or their number without any. It is the least if `optimal`."""
+    route: list[str] = field(default_factory=list)
+    """The stages that the problem went through. Later releases may choose and name others."""
 
     def __repr__(self) -> str:
         name, members, weight = (

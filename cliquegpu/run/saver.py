@@ -123,6 +123,7 @@ def _pack_outcome(outcome: Outcome) -> State:
         upper_bound=outcome.upper_bound,
         device=outcome.details.device,
         walkers=outcome.details.walkers,
+        route=list(outcome.details.route),
         steps=outcome.steps,
         search_seconds=outcome.seconds,
         seconds_to_best=outcome.seconds_to_best,
@@ -132,6 +133,6 @@ def _pack_outcome(outcome: Outcome) -> State:
 
 def unpack_outcome(best: State) -> Outcome:
     clique = Clique.of(best["members"].tolist(), best["weight"], best["strategy"])
-    details = Details(best["device"], best["walkers"])
+    details = Details(best["device"], best["walkers"], route=best["route"])
     seconds = best["search_seconds"], best["seconds_to_best"]
     return Outcome(clique, best["upper_bound"], details, best["steps"], *seconds)

@@ -29,10 +29,31 @@ def _to_version_3(content: Any, is_on_lists: bool = False) -> Any:
     return migrated | dict.fromkeys(added)
 
 
+def _to_version_4(content: State) -> State:
+    """The route is stored, where a resume had told its first stage from the keys."""
+    content, state = dict(_with_matrices(content)), content.get("state") or {}
+    first_stages = {"kernel": "presolve", "anneals": "pruning", "roots": "cores"}
+    if content.get("best"):
+        content["best"]["route"] = [stage for key, stage in first_stages.items() if key in state]
+    return content
+
+
+def _with_matrices(content: Any) -> Any:
+    """Presolve gains early walkers, and a search on lists gains matrices for its components."""
+    if isinstance(content, list):
+        return [*map(_with_matrices, content)]
+    if not isinstance(content, dict):
+        return content
+    added: State = {"early_steps": 0} if "is_matrix" in content else {}
+    added |= {"kicked": None, "matrices": []} if "debts" in content else {}
+    return {key: _with_matrices(value) for key, value in content.items()} | added
+
+
 MIGRATIONS: list[Callable[[State], State]] = [
     # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
     lambda content: content,
     _to_version_3,
+    _to_version_4,
 ]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 
@@ -59,7 +80,7 @@ PROBLEM = Record("vertices edges storage adjacency weights complement")
 LIMITS = Record("seconds seconds_left steps target is_open")
 BEST = Record(
     "members weight strategy upper_bound device walkers steps search_seconds seconds_to_best "
-    "stop_reason"
+    "stop_reason route"
 )
 LISTS = Record("lengths vertices")
 
@@ -112,10 +133,13 @@ OPEN_ROOT = Record("vertex proof")
 # An independent set by reductions. A KERNEL's log is as `editable_layout.py` describes it.
 CONFLICTS = Record("starts neighbours weights")
 KERNEL = Record("graph offset kept log first_size last_size")
-REDUCED = Record("kernel is_matrix")
+REDUCED = Record("kernel is_matrix early_steps")
 # What is left as lists has the records of `kick`, and SPARSE. Its `frames` are of three kinds.
 SPARSE = Record("sparse")
-SPARSE_SEARCH = Record("chosen strategy bounds steps component frames turn debts gains regions")
+SPARSE_SEARCH = Record(
+    "chosen strategy bounds steps component frames turn debts gains regions kicked matrices"
+)
+MATRIX = Record("component weight effort search")
 BRANCH = Record("floor best best_weight graph vertex is_narrow finished_branches")
 SPLIT = Record("floor kernel ranks bounds solved chosen")
 DENSE = Record("floor best best_weight graph saved_proof")

@@ -1,7 +1,7 @@
 """The interface between the loop and every search, and between a search and its parts."""
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 from cliquegpu.run.job import Job
@@ -64,6 +64,8 @@ class Details(NamedTuple):
     device: str = "cpu"
     walkers: int = 0
     statistics: Mapping[str, float] = {}
+    route: Sequence[str] = ()
+    """The loop fills it in."""
 
 
 Part = TypeVar("Part", bound="Search")
@@ -76,11 +78,16 @@ class Search:
     writes no file.
     """
 
+    stage: str | None = None
+    """Its name in a route."""
     best = NO_CLIQUE
     threshold = 0
     """The heaviest weight found or heard of. Only a heavier clique is of interest."""
     steps = 0
     """Since the very start, also after a resume."""
+    effort = 0
+    """In nanoseconds since it was made, for a search whose parts share the time with others. It
+    moves only at points that do not depend on the length of a round."""
     turn_steps = 1
     """Walkers take this many steps together. A snapshot in the middle of them is not possible."""
     stop_reason: str | None = None
@@ -100,6 +107,10 @@ class Search:
     def snapshot(self) -> State | None:
         """All that is needed to go on, or None if that is not at hand. Its arrays may be views."""
         return None
+
+    def route(self) -> list[str]:
+        """Its own stage, and those of the searches to which it has passed the problem."""
+        return [self.stage] if self.stage else []
 
     def tighten_bound(self) -> None:
         """Spend some time on a lower `upper_bound`."""

@@ -25,6 +25,7 @@ def test_json_has_the_documented_keys(cli):
         "cover": None,
         "cover_weight": None,
         "statistics": {},
+        "route": ["walkers"],
         "format_version": 1,
         "clique": [2, 3, 4],
         "size": 3,

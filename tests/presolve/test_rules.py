@@ -58,11 +58,13 @@ def test_a_rule_fires_and_keeps_the_optimum(rule):
     assert [count > 0 for count in fired] == [rule in (one, "all") for one in RULES]
 
 
-def test_all_stages_together_with_pauses_and_little_room(monkeypatch):
+@pytest.mark.parametrize("dense_degree", [0, 10])
+def test_all_stages_together_with_pauses_and_little_room(dense_degree, monkeypatch):
+    monkeypatch.setattr(policy, "DENSE_DEGREE", dense_degree)
     copy = editor.editable_copy
     monkeypatch.setattr(editor, "editable_copy", lambda graph, *_: copy(graph, 0, 0))
     monkeypatch.setattr(policy, "LARGEST_TO_PROVE", 3)
-    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Effort((0,), 8))
+    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 8))
     for module in (editor, elimination, flow):
         monkeypatch.setattr(module, "STAGE_WORK", 20)
     for graph in small_graphs(300):
@@ -101,8 +103,10 @@ def test_tables_solve_the_components_that_fit(most_entries):
     assert outcomes == ({True, False} if most_entries == 64 else {True})
 
 
-def test_a_cover_bounds_every_component():
+def test_a_cover_bounds_every_component_at_every_stage(monkeypatch):
+    monkeypatch.setattr("cliquegpu.presolve.conflicts._COVER_ENTRIES", 15)
     for graph in small_graphs(200):
+        assert min(shares.sum() for shares in graph.cover_in_stages()) >= heaviest_set(graph)[0]
         components = graph.components()
         for label, bound in enumerate(graph.bounds(components, is_halved=False)):
             assert bound >= heaviest_set(graph.among(np.flatnonzero(components.labels == label)))[0]

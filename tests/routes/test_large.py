@@ -3,6 +3,7 @@
 import pytest
 
 from cliquegpu import solve
+from cliquegpu.exact.proof import WORK_COST
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.graph.generators import gnp
 from cliquegpu.routes import policy
@@ -11,7 +12,7 @@ from cliquegpu.routes.portfolio.meter import Meter
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import packed_graph
 
-MOST_WORK = policy.HOPELESS / policy.PROOF_WORK_COST
+MOST_WORK = policy.HOPELESS / WORK_COST
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.exact.proof import Plan, Proof
+from cliquegpu.exact.proof import WORK_COST, Plan, Proof
 from cliquegpu.graph.generators import gnp, model_rb
 from cliquegpu.graph.graph import storage_of
-from cliquegpu.routes import policy
 from cliquegpu.routes.auto import Auto
 from cliquegpu.routes.portfolio import portfolio, shares
 from cliquegpu.routes.portfolio.shares import Score
@@ -34,7 +33,7 @@ def efforts(graph, steps):
     search = Auto().start(job)
     Loop(job.limits).run(lambda: search)
     spent = {strategy.name: strategy.score.effort for strategy in search.part.strategies}
-    spent["exact"] = search.part.prover.work * policy.PROOF_WORK_COST
+    spent["exact"] = search.part.prover.work * WORK_COST
     return {name: effort / sum(spent.values()) for name, effort in spent.items()}
 
 

@@ -6,8 +6,10 @@ import pytest
 
 from cliquegpu import Graph, solve
 from cliquegpu.exact.branching import Branching
+from cliquegpu.exact.proof import Plan
 from cliquegpu.graph import bitmatrix
 from cliquegpu.presolve import policy
+from cliquegpu.routes import policy as routing
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import as_lists, assert_same_state, to_graph
 from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, weights_for
@@ -15,11 +17,11 @@ from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, 
 
 @pytest.fixture(params=[0, 12])
 def _small_graphs_branch(request, monkeypatch):
-    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Effort((0,), 16))
+    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 16))
     monkeypatch.setattr(policy, "SMALL_GRAPH", {True: request.param, False: request.param})
     monkeypatch.setattr(policy, "WIDEST_TO_NARROW", request.param)
-    monkeypatch.setattr(policy, "TIGHT_COVER", 0)
-    monkeypatch.setattr(policy, "FIRST_TURN", 300)
+    monkeypatch.setattr(routing, "TIGHT_COVER", 0)
+    monkeypatch.setattr(routing, "FIRST_TURN", 300)
 
 
 def hard_parts(seed):
@@ -39,10 +41,10 @@ def test_branching_that_is_saved_and_restored_at_every_node_finds_the_optimum():
     kinds = set()
     for seed in range(20):
         graph = as_conflicts(hard_parts(seed), weights_for(43, seed).clip(1))
-        optimum, search = heaviest_set(graph)[0], Branching(graph, 1, seed, None)
+        optimum, search = heaviest_set(graph)[0], Branching(graph, Plan(relaxes=True), seed, None)
         floor = [-1, optimum - 1, optimum][seed % 3]
         while not search.is_finished:
-            search = Branching(graph, 1, seed, frames := search.snapshot())
+            search = Branching(graph, Plan(relaxes=True), seed, frames := search.snapshot())
             search.hear_of(floor)
             search.advance(10**9, most_nodes=1)
             kinds.update(key for one in frames for key in one)
@@ -76,7 +78,7 @@ def test_real_weights():
 def test_a_run_repeats_on_any_threads_and_across_a_resume(tmp_path, monkeypatch):
     graph = as_graph(nx.random_regular_graph(4, 400, 1), weights_for(400, 2))
     monkeypatch.setattr(bitmatrix, "empty", None)  # it must never become a matrix
-    monkeypatch.setattr(policy, "FIRST_REGION", 40)
+    monkeypatch.setattr(routing, "FIRST_REGION", 40)
     whole, parts = tmp_path / "whole", tmp_path / "parts"
     options = {"complement": True, "seed": 1}
     unbroken = solve(graph, steps=150_000, threads=1, checkpoint=whole, **options)
@@ -106,13 +108,46 @@ def test_a_bipartite_graph_leaves_what_a_matching_says():
     assert (result.size, result.optimal, result.strategy) == (3000 - matched, True, "reduction")
 
 
-@pytest.mark.usefixtures("_small_graphs_branch")
-def test_rules_that_run_out_of_time_hand_over_what_they_have(monkeypatch):
+@pytest.fixture
+def _slow_presolve(monkeypatch):
     monkeypatch.setattr("cliquegpu.presolve.editor.STAGE_WORK", 20)
-    for name, value in {"ROUND_WORK": 1, "PATIENCE": 0, "LEAST_SECONDS": 0}.items():
-        monkeypatch.setattr(policy, name, value)
+    monkeypatch.setattr("cliquegpu.routes.independent_sets.ROUND_WORK", 1)
+    monkeypatch.setattr(routing, "PRESOLVE_ALONE", -1)
+
+
+@pytest.mark.usefixtures("_small_graphs_branch", "_slow_presolve")
+@pytest.mark.parametrize("threads", [1, 2])
+def test_early_walkers_change_no_optimum(threads):
     for seed in range(10):
-        graph, weights = nx.gnm_random_graph(30, 35, seed), weights_for(30, seed)
-        result = solve(as_graph(graph, weights), complement=True, time_limit=100)
+        graph, weights, seen = hard_parts(seed), weights_for(43, seed), []
+        options = {"complement": True, "threads": threads, "progress": seen.append}
+        result = solve(as_graph(graph, weights), time_limit=100, **options)
         optimum = heaviest_set(as_conflicts(graph, weights))[0]
         assert (result.weight, result.optimal) == (optimum, True)
+        assert all(one.weight <= optimum <= one.upper_bound for one in seen)
+        for rising in ([one.weight for one in seen], [one.steps for one in seen]):
+            assert rising == sorted(rising)
+
+
+@pytest.mark.usefixtures("_slow_presolve")
+@pytest.mark.parametrize("threads", [1, 2])
+def test_walkers_improve_during_presolve_and_a_resume_takes_it_up(threads, tmp_path, monkeypatch):
+    def endless(*_):
+        while True:
+            yield 1
+
+    def stop(result):
+        if result.strategy == "kick":
+            raise StopIteration
+
+    graph = as_graph(
+        nx.bipartite.gnmk_random_graph(900, 900, 5000, seed=1), np.arange(1800) % 97 + 1
+    )
+    options = {"complement": True, "threads": threads, "time_limit": 100}
+    with monkeypatch.context() as patch:
+        patch.setattr("cliquegpu.routes.independent_sets.presolve_root", endless)
+        early = solve(graph, on_improvement=stop, checkpoint=tmp_path / "run", **options)
+    assert (early.strategy, early.stop_reason) == ("kick", "interrupted")
+    resumed = solve(graph, resume=tmp_path / "run", **options)
+    assert resumed.optimal
+    assert resumed.weight >= early.weight

@@ -7,15 +7,17 @@ from cliquegpu.backends import open_backend
 from cliquegpu.backends.cpu import default_walkers
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.backends.protocol import Workload
+from cliquegpu.exact.proof import WORK_COST
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.routes import policy
+from cliquegpu.routes.portfolio.epochs import Epochs
 from cliquegpu.routes.portfolio.prover import Prover
-from cliquegpu.routes.portfolio.scheduler import Scheduler
 from cliquegpu.routes.portfolio.strategies import first_strategies, strategies_for_colouring
 from cliquegpu.routes.portfolio.strategy import Placement, Strategy
 from cliquegpu.run import schema
 from cliquegpu.run.background import Background
 from cliquegpu.run.job import Job
+from cliquegpu.run.scheduler import log_shares
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Details, Round, Search
 from cliquegpu.system.machine import usable_cores
@@ -23,6 +25,8 @@ from cliquegpu.system.machine import usable_cores
 
 class Portfolio(Search):
     """Each part is set up in a round of its own, when it is first needed."""
+
+    stage = "portfolio"
 
     def __init__(self, job: Job, greedy_size: int) -> None:
         self._job, self._graph, self._greedy_size = job, job.problem.pack(), greedy_size
@@ -36,7 +40,7 @@ class Portfolio(Search):
         self._racing_threads = self._threads if self._may_race and self._threads > 1 else 0
         self.strategies: list[Strategy] = []
         self.prover: Prover | None = None
-        self._schedulers: list[Scheduler] = []  # the last one runs on this thread
+        self._epochs: list[Epochs] = []  # the last one runs on this thread
         self._background: Background | None = None
         self._has_own_gpu = self._has_used_classes = False
         if names_gpu(job.device):  # a card that was asked for must work
@@ -48,14 +52,17 @@ class Portfolio(Search):
             self._set_up_proof()
         elif self._is_opening(self.prover):
             self.run_part(self.prover, round._replace(work=0))
-        elif not self._schedulers:
+            self.effort += self.prover.last_work * WORK_COST
+        elif not self._epochs:
             self._set_up_strategies()
         else:
-            if (scheduler := self._schedulers[-1]).is_between_epochs:
-                scheduler.strategies += map(self._place, self._late_strategies())
+            if (epochs := self._epochs[-1]).is_between_epochs:
+                epochs.strategies += map(self._place, self._late_strategies())
             if self._background:
                 self.run_part(self._background, round)
-            self.run_part(scheduler, round)
+            effort_before = epochs.effort
+            self.run_part(epochs, round)
+            self.effort += epochs.effort - effort_before
             self.turn_steps = max(strategy.count for strategy in self.strategies)
         self._take_bound()
 
@@ -67,6 +74,17 @@ class Portfolio(Search):
             prover.hear_of(self.threshold)
             prover.finish()
         self._take_bound()
+        efforts = {one.name: (one.score.effort, one.score.best) for one in self.strategies}
+        if proof := self.prover:
+            efforts["exact"] = int(proof.work * proof.meter.cost), proof.best.weight
+            if (relaxation := proof.relaxation) and relaxation.work:
+                efforts["relaxation"] = int(relaxation.work * proof.meter.cost), 0
+        found = {name: f"reached {weight}" for name, (_, weight) in efforts.items() if weight > 0}
+        log_shares(
+            f"a matrix of {self._graph.vertex_count}",
+            {name: effort for name, (effort, _) in efforts.items()},
+            found,
+        )
 
     def snapshot(self) -> State:
         """What has not been set up since a resume stays as it was saved."""
@@ -77,7 +95,7 @@ class Portfolio(Search):
             proof=self.prover.snapshot() if self.prover else saved.get("proof"),
             runners=saved.get("runners", {})
             | {one.name: one.snapshot() for one in self.strategies},
-            rosters=[one.snapshot() for one in self._schedulers] or saved.get("rosters", []),
+            rosters=[one.snapshot() for one in self._epochs] or saved.get("rosters", []),
         )
 
     def _set_up_proof(self) -> Prover:
@@ -86,7 +104,7 @@ class Portfolio(Search):
         return self.prover
 
     def _is_opening(self, prover: Prover) -> bool:
-        if self._schedulers or self._greedy_size > policy.LARGEST_CLIQUE_TO_OPEN_WITH:
+        if self._epochs or self._greedy_size > policy.LARGEST_CLIQUE_TO_OPEN_WITH:
             return False
         is_small = self._graph.vertex_count <= policy.MOST_VERTICES_TO_TRY
         return is_small and prover.work < policy.OPENING_WORK
@@ -101,11 +119,11 @@ class Portfolio(Search):
         strategies, saved = [*map(self._place, strategies)], self._saved.get("rosters", [])
         self.turn_steps = max(strategy.count for strategy in strategies)
         if self._has_own_gpu:
-            on_gpu = Scheduler([one for one in strategies if one.heuristic.on_gpu], None, saved, 0)
+            on_gpu = Epochs([one for one in strategies if one.heuristic.on_gpu], None, saved, 0)
             strategies = [one for one in strategies if not one.heuristic.on_gpu]
             self._background = self.own(Background(on_gpu))
-            self._schedulers.append(on_gpu)
-        self._schedulers.append(Scheduler(strategies, self.prover, saved, self._racing_threads))
+            self._epochs.append(on_gpu)
+        self._epochs.append(Epochs(strategies, self.prover, saved, self._racing_threads))
 
     def _late_strategies(self) -> list[Strategy]:
         """Those that need the proof's colouring, the first time that there is one."""

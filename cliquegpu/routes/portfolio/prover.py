@@ -4,7 +4,7 @@ import math
 
 from cliquegpu.bounds.relaxation import BRANCHING
 from cliquegpu.exact import estimate
-from cliquegpu.exact.proof import FIRST_ROUND_WORK, Plan, Proof
+from cliquegpu.exact.proof import FIRST_ROUND_WORK, WORK_COST, Plan, Proof
 from cliquegpu.routes import policy
 from cliquegpu.routes.portfolio.forecast import is_hopeless
 from cliquegpu.routes.portfolio.meter import Meter
@@ -26,7 +26,7 @@ class Prover(Proof):
         self._estimate, self._estimated_at = math.inf, -1
         self._next_estimate = 0.0
         self._is_hopeless, self._forecast_at = False, -1
-        self.meter = Meter(policy.PROOF_WORK_COST)
+        self.meter = Meter(WORK_COST)
         self.last_work = 0
         """What the latest round or estimate took, counting the threads that had to wait."""
 
@@ -80,6 +80,6 @@ class Prover(Proof):
 
     def _looks_hopeless(self) -> bool:
         if self._forecast_at < self.threshold:
-            self._forecast_at, most_work = self.threshold, policy.HOPELESS / policy.PROOF_WORK_COST
+            self._forecast_at, most_work = self.threshold, policy.HOPELESS / WORK_COST
             self._is_hopeless = is_hopeless(self._graph, self.threshold, most_work, self._seed)
         return self._is_hopeless

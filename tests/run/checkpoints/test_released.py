@@ -58,7 +58,7 @@ def test_every_search_goes_on_from_its_steps_subproblems_and_bound(
         graph_of_fixture(stored),
         resume=stored,
         checkpoint=tmp_path / "run",
-        steps=before["best"]["steps"] + 64,
+        steps=before["best"]["steps"] + (4 if before["algorithm"] == "exact" else 64),
         threads=1,
         complement=before["problem"]["complement"],
         client=request.getfixturevalue("client") if "islands" in before["state"] else None,

@@ -23,7 +23,7 @@ class _TimeSlice:
     """What is left of it."""
 
 
-class Scheduler(Search):
+class Epochs(Search):
     def __init__(
         self, strategies: list[Strategy], prover: Prover | None, saved: list[State], threads: int
     ) -> None:
@@ -46,6 +46,7 @@ class Scheduler(Search):
                 self._slices = [_TimeSlice(one["runner"], one["effort"]) for one in state["stints"]]
                 self._proof_credit, self._is_trying = state["proof_credit"], state["is_trying"]
                 break
+        self._first_effort = self._effort
 
     @property
     def is_between_epochs(self) -> bool:
@@ -74,6 +75,7 @@ class Scheduler(Search):
         current.effort -= effort
         if current.effort <= 0:
             del self._slices[0]
+            self.effort = (self._effort - self._first_effort) // max(self._threads, 1)
 
     def snapshot(self) -> State:
         return schema.SCHEDULER(

@@ -1,0 +1,107 @@
+"""Dense components that get a matrix and a search of their own, and what chooses a route."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from cliquegpu import Graph, read, solve, write
+from cliquegpu.presolve import policy as presolve_policy
+from cliquegpu.routes import matrices, policy
+from cliquegpu.run.checkpoint_file import read_checkpoint
+from cliquegpu.run.scheduler import Scheduler
+from helpers import as_lists
+from oracles.independent_sets import as_conflicts, heaviest_set, weights_for
+
+
+def union(parts, weights=None, seed=0):
+    whole = nx.disjoint_union_all(parts)
+    order = np.random.default_rng(seed).permutation(len(whole)).tolist()
+    weights = None if weights is None else dict(enumerate(weights))
+    return as_lists(Graph.from_edges(whole.edges, vertices=order, weights=weights))
+
+
+@pytest.fixture
+def started(monkeypatch, tiny_rounds):
+    """The sizes of the components that became matrices. Small ones do too."""
+    sizes, start = [], matrices.Matrices._started
+    monkeypatch.setattr(
+        matrices.Matrices,
+        "_started",
+        lambda self, matrix: sizes.append(len(matrix.vertices)) or start(self, matrix),
+    )
+    monkeypatch.setattr(presolve_policy, "FOR_A_PROOF", presolve_policy.Budget((0,), 16))
+    monkeypatch.setattr(presolve_policy, "DENSE_DEGREE", 5)
+    monkeypatch.setattr(presolve_policy, "SMALL_GRAPH", {True: 0, False: 0})
+    for name, value in {"SMALLEST_MATRIX": 0, "MOST_MATRICES": 2, "OPENING_WORK": 0}.items():
+        monkeypatch.setattr(policy, name, value)
+    monkeypatch.setattr(policy, "FIRST_TURN", 300)
+    return sizes
+
+
+def mixed_case(seed):
+    parts = [
+        nx.random_regular_graph(degree, 24 + 2 * at, seed) for at, degree in enumerate((8, 4, 9, 7))
+    ]
+    weights = [weights_for(len(part), seed).clip(1, 2**50) for part in parts]
+    optimum = sum(heaviest_set(as_conflicts(*one))[0] for one in zip(parts, weights, strict=True))
+    return union(parts, np.concatenate(weights), seed), optimum
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "exact"])
+@pytest.mark.parametrize("largest", [25, 8192])
+def test_every_interim_bound_brackets_the_optimum(algorithm, largest, started, monkeypatch):
+    monkeypatch.setattr(presolve_policy, "LARGEST_MATRIX", largest)
+    for seed in range(12):
+        (graph, optimum), seen = mixed_case(seed), []
+        options = {"algorithm": algorithm, "seed": seed, "progress": seen.append}
+        result = solve(graph, complement=True, time_limit=100, **options)
+        assert (result.weight, result.optimal) == (optimum, True)
+        assert all(one.weight <= optimum <= one.upper_bound for one in seen)
+    assert (max(started) > largest) == (algorithm == "auto" and largest == 25)
+
+
+@pytest.mark.parametrize("params", [{}, {"walk": False, "order": "colour"}])
+def test_a_proof_in_many_sittings_reaches_the_optimum(params, started, tmp_path):
+    for seed in range(4):
+        (graph, optimum), file, steps = mixed_case(seed), tmp_path / f"{seed}", 0
+        options = {"complement": True, "algorithm": "exact", "params": params, "checkpoint": file}
+        result = solve(graph, steps=1, **options)
+        while not result.optimal:
+            assert result.weight <= optimum <= result.upper_bound
+            steps += 7 + steps // 4
+            result = solve(graph, steps=steps, resume=file, **options)
+        assert result.weight == optimum
+        assert (read_checkpoint(file)["state"]["part"]["turns"] == 0) == bool(params)
+    assert started
+
+
+def test_a_run_with_matrices_repeats_on_any_threads(tmp_path):
+    graph = union([nx.gnp_random_graph(300, 0.08, seed) for seed in range(2)])
+    options = {"complement": True, "seed": 1, "steps": 600_000, "walkers": 8}
+    one, two = (solve(graph, threads=at, checkpoint=tmp_path / f"{at}", **options) for at in (1, 2))
+    assert (one.clique, one.steps) == (two.clique, 600_000)
+    first, second = (
+        [(one["weight"], one["effort"]) for one in saved["state"]["part"]["sparse"]["matrices"]]
+        for saved in (read_checkpoint(tmp_path / name) for name in "12")
+    )
+    assert first == second
+    assert [effort > 0 for _, effort in first] == [True, True]
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "exact"])
+def test_the_format_of_a_file_does_not_change_the_route(algorithm, tmp_path):
+    network, outcomes = nx.powerlaw_cluster_graph(2500, 8, 0.5, seed=1), []
+    for name in ("graph.clq", "graph.clq.b"):
+        write(network, tmp_path / name)
+        result = solve(read(tmp_path / name), algorithm=algorithm, seed=1, threads=1)
+        outcomes.append((result.clique, result.steps, result.route))
+    assert outcomes[0] == outcomes[1]
+
+
+def test_the_scheduler_keeps_to_the_shares_whatever_a_turn_costs():
+    scheduler, costs = Scheduler(), {"a": 1, "b": 30, "c": 7, "idle": 1}
+    shares, spent = {"a": 6, "b": 3, "c": 1, "idle": 0}, dict.fromkeys(costs, 0)
+    while sum(spent.values()) < 10_000:
+        scheduler.charge(part := scheduler.choose(shares), costs[part])
+        spent[part] += costs[part]
+    assert spent == pytest.approx({"a": 6000, "b": 3000, "c": 1000, "idle": 0}, abs=30)
