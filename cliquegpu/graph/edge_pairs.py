@@ -2,7 +2,7 @@
 
 import itertools
 import numbers
-from collections.abc import Hashable, Iterable, Mapping, Sized
+from collections.abc import Hashable, ItemsView, Iterable, Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ def collect_edges(edges: Any, vertices: Iterable[Hashable] | None) -> Edges:
         if not all(map(_is_row, edges.values())) or set(edges) & _hashables(edges.values()):
             raise TypeError("expected edges, not a mapping of neighbours; pass that to solve")
         return _of_named_columns(Table.of_columns(edges), vertices)
+    elif isinstance(edges, ItemsView) and edges and all(_is_weighted_pair(*one) for one in edges):
+        edges = [(*pair, value) for pair, value in edges]
     elif any(hasattr(edges, mark) for mark in ("tocoo", "adjacency", "get_edgelist", "edge_list")):
         raise TypeError(f"expected edges, not a whole {type(edges).__name__}; pass that to solve")
     elif hasattr(edges, "__array__"):
@@ -58,6 +60,10 @@ def as_array(given: Any) -> NDArray[Any]:
 
 def _is_row(given: object) -> bool:
     return isinstance(given, Sized) and not isinstance(given, str | bytes)
+
+
+def _is_weighted_pair(key: object, value: object) -> bool:
+    return isinstance(key, tuple) and len(key) == 2 and isinstance(value, numbers.Number)
 
 
 def _hashables(columns: Iterable[Any]) -> set[Hashable]:

@@ -171,9 +171,12 @@ def lists_of(graph: Graph, complement: bool) -> Lists:
     require_memory(4 * int(starts[-1]), f"lists of {starts[-1] // 2:,} edges")
     neighbours = np.empty(starts[-1], np.int32)
     for rows in bitmatrix.row_blocks(vertices):
-        flags = rows_of(graph, rows) != complement
-        np.fill_diagonal(flags[:, rows], False)
-        neighbours[starts[rows.start] : starts[rows.stop]] = flags.nonzero()[1]
+        if complement or isinstance(graph._adjacency, Lists):
+            np.fill_diagonal((flags := ~rows_of(graph, rows))[:, rows], False)
+            columns = flags.nonzero()[1].astype(np.int32)
+        else:  # which skips the empty words of a sparse matrix
+            _, columns = bitmatrix.to_lists(graph._adjacency[rows])
+        neighbours[starts[rows.start] : starts[rows.stop]] = columns
     return Lists(starts, neighbours)
 
 

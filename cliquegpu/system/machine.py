@@ -5,6 +5,7 @@ import functools
 import math
 import os
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -48,12 +49,13 @@ def usable_cores() -> int:
 
 def _room_in_address_space() -> Iterator[int]:
     """Under `ulimit -v`, where the system enforces it."""
-    import psutil
+    if sys.platform.startswith(("linux", "freebsd")):
+        import resource
 
-    if hasattr(psutil, "RLIMIT_AS"):
-        process = psutil.Process()
-        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
-            yield max(limit - process.memory_info().vms, 0)
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            import psutil
+
+            yield max(limit - psutil.Process().memory_info().vms, 0)
 
 
 def _room_in_cgroups() -> Iterator[int]:

@@ -71,6 +71,7 @@ def test_solve_reads(graph):
     ("graph", "error", "advice"),
     [
         ([(0, 1, 0.5), (1, 2, 0.5), (2, 3, 0.5)], InputError, "matrix or a list of edges"),
+        ([(-1, 0, 0.5), (1, 0, 0.5), (1, 2, 0)], InputError, "matrix or a list of edges"),
         ([[0, 1, 2], [1, 2, 3], [2, 3, 4]], InputError, "matrix or a list of edges"),
         ([(u, v, 1, 2020) for u, v in PAIRS[:4]], InputError, "matrix or a list of edges"),
         (np.array(TRIPLES[:3]), InputError, "matrix or a list of edges"),
@@ -110,6 +111,7 @@ def test_solve_refuses(graph, error, advice):
         [(u, v, 7) for u, v in PAIRS],
         nx.MultiGraph(PAIRS).edges,
         [*NETWORK.edges(data=True)],
+        collections.Counter(PAIRS).items(),
         [Edge(9, u, v) for u, v in PAIRS],
         TABLE,
         TABLE[["weight", "to", "from"]],

@@ -55,7 +55,11 @@ def could_be_edges(square: NDArray[Any], is_array: bool = False) -> bool:
     if not 2 <= len(square) <= 4 - is_array or square.dtype.kind not in "iuf":
         return False
     ends, diagonal = square[:, :2], square.diagonal()
-    if not (np.isfinite(ends).all() and (ends >= 0).all() and (ends % 1 == 0).all()):
+    if not (np.isfinite(ends).all() and (ends % 1 == 0).all()):
+        return False
+    if len(square) > 2 and (np.modf(square[:-1, -1])[0] > 0).any():  # only its values are real
+        return True
+    if (ends < 0).any():
         return False
     is_even = len(set(diagonal.tolist())) == 1 or (is_array and len(square) > 2)
     is_symmetric = is_even and (square == square.T).all()

@@ -74,17 +74,7 @@ class Portfolio(Search):
             prover.hear_of(self.threshold)
             prover.finish()
         self._take_bound()
-        efforts = {one.name: (one.score.effort, one.score.best) for one in self.strategies}
-        if proof := self.prover:
-            efforts["exact"] = int(proof.work * proof.meter.cost), proof.best.weight
-            if (relaxation := proof.relaxation) and relaxation.work:
-                efforts["relaxation"] = int(relaxation.work * proof.meter.cost), 0
-        found = {name: f"reached {weight}" for name, (_, weight) in efforts.items() if weight > 0}
-        log_shares(
-            f"a matrix of {self._graph.vertex_count}",
-            {name: effort for name, (effort, _) in efforts.items()},
-            found,
-        )
+        self._log_shares()
 
     def snapshot(self) -> State:
         """What has not been set up since a resume stays as it was saved."""
@@ -157,6 +147,22 @@ class Portfolio(Search):
         self.resources.callback(strategy.close)
         self.strategies.append(strategy)
         return strategy
+
+    def _log_shares(self) -> None:
+        efforts = {one.name: one.score.effort for one in self.strategies}
+        weights = {one.name: one.score.best for one in self.strategies}
+        if proof := self.prover:
+            efforts["exact"], weights["exact"] = (
+                int(proof.work * proof.meter.cost),
+                proof.best.weight,
+            )
+            if (relaxation := proof.relaxation) and relaxation.work:
+                efforts["relaxation"] = int(relaxation.work * proof.meter.cost)
+                weights["relaxation"] = (
+                    weights.pop("exact") if proof.best.strategy == "relaxation" else 0
+                )
+        found = {name: f"reached {weight}" for name, weight in weights.items() if weight > 0}
+        log_shares(f"a matrix of {self._graph.vertex_count}", efforts, found)
 
     def _pause_background(self) -> None:
         if self._background:
