@@ -74,7 +74,8 @@ class Matrices:
         steps, effort, self.has_begun = search.steps, search.effort, True
         search.hear_of(heard)
         goal = min(round.goal, search.upper_bound)
-        search.advance(round._replace(goal=goal, last_seconds=matrix.last_seconds))
+        if max(search.best.weight, search.threshold) < goal:  # its rules may have solved it
+            search.advance(round._replace(goal=goal, last_seconds=matrix.last_seconds))
         matrix.weight = max(matrix.weight, search.best.weight)
         matrix.effort += search.effort - effort
         return search, search.steps - steps, search.effort - effort

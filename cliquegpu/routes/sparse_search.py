@@ -205,14 +205,12 @@ class SparseSearch(Search):
 
     def _take_from(self, matrix: Matrix, search: Search) -> bool:
         """Its set and its bound. Returns whether its component is now solved."""
-        weight, component = (
-            self._graph.weights[matrix.vertices] @ self._is_chosen[matrix.vertices],
-            matrix.component,
-        )
+        component, vertices = matrix.component, matrix.vertices
+        weight = self._graph.weights[vertices] @ self._is_chosen[vertices]
         if search.best.weight > weight:
             self._added[matrix.name] += int(search.best.weight - weight)
-            self._is_chosen[matrix.vertices] = False
-            self._is_chosen[matrix.vertices[search.best.members]] = True
+            self._is_chosen[vertices] = False
+            self._is_chosen[vertices[search.best.members]] = True
         self._bounds[component] = min(self._bounds[component], search.upper_bound)
         self._announce(search.best.strategy)
         return bool(max(weight, search.best.weight) >= self._bounds[component])

@@ -5,9 +5,16 @@ import numpy as np
 import pytest
 
 from cliquegpu import Graph, read, solve, write
+from cliquegpu.graph.graph import storage_of
 from cliquegpu.presolve import policy as presolve_policy
 from cliquegpu.routes import matrices, policy
+from cliquegpu.routes.auto import Auto
+from cliquegpu.routes.sparse_search import SparseSearch
 from cliquegpu.run.checkpoint_file import read_checkpoint
+from cliquegpu.run.job import Job
+from cliquegpu.run.limits import Limits
+from cliquegpu.run.loop import Loop
+from cliquegpu.run.problem import Problem
 from cliquegpu.run.scheduler import Scheduler
 from helpers import as_lists
 from oracles.independent_sets import as_conflicts, heaviest_set, weights_for
@@ -73,6 +80,15 @@ def test_a_proof_in_many_sittings_reaches_the_optimum(params, started, tmp_path)
         assert result.weight == optimum
         assert (read_checkpoint(file)["state"]["part"]["turns"] == 0) == bool(params)
     assert started
+
+
+def test_a_matrix_that_its_rules_solve_is_not_searched(started):
+    graph = union([nx.complete_multipartite_graph(*range(1, 8))] * 2)
+    job = Job(Problem(storage_of(graph), None, True), Limits(), seed=1, threads=1)
+    search = SparseSearch(job, storage_of(graph), Auto())
+    search._bounding = None  # a cover would prove it first
+    outcome = Loop(job.limits).run(lambda: search)
+    assert (outcome.best.weight, outcome.stop_reason, started) == (14, "optimal", [28, 28])
 
 
 def test_a_run_with_matrices_repeats_on_any_threads(tmp_path):
