@@ -45,6 +45,8 @@ class Matrices:
         degrees = components.sums(graph.lists.degrees)
         self.is_suited: Flags = np.zeros(len(sizes), bool)
         """By component: whether it is left to its matrix alone to prove."""
+        self.is_favoured: Flags = degrees > policy.LOWEST_DENSITY * sizes**2
+        """By component: whether steps on lists are so slow that its matrix needs no trial."""
         self._waiting: list[int] = []
         is_dense = degrees > presolve_policy.DENSE_DEGREE * sizes
         for component in np.flatnonzero(is_dense & (sizes > policy.SMALLEST_MATRIX)).tolist():

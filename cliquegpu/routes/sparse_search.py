@@ -217,7 +217,8 @@ class SparseSearch(Search):
 
     def _leads(self, matrix: Matrix) -> bool:
         is_on_trial = matrix.effort < policy.MATRIX_TRIAL * len(matrix.vertices)
-        return is_on_trial or bool(matrix.weight >= self._kicked[matrix.component])
+        is_level = matrix.weight >= self._kicked[matrix.component]
+        return bool(is_on_trial or is_level or self._matrices.is_favoured[matrix.component])
 
     def _solve_regions(self, steps_left: int) -> int:
         """A batch is one step. Its regions start from the same set, so threads change nothing."""
