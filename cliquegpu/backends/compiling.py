@@ -19,7 +19,7 @@ from cliquegpu.system.interrupt import insistent_interrupt
 from cliquegpu.system.machine import require_memory
 
 _TESTED_NUMBA = "numba>=0.61,<0.69"
-_NUMBA_BYTES = 400_000_000
+_NUMBA_BYTES = 400_000_000  # of address space; its import maps about 325 MB
 
 _log = logging.getLogger(__name__)
 

@@ -1,7 +1,6 @@
 """graph6 and sparse6, from nauty: a graph to a line, six bits to a character, vertices from 0."""
 
 import base64
-import contextlib
 import re
 import string
 from collections.abc import Iterator
@@ -62,10 +61,12 @@ def read(source: Source) -> Graph:
     lines = lines_of(source)
     if not (first := next(lines, None)):
         raise source.error(1, "the file is empty, cut off or not graph6")
-    with contextlib.suppress(InputError):
-        if not next(lines, None):
-            return graph_in(source, first)
-    source.note("has several graphs; read only the first")
+    try:
+        has_more = next(lines, None) is not None
+    except InputError:  # a damaged later graph does not spoil the first
+        has_more = True
+    if has_more:
+        source.note("has several graphs; read only the first")
     return graph_in(source, first)
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from cliquegpu.formats.declared import Declared
 from cliquegpu.formats.source import Source
-from cliquegpu.formats.typed_tables import WAY_OUT, read_table
+from cliquegpu.formats.typed_tables import read_table
 from cliquegpu.graph.graph import Graph
 from cliquegpu.graph.tables.column_names import sure_ends
 from cliquegpu.graph.tables.edge_table import select
+from cliquegpu.graph.tables.selection import WAY_OUT
 from cliquegpu.graph.tables.spelling import as_text
 from cliquegpu.graph.tables.table import Table
 from cliquegpu.system.errors import InputError, OptionError

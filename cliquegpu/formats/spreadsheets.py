@@ -6,6 +6,7 @@ import logging
 from typing import Any, BinaryIO
 
 from cliquegpu.formats.extra import import_extra
+from cliquegpu.graph.tables.spelling import whole_as_int
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
@@ -20,7 +21,8 @@ def as_text(name: str, stream: BinaryIO) -> BinaryIO:
         sheets = [one for one in map(book.get_sheet_by_name, book.sheet_names) if one.height]
         sheet = _choose(name, sheets)
         require_memory(100 * sheet.height * sheet.width, f"{name}: its cells")
-        csv.writer(text, "excel-tab").writerows([*map(_cell, row)] for row in sheet.to_python())
+        rows = ([*map(whole_as_int, row)] for row in sheet.to_python())
+        csv.writer(text, "excel-tab").writerows(rows)
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic of its Rust code is no Exception
@@ -38,9 +40,3 @@ def _choose(name: str, sheets: list[Any]) -> Any:
         raise InputError(f"{name}: its sheets with cells are {found}; name the one to read 'edges'")
     _log.warning("%s: read only the sheet %r", name, named[0].name)
     return named[0]
-
-
-def _cell(value: object) -> object:
-    """A spreadsheet keeps every number as a float."""
-    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-    return int(value) if is_whole else value  # type: ignore[call-overload]

@@ -9,12 +9,11 @@ from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.edge_table import add_table
 from cliquegpu.graph.tables.matrix_table import matrix_in
 from cliquegpu.graph.tables.name_checks import Doubts
+from cliquegpu.graph.tables.selection import WAY_OUT
 from cliquegpu.graph.tables.spelling import as_text
 from cliquegpu.graph.tables.table import Table
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
-
-WAY_OUT = "if it is a list of edges, --columns A,B picks the two ends"
 
 
 def read_parquet(source: Source) -> Graph:

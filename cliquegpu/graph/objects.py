@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph import mappings, matrices
 from cliquegpu.graph.adjacency_lists import Ends
-from cliquegpu.graph.edge_pairs import EDGE_VIEWS, as_array
+from cliquegpu.graph.edge_pairs import EDGE_VIEWS, NAME, as_array
 from cliquegpu.graph.edge_set import (
     EdgeSet,
     note_directions,
@@ -23,7 +23,6 @@ from cliquegpu.graph.tables.table import Table, is_frame, type_names
 from cliquegpu.graph.weight_values import WeightChoice, own_weights
 from cliquegpu.system.errors import InputError
 
-_NAME = "the graph"
 _ATTRIBUTE_VIEWS = {
     "networkx.NodeView",
     "rustworkx.EdgeIndexMap",
@@ -61,7 +60,7 @@ def as_graph(given: Any, weights: WeightChoice) -> Graph:
     if is_frame(given):
         return _of_table(Table.of_frame(given))
     if hasattr(given, "tocoo"):
-        return matrices.of_sparse(_NAME, given)
+        return matrices.of_sparse(NAME, given)
     for library, (mark, convert) in _NETWORKS.items():
         if library in libraries and hasattr(given, mark):
             return _of_network(convert(given), weights)
@@ -82,7 +81,7 @@ def as_graph(given: Any, weights: WeightChoice) -> Graph:
 
 def _of_table(table: Table) -> Graph:
     if found := matrix_in(table):
-        return matrices.of_labelled(_NAME, *found)
+        return matrices.of_labelled(NAME, *found)
     for label, count in Counter(table.row_labels or ()).most_common(1):
         if count > 1:
             raise InputError(f"the table has two rows named {label!r:.60}")
@@ -96,7 +95,7 @@ def _of_mapping(given: Mapping[Any, Any]) -> Graph:
     if table := mappings.table_in(rows := mappings.rows_in(given)):
         return _of_table(table)
     pairs, vertices = mappings.pairs_in(rows)
-    (found := EdgeSet(_NAME, len(vertices))).add(_ends(vertices, pairs))
+    (found := EdgeSet(NAME, len(vertices))).add(_ends(vertices, pairs))
     return graph_of(found, labels=vertices)
 
 
@@ -128,20 +127,20 @@ def _filled(block: Any) -> Any:
 
 
 def _of_array(matrix: Any, read_rows: Callable[[slice], Any]) -> Graph:
-    matrices.check_shape(_NAME, matrix.shape)
-    return matrices.of_rows(_NAME, matrix.shape[0], matrix.dtype, read_rows)
+    matrices.check_shape(NAME, matrix.shape)
+    return matrices.of_rows(NAME, matrix.shape[0], matrix.dtype, read_rows)
 
 
 def _of_network(network: _Network, choice: WeightChoice) -> Graph:
-    found = EdgeSet(_NAME, len(network.labels))
+    found = EdgeSet(NAME, len(network.labels))
     found.add(network.ends)
     if network.is_directed:
-        note_directions(_NAME)
+        note_directions(NAME)
     if network.has_edge_weights:
-        note_edge_values(_NAME)
+        note_edge_values(NAME)
     labels = network.labels
     if choice is None or (isinstance(choice, str) and choice == "file"):
-        return graph_of(found, own_weights(_NAME, network.attribute("weight"), labels), labels)
+        return graph_of(found, own_weights(NAME, network.attribute("weight"), labels), labels)
     values = network.attribute(choice) if isinstance(choice, str) else []
     has_it = not labels or any(value is not None for value in values)
     attributes = {str(choice): values} if has_it else None

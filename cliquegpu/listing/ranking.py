@@ -33,8 +33,11 @@ class Ranking:
 
     def heaviest(self, search: MaximalCliques, count: int) -> Iterable[Found]:
         """If rounding could hide a heavier clique, all of them are weighed exactly."""
-        if not self._unit or not (found := list(search.heaviest(count))):
-            return search.heaviest(count)
+        by_units = search.heaviest(count)
+        if not self._unit:
+            return by_units
+        if not (found := list(by_units)):
+            return found
         values = [as_written(weight) for weight in self._weights.tolist()]
         denominator = math.lcm(*{value.denominator for value in values})
         exact = np.array([int(value * denominator) for value in values], object)

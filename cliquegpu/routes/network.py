@@ -117,7 +117,7 @@ class Network(Search):
             if roots.is_scanned or self.threshold >= self._round.goal:
                 self.steps = min(self.best.size, self._step_limit)
                 self._update_bound()
-                left = len(roots.above(self.threshold))
+                left = np.count_nonzero(roots.bounds > self.threshold)
                 _log.debug("cores: left %d of %d vertices as roots", left, len(roots.bounds))
             yield
         if not self._is_past_core and self.threshold < self.upper_bound:

@@ -32,7 +32,7 @@ FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices
 
 # Matrices for the dense components of a graph on lists.
 SMALLEST_MATRIX = 120  # vertices; branching proves a smaller one before a portfolio is set up
-LARGEST_TRIAL = 30_000  # vertices; a larger matrix takes over a second to build
+LARGEST_TRIAL = 30_000  # vertices; a larger matrix, of over 110 MB, is too costly for a trial
 MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proof's, and spare room
 MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
 MATRIX_TRIAL = 25_000  # for each vertex; walkers need about this to build their first sets

@@ -63,7 +63,8 @@ class EdgeLines:
         delimiter, layout, rows = self._cells.delimiter or "", self._layout, self._rows
         gap = delimiter or "\t" * (self._cells.tabs > 1)  # of two cells, one empty leaves too few
         traps = ['"', "{'", *[" "] * bool(delimiter), *([gap * 2, f"\n{gap}"] if gap else [])]
-        if not self._cells.is_between_rows or any(trap in f"\n{text}" for trap in traps):
+        padded = f"\n{text}"  # so that the first line begins as the others do
+        if not self._cells.is_between_rows or any(trap in padded for trap in traps):
             return False
         if min(layout.ends) and ("#" in text or "%" in text):  # a comment could hold numbers there
             return False

@@ -156,9 +156,7 @@ def _by_evidence(
         row_checks.check_ends(cells, body, pair, has_header)
     except UnclearError as cause:
         raise source.error(
-            body[0][0],
-            f"cannot tell how to read it: {cause}; if it is a list of edges, "
-            "--columns A,B picks the two ends",
+            body[0][0], f"cannot tell how to read it: {cause}; {selection.WAY_OUT}"
         ) from None
     return pair
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cliquegpu.graph.tables import selection
 from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.ends import UnclearError
-from cliquegpu.graph.tables.spelling import Commas, as_text, as_value, is_missing
+from cliquegpu.graph.tables.spelling import Commas, as_text, as_value, is_missing, whole_as_int
 from cliquegpu.graph.tables.table import Table, objects
 from cliquegpu.system.errors import InputError
 
@@ -62,9 +62,7 @@ def select(
 
 def _as_name(cell: object) -> Any:
     """What is not one name is left for `EdgeRows` to refuse."""
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
-        return str(int(cell))
-    return cell if isinstance(cell, list | dict) else as_text(cell).strip()
+    return cell if isinstance(cell, list | dict) else as_text(whole_as_int(cell)).strip()
 
 
 def _values(rows: EdgeRows, column: NDArray[Any]) -> NDArray[Any]:

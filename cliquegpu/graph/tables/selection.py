@@ -8,6 +8,8 @@ from cliquegpu.graph.tables.columns import Column, Pair
 from cliquegpu.graph.tables.ends import UnclearError, choose_ends
 from cliquegpu.system.errors import InputError
 
+WAY_OUT = "if it is a list of edges, --columns A,B picks the two ends"
+
 _JOINED = re.compile(r"(.+?) \((.+?)\) (.+)", re.S)  # as Cytoscape names an edge
 
 

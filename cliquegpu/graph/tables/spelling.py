@@ -43,6 +43,13 @@ def is_missing(value: object) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
+def whole_as_int(value: object) -> object:
+    """Spreadsheets and JSON may keep any number as a float, a vertex's name too."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    return value
+
+
 def as_text(value: object) -> str:
     """As a file would spell it."""
     if isinstance(value, str):  # JSON can spell half a character, which nothing could print
