@@ -1,6 +1,6 @@
 """The default against its own parts, on disjoint hard graphs, and through a long presolve.
 
-    python benchmarks/routes.py GRAPHS [--seed N] [--only parts|disjoint|presolve]
+    python benchmarks/routes.py GRAPHS [--seed N] [--only SECTION...]
 
 GRAPHS is the folder that has families.py and benchmark/. Every graph is relabelled.
 """
@@ -16,7 +16,7 @@ import numpy as np
 import cliquegpu
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import lists_of
-from harness import Report
+from harness import Report, relabelled
 
 MOST_VERTICES = 20_000  # for the named heuristics, which need a matrix
 NAMED = ("dls", "tabu")  # the others are slower on graphs of this size
@@ -27,6 +27,11 @@ DISJOINT = {
     "p_hat1500-3": (94, [10]),
 }
 SEEDS = 9
+PROOFS = {
+    "none": ("brock200_1", "DSJC500.5", "p_hat300-3", "p_hat700-2", "p_hat1500-1", "sanr200_0.9",
+             "san1000", "gen400_p0.9_55", "frb30-15-1", "MANN_a45", "sanr400_0.7"),
+    "mod200": ("brock200_1", "DSJC500.5", "p_hat300-3", "p_hat1500-1", "sanr200_0.9"),
+}  # fmt: skip
 
 
 def shuffled(vertices, edges, weights, random) -> cliquegpu.Graph:
@@ -91,22 +96,51 @@ def long_presolve(families, random, report: Report) -> None:
         )
 
 
+def against_exact(folder: Path, random, report: Report) -> None:
+    ratios = []
+    for weights, names in PROOFS.items():
+        for name in names:
+            seconds = {"auto": 0.0, "exact": 0.0}
+            for seed in random.integers(10**6, size=3).tolist():
+                graph = relabelled(folder / "benchmark" / f"{name}.clq.b", seed, weights)
+                for one in seconds:
+                    result = cliquegpu.solve(graph, algorithm=one, device="cpu", time_limit=60)
+                    seconds[one] += result.search_seconds / 3
+            ratios.append(seconds["auto"] / seconds["exact"])
+            label = f"{name}, {weights}: auto's proof over {seconds['exact']:.3f} s"
+            report.add(label, ratios[-1:], under=1.5)
+    report.add("auto's proofs over exact's, all", ratios, under=1.5)
+
+
+def against_tabu(folder: Path, random, report: Report) -> None:
+    """Plain `tabu` has its default number of walkers, with which it is far faster."""
+    seconds = {"auto": [], "tabu": []}
+    for seed in random.integers(10**6, size=40).tolist():
+        graph = relabelled(folder / "benchmark" / "C2000.9.clq.b", seed)
+        for one, walkers in (("auto", 4096), ("tabu", None)):
+            options = {"walkers": walkers, "target": 78, "time_limit": 60, "device": "cpu"}
+            seconds[one].append(cliquegpu.solve(graph, algorithm=one, **options).search_seconds)
+    ours, theirs = (np.mean(one) for one in seconds.values())
+    report.add(f"C2000.9: auto's mean time to 78 over {theirs:.2f} s", [ours / theirs], under=1.5)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("graphs", type=Path)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--only", choices=["parts", "disjoint", "presolve"])
+    sections = ["parts", "disjoint", "presolve", "exact", "tabu"]
+    parser.add_argument("--only", nargs="+", choices=sections, default=sections)
     arguments, report = parser.parse_args(), Report()
-    families, random = (
-        runpy.run_path(arguments.graphs / "families.py"),
-        np.random.default_rng(arguments.seed),
-    )
-    if arguments.only in (None, "parts"):
-        against_parts(families, random, report)
-    if arguments.only in (None, "disjoint"):
-        disjoint(arguments.graphs, random, report)
-    if arguments.only in (None, "presolve"):
-        long_presolve(families, random, report)
+    folder, random = arguments.graphs, np.random.default_rng(arguments.seed)
+    families = runpy.run_path(folder / "families.py")
+    for section, measure, source in zip(
+        sections,
+        (against_parts, disjoint, long_presolve, against_exact, against_tabu),
+        (families, folder, families, folder, folder),
+        strict=True,
+    ):
+        if section in arguments.only:
+            measure(source, random, report)
     return bool(report.missed)
 
 

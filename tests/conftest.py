@@ -3,7 +3,8 @@ import sys
 
 import pytest
 
-from cliquegpu.exact import proof, subgraph
+from cliquegpu.exact import subgraph
+from cliquegpu.run import policy
 
 
 @pytest.fixture(autouse=True)
@@ -23,17 +24,18 @@ def _hide_cupy(monkeypatch):
 @pytest.fixture
 def tiny_rounds(monkeypatch):
     """Make small graphs pause, share subtrees and change order as large ones do."""
-    monkeypatch.setattr(proof, "FIRST_ROUND_WORK", 30)
-    monkeypatch.setattr(proof, "ROUND_WORK", 400)
+    monkeypatch.setattr(policy, "FIRST_PROOF_ROUND", 1500)
+    monkeypatch.setattr(policy, "PROOF_ROUND", 20_000)
+    monkeypatch.setattr(policy, "RENUMBERING_EFFORT", 5000)
     monkeypatch.setattr(subgraph, "STAGE_CELLS", 3000)
-    monkeypatch.setattr(proof, "SHARING_WORK", 0)
-    monkeypatch.setattr(proof, "REORDERING_WORK", 100)
+    monkeypatch.setattr(policy, "SHARING_EFFORT", 0)
+    monkeypatch.setattr(policy, "REORDERING_EFFORT", 5000)
 
 
 @pytest.fixture
 def no_proof(monkeypatch):
     """Make `auto` judge every proof hopeless, as it does on a large, hard graph."""
-    monkeypatch.setattr("cliquegpu.routes.policy.MOST_VERTICES_TO_TRY", 0)
+    monkeypatch.setattr("cliquegpu.run.policy.MOST_VERTICES_TO_TRY", 0)
     monkeypatch.setattr("cliquegpu.routes.portfolio.prover.is_hopeless", lambda *_: True)
     monkeypatch.setattr("cliquegpu.routes.portfolio.prover.Prover.finish", lambda _: None)
 
@@ -55,4 +57,4 @@ def client():
 @pytest.fixture(autouse=True)
 def _no_warm_up(monkeypatch):
     """Which test is the first of its process depends on their order."""
-    monkeypatch.setattr("cliquegpu.api.solve.may_warm_up", lambda _: False)
+    monkeypatch.setattr("cliquegpu.api.solve.start_warm", lambda _, start, job: start(job))

@@ -33,7 +33,7 @@ class Loaded(NamedTuple):
         return self.graph, "none" if self.weights is None else self.weights
 
 
-class Batch(NamedTuple):
+class GraphGroup(NamedTuple):
     first: int
     """Its place among all the graphs."""
     graphs: NDArray[Any] | list[object]
@@ -44,7 +44,7 @@ class Batch(NamedTuple):
 class Answers:
     """The results of a batch. Those of small graphs stay as arrays until they are asked for."""
 
-    def __init__(self, batch: Batch, template: Result | None) -> None:
+    def __init__(self, batch: GraphGroup, template: Result | None) -> None:
         """`template` has what all results share. Without one, every graph is left over."""
         self.count, self._template = len(batch.graphs), template
         self.others: dict[int, Result] = {}
@@ -85,7 +85,7 @@ class Answers:
         )
         return result
 
-    def _pack_array(self, batch: Batch) -> SmallGraphs | None:
+    def _pack_array(self, batch: GraphGroup) -> SmallGraphs | None:
         """None unless it is plain throughout. The general way then names any fault."""
         graphs, weights = batch.graphs, batch.weights
         if isinstance(graphs, list) or not matrices.holds_only_flags(graphs):
@@ -100,7 +100,7 @@ class Answers:
         self._labels = lambda _: labels
         return SmallGraphs.of_flags(graphs, weights)
 
-    def _pack_objects(self, batch: Batch) -> SmallGraphs | None:
+    def _pack_objects(self, batch: GraphGroup) -> SmallGraphs | None:
         loaded = [
             _load(batch.graphs[place], batch.weights[place], batch.first + place)
             for place in range(self.count)
@@ -121,12 +121,14 @@ class Answers:
         return SmallGraphs(rows, all_units)
 
 
-def batches_of(graphs: Iterable[object], weights_for: Callable[[int, int], Any]) -> Iterator[Batch]:
+def batches_of(
+    graphs: Iterable[object], weights_for: Callable[[int, int], Any]
+) -> Iterator[GraphGroup]:
     """A three-dimensional array among the graphs stands for its matrices."""
     first = 0
     is_lazy = not isinstance(graphs, list | tuple)
     for group in _groups(_as_yielded(graphs, weights_for) if is_lazy else graphs):
-        yield Batch(first, group, weights_for(first, len(group)))
+        yield GraphGroup(first, group, weights_for(first, len(group)))
         first += len(group)
 
 

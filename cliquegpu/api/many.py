@@ -12,7 +12,7 @@ from typing import Any, overload
 import numpy as np
 
 from cliquegpu.api.algorithms import AlgorithmName, choose_algorithm
-from cliquegpu.api.batches import Answers, Batch, batches_of, blaming_graph
+from cliquegpu.api.batches import Answers, GraphGroup, batches_of, blaming_graph
 from cliquegpu.api.options import check_cover, check_settings, thread_count
 from cliquegpu.api.solve import solve
 from cliquegpu.backends.devices import DeviceName, names_gpu
@@ -111,7 +111,7 @@ def solve_in_batches(
         except (InputError, TypeError) as error:
             raise blaming_graph(place, error) from None
 
-    def begin(batch: Batch) -> tuple[Answers, dict[int, Future[Result]]]:
+    def begin(batch: GraphGroup) -> tuple[Answers, dict[int, Future[Result]]]:
         answers = Answers(batch, template)
         return answers, {
             place: pool.submit(solve_one, batch.first + place, *single)
@@ -132,7 +132,7 @@ def solve_in_batches(
 
 
 def _ahead(
-    pool: ThreadPool, work: Callable[[Batch], Any], batches: Iterator[Batch], lead: int
+    pool: ThreadPool, work: Callable[[GraphGroup], Any], batches: Iterator[GraphGroup], lead: int
 ) -> Iterator[Any]:
     """Like `pool.map`, which would first read all. A fault in the input comes in its turn."""
     waiting = deque[Future[Any]]()

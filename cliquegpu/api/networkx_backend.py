@@ -13,8 +13,8 @@ import networkx as nx
 
 from cliquegpu.api.many import solve_many
 from cliquegpu.api.maximal import maximal_cliques
-from cliquegpu.api.precompile import PROOF
 from cliquegpu.api.solve import solve
+from cliquegpu.exact.worker import EXPLORE
 from cliquegpu.graph.graph import lists_of, subgraph_of
 from cliquegpu.graph.objects import as_graph
 from cliquegpu.graph.weight_values import Weights, to_weights
@@ -51,7 +51,7 @@ def max_weight_clique(G: _Wrapped, weight: Hashable | None = "weight") -> tuple[
             raise ValueError(f"the attribute {weight!r} of node {node!r} is not an integer")
         weights.append(data[weight])
     weights = weights if weight is None else _held(weights, G.network)
-    algorithm = "exact" if PROOF.is_loaded or len(G.network) > _SOON_PROVED else "auto"
+    algorithm = "exact" if EXPLORE.is_loaded or len(G.network) > _SOON_PROVED else "auto"
     result = _solve(G, algorithm=algorithm, weights=weights, time_limit=math.inf, device="cpu")
     return _proved(result).clique, result.weight
 

@@ -15,13 +15,14 @@ from typing import NamedTuple
 from cliquegpu.api import tiny_searches
 from cliquegpu.backends import compiling
 from cliquegpu.backends.compiling import CpuKernel
-from cliquegpu.exact.explorer import EXPLORE
+from cliquegpu.exact.worker import EXPLORE
 from cliquegpu.run.search import ROUND_SECONDS
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import usable_cores
 
 _HELPER = "from cliquegpu.api.tiny_searches import {0}; {0}()"
 _LONGEST_WAIT = 120  # seconds, for another process's helper; that process may be suspended
+_cached: set[CpuKernel] = set()  # a look at the disk would slow each small search
 
 
 class Group(NamedTuple):
@@ -30,12 +31,11 @@ class Group(NamedTuple):
     """The one that the search compiles last, which stands for all of them."""
 
     @property
-    def is_loaded(self) -> bool:
-        return self.last_kernel is not None and self.last_kernel.is_loaded
-
-    @property
     def is_cached(self) -> bool:
-        return self.is_loaded or (self.last_kernel is not None and self.last_kernel.is_cached)
+        kernel = self.last_kernel
+        if kernel and kernel not in _cached and (kernel.is_loaded or kernel.is_cached):
+            _cached.add(kernel)
+        return kernel in _cached
 
 
 PROOF = Group(tiny_searches.proof, EXPLORE)
@@ -47,6 +47,12 @@ TABU = {
     ),
 }
 """By whether the graph has weights."""
+PRESOLVE = (
+    Group(tiny_searches.rules, CpuKernel("presolve.editable", "lift")),
+    Group(tiny_searches.flow_and_tables, CpuKernel("presolve.elimination", "solve_by_tables")),
+)
+LISTS = Group(tiny_searches.lists, CpuKernel("heuristics.kick", "advance_kick"))
+ROOTS = Group(tiny_searches.roots, CpuKernel("presolve.cores", "scan_roots"))
 
 
 class Helpers:

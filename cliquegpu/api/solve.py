@@ -1,7 +1,6 @@
 """The public entry to every search."""
 
 import contextlib
-import functools
 import gc
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -14,11 +13,12 @@ from cliquegpu.api.options import (
     check_settings,
     checked_target,
     new_listing,
+    thread_count,
 )
 from cliquegpu.api.restriction import Restriction
 from cliquegpu.api.results import ResultBuilder
 from cliquegpu.api.saved_run import SavedRun
-from cliquegpu.api.warm_up import WarmUp, may_warm_up
+from cliquegpu.api.warm_up import start_warm
 from cliquegpu.backends.devices import DeviceName, names_gpu
 from cliquegpu.cluster import on_cluster
 from cliquegpu.formats import load_graph
@@ -157,7 +157,7 @@ def solve(
         choose_seed(seed),
         device=device if method.on_gpu else "cpu",
         walkers=walkers and int(walkers),
-        threads=threads and int(threads),
+        threads=thread_count(threads),
         listing=new_listing(saved.lists_all if saved else bool(all_cliques), max_cliques, target),
         is_checkpointed=checkpoint is not None,
         initial=restriction.initial_members(initial),
@@ -201,9 +201,9 @@ def _with_initial(earlier: Outcome | None, job: Job) -> Outcome | None:
 def _begin(
     method: Algorithm, job: Job, edges: int, on_cluster: Start | None, earlier: Outcome | None
 ) -> Search:
-    start = functools.partial(start_search, method, job, edges, on_cluster)
-    warms_up = method.is_portfolio and not on_cluster and may_warm_up(job)
-    search = WarmUp(job, edges, start) if warms_up else start()
+    warms_up = method.is_portfolio and not on_cluster
+    prepare = start_warm if warms_up else lambda _, start, job: start(job)
+    search = start_search(method, job, edges, on_cluster, prepare)
     if earlier and earlier.best.strategy == INITIAL:
         search.hear_of(earlier.best.weight)
     return search

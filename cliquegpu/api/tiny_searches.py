@@ -1,5 +1,6 @@
 """Searches whose only purpose is to compile kernels. Between them, they call every one."""
 
+from collections import deque
 from collections.abc import Callable
 from contextlib import closing
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends.cpu import CpuBackend
-from cliquegpu.bounds.rows import Rows
+from cliquegpu.bounds.rows import Constraints
 from cliquegpu.exact.proof import Plan, Proof
 from cliquegpu.exact.small_graphs import SmallGraphs
 from cliquegpu.graph import bitmatrix
@@ -23,7 +24,11 @@ from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.listing.maximal import MaximalCliques
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.dense import apply_rules
+from cliquegpu.presolve.editor import Editor
+from cliquegpu.presolve.elimination import solve_narrow
+from cliquegpu.presolve.flow import new_flow, take_by_flow
 from cliquegpu.presolve.roots import Roots
+from cliquegpu.presolve.stages import RULE_SETS
 from cliquegpu.routes.pruned_complement import PrunedComplement
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
@@ -34,6 +39,7 @@ from cliquegpu_kernels.layout import TILE_VERTICES
 
 _RING = Lists.of_edges(5, [np.array([np.arange(5), (np.arange(5) + 1) % 5])])
 _PROBLEM = Problem(_RING.submatrix(np.arange(5)))
+_CONFLICTS = Conflicts(_RING, _PROBLEM.vertex_weights)
 _JOB = Job(_PROBLEM, Limits.checked(None, 200, None, ends_by_itself=False), 0, walkers=2, threads=1)
 
 
@@ -63,24 +69,37 @@ def unrolled_two_stage() -> None:
 
 
 def structured_graphs() -> None:
-    _walk(Kick(), _PROBLEM)
     _walk(Repair([np.array([vertex]) for vertex in range(5)]), _PROBLEM)
-    rows = Rows(_PROBLEM.pack())
+    rows = Constraints(_PROBLEM.pack())
     rows.cover()
     rows.violated(np.ones(5))
     rows.blocks()
 
 
-def sparse_graphs() -> None:
-    weights = _PROBLEM.vertex_weights
+def rules() -> None:
+    editor = Editor(_CONFLICTS)
+    deque(editor.apply(RULE_SETS["all rules"], 0))
+    editor.reduced().lift([])
+
+
+def flow_and_tables() -> None:
+    greedy_set(*_CONFLICTS)
+    _CONFLICTS.cover_shares()
+    deque(take_by_flow(new_flow(_CONFLICTS)))
+    deque(solve_narrow(_CONFLICTS, _CONFLICTS.components(), 1 << 10))
+
+
+def lists() -> None:
     regions.load_kernels()
-    greedy_set(_RING, weights)
-    Conflicts(_RING, weights).cover_shares()
-    PrunedComplement(_JOB, _RING, lambda _: Search(0))
-    Roots(_RING, weights).scan()
+    _walk(Kick(), _PROBLEM)
+
+
+def roots() -> None:
+    Roots(*_CONFLICTS).scan()
 
 
 def named_algorithms() -> None:
+    PrunedComplement(_JOB._replace(problem=Problem(_RING)), lambda _: Search(0))
     _run(CollaborativeDls(penalty_delay=2, merge_interval=1).start)
     for name in ("tabu", "ant", "dynamic-ant", "kls", "lbs", "maxclq"):
         _run(ALGORITHMS[name]().start)
@@ -94,15 +113,18 @@ def listing_and_batches() -> None:
 
 
 ALL = (
-    sparse_graphs,
     named_algorithms,
     unrolled_two_stage,
+    rules,
     proof,
+    flow_and_tables,
     listing_and_batches,
     structured_graphs,
     dls,
     two_stage,
     weighted_tabu,
+    roots,
+    lists,
 )
 """The slowest to compile come first."""
 

@@ -97,15 +97,15 @@ class LinearProgram:
         self.limits = np.delete(self.limits, slack)
         self._index_rows()
 
-    def solve(self, fixings: Fixings, threshold: int, work: int) -> tuple[bool, int]:
-        """Returns whether it has ended, and the work. It ends early at a bound of `threshold`."""
+    def solve(self, fixings: Fixings, incumbent: int, work: int) -> tuple[bool, int]:
+        """Returns whether it has ended, and the work. It ends early at a bound of `incumbent`."""
         changed = np.flatnonzero(fixings != self._fixings)
         lowest, highest = (fixings[changed] == IN) * 1.0, (fixings[changed] != OUT) * 1.0
         self._highs.changeColsBounds(len(changed), changed.astype(np.int32), lowest, highest)
         self._fixings = fixings.copy()
         iteration = 200 + (len(self._members) + 5 * len(fixings)) // 12 + len(self.rows) ** 2 // 150
         self._highs.setOptionValue("simplex_iteration_limit", max(work // iteration, 30))
-        self._highs.setOptionValue("objective_bound", -self._scale * (threshold + 0.5))
+        self._highs.setOptionValue("objective_bound", -self._scale * (incumbent + 0.5))
         self._thread.submit(self._highs.run).result()
         iterations = max(self._highs.getInfo().simplex_iteration_count, 0)
         has_ended = self._highs.getModelStatus() != self._statuses.kIterationLimit

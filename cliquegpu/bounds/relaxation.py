@@ -15,9 +15,9 @@ from cliquegpu.bounds.linear_program import (
     LinearProgram,
     has_solver,
 )
-from cliquegpu.bounds.rows import Rows
+from cliquegpu.bounds.rows import Constraints
 from cliquegpu.graph import bitmatrix
-from cliquegpu.run import schema
+from cliquegpu.run import policy, schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
 from cliquegpu.run.search import Clique, Round, Search
 from cliquegpu_kernels.layout import Array, PackedGraph
@@ -25,19 +25,7 @@ from cliquegpu_kernels.threads import ThreadPool
 
 UNSEEN, AT_THE_ROOT, BRANCHING, GIVEN_UP = STAGES = "unseen", "root", "branching", "given up"
 
-# Work is in the units of a proof, some 50 ns each.
-LARGEST_GRAPH = 8192  # vertices
-FIRST_LOOK = {
-    True: 800_000,
-    False: 2_000_000,
-}  # the tree's work before it, with and without weights
-_TRIAL_SHARES = {True: 0.5, False: 0.04}  # of all the work, until the root is solved
-_BRANCHING_SHARE = 0.9
-_LEAST_GAP = 0.1  # of the bound; the tree closes a smaller one as well
-_FAR_TIGHTER = 0.25  # its gap must be at most this share of the colouring's
-_MOST_ROOT_WORK = 40_000_000
-_CALL_WORK = 6000
-_MOST_CUT_ROUNDS = 2  # in a node other than the root
+_CALL_WORK = 6000  # in the units that a proof's kernels count, as is all work here
 
 
 class _Node(NamedTuple):
@@ -46,7 +34,7 @@ class _Node(NamedTuple):
 
 
 class Relaxation(Search):
-    """Its weights have no common factor. The unit of `Round.work` is that of a proof."""
+    """Its weights have no common factor."""
 
     def __init__(
         self,
@@ -62,12 +50,15 @@ class Relaxation(Search):
             graph.vertex_weights,
             largest_clique,
         )
-        self._rows, self._saved = Rows(graph), saved
+        self._rows, self._saved = Constraints(graph), saved
         self._program: LinearProgram | None = None
         self._nodes = [_Node(np.where(self._weights > 0, FREE, OUT).astype(np.int8), bound)]
         self._blocks: list[Array] = []
         self._colour_bound, self._cut_rounds, self._root_bounds = bound, 0, list[int]()
-        self.stage, self.work = UNSEEN if graph.vertex_count <= LARGEST_GRAPH else GIVEN_UP, 0
+        self.stage, self.work = (
+            UNSEEN if graph.vertex_count <= policy.LARGEST_TO_RELAX else GIVEN_UP,
+            0,
+        )
         if saved:
             self.stage, self.work, self._colour_bound = (
                 saved["stage"],
@@ -80,22 +71,27 @@ class Relaxation(Search):
 
     @property
     def share(self) -> float:
-        """What it deserves of a proof's work."""
+        """What it deserves of a proof's effort."""
         if self.stage == GIVEN_UP or not self._nodes:
             return 0
         if self.stage == BRANCHING:
-            return _BRANCHING_SHARE
-        is_close = self.stage == UNSEEN and self.threshold >= (1 - _LEAST_GAP) * self.upper_bound
+            return policy.CUTTING_SHARE
+        is_close = (
+            self.stage == UNSEEN and self.incumbent >= (1 - policy.LEAST_GAP) * self.upper_bound
+        )
         return (
             0
             if is_close and not self._graph.is_weighted
-            else _TRIAL_SHARES[self._graph.is_weighted]
+            else policy.ROOT_SHARES[self._graph.is_weighted]
         )
 
     def advance(self, round: Round) -> None:
-        work_limit, step_limit = self.work + round.work, self.steps + round.steps_left
+        work_limit, step_limit = (
+            self.work + round.effort // policy.PROOF_COST + 1,
+            self.steps + round.steps_left,
+        )
         while self.share and self.work < work_limit and self.steps < step_limit:
-            work_before = self._rows.work
+            work_before, first_work = self._rows.work, self.work
             if self.stage == UNSEEN:
                 self._look()
             elif not has_solver():  # after a resume
@@ -107,9 +103,10 @@ class Relaxation(Search):
             else:
                 self._work_on(self._nodes[-1], work_limit - self.work)
             self.work += _CALL_WORK + self._rows.work - work_before
+            self.effort += policy.PROOF_COST * (self.work - first_work)
             open_bound = max((node.bound for node in self._nodes), default=0)
-            self.upper_bound = min(self.upper_bound, max(open_bound, self.threshold))
-            if self.threshold >= min(round.goal, self.upper_bound):
+            self.upper_bound = min(self.upper_bound, max(open_bound, self.incumbent))
+            if self.incumbent >= min(round.goal, self.upper_bound):
                 return
 
     def snapshot(self) -> State:
@@ -142,22 +139,22 @@ class Relaxation(Search):
 
     def _work_on(self, node: _Node, work: int) -> None:
         """Solve it or go on solving it; then cut, branch or close it."""
-        if node.bound <= self.threshold:
+        if node.bound <= self.incumbent:
             self._nodes.pop()
             return
         program = self._linear_program()
-        has_ended, done = program.solve(node.fixings, self.threshold, work)
+        has_ended, done = program.solve(node.fixings, self.incumbent, work)
         self.work += done
-        if self.stage == AT_THE_ROOT and self.work > _MOST_ROOT_WORK:
+        if self.stage == AT_THE_ROOT and self.work * policy.PROOF_COST > policy.ROOT_EFFORT:
             self._give_up()
         if not has_ended or self.stage == GIVEN_UP:
             return
         self.steps += 1
         values, certificate = program.solution()
         self._nodes[-1] = node = node._replace(bound=min(node.bound, certificate.weight))
-        if node.bound > self.threshold:
+        if node.bound > self.incumbent:
             self._round_to_a_clique(values, certificate.gains)
-        if node.bound <= self.threshold or not self._fix_by_gains(node.fixings, certificate):
+        if node.bound <= self.incumbent or not self._fix_by_gains(node.fixings, certificate):
             self._nodes.pop()
             self._cut_rounds = 0
         elif self._is_still_cutting(node.bound) and (cuts := self._rows.violated(values)):
@@ -174,15 +171,15 @@ class Relaxation(Search):
         """The root goes on while five rounds close a thirtieth of its gap."""
         self._cut_rounds += 1
         if self.stage == BRANCHING:
-            return self._cut_rounds <= _MOST_CUT_ROUNDS
+            return self._cut_rounds <= policy.MOST_CUT_ROUNDS
         self._root_bounds.append(bound)
         return (
             len(self._root_bounds) < 6
-            or 30 * (self._root_bounds[-6] - bound) > bound - self.threshold
+            or 30 * (self._root_bounds[-6] - bound) > bound - self.incumbent
         )
 
     def _is_far_tighter(self, bound: int) -> bool:
-        return bound - self.threshold <= _FAR_TIGHTER * (self._colour_bound - self.threshold)
+        return bound - self.incumbent <= policy.FAR_TIGHTER * (self._colour_bound - self.incumbent)
 
     def _give_up(self) -> None:
         self.stage, self._program, self._saved = GIVEN_UP, None, None
@@ -199,7 +196,7 @@ class Relaxation(Search):
     def _fix_by_gains(self, fixings: Fixings, certificate: Certificate) -> bool:
         """Fix what no better clique could do otherwise. Returns whether one is still possible."""
         slack, is_free = (
-            certificate.bound - certificate.in_units(self.threshold + 1),
+            certificate.bound - certificate.in_units(self.incumbent + 1),
             fixings == FREE,
         )
         fixings[is_free & (certificate.gains < -slack)] = OUT

@@ -23,7 +23,7 @@ _STRUCTURE = 2  # times the size that independent sets would have by chance
 _KERNEL_WORK = 40  # of its own units make one of a proof
 
 
-class Rows:
+class Constraints:
     def __init__(self, graph: PackedGraph) -> None:
         self._graph, self._vertices = graph, graph.vertex_count
         self._rows = graph.non_neighbours.view(np.int64)

@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 from cliquegpu.cluster.connection import Connection
 from cliquegpu.cluster.proof_task import ProofTask, TaskResult, run_proof_task, warm_up
-from cliquegpu.exact.explorer import Engine, Subproblem
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.proof import Plan
 from cliquegpu.exact.search import ExactSearch
+from cliquegpu.exact.worker import Engine, Subproblem
 from cliquegpu.run.job import Job
 from cliquegpu.run.search import Round
 from cliquegpu.system.clock import off_the_clock
@@ -60,14 +60,14 @@ class Coordinator:
         self,
         connection: Connection,
         engine: Engine,
-        threshold: int,
+        incumbent: int,
         is_listing: bool,
         on_clique: Callable[[Array], None],
         subproblems: list[Subproblem],
     ) -> None:
         connection.install(engine)
         self._connection, self._on_clique = connection, on_clique
-        self._threshold, self._is_listing = threshold, is_listing
+        self._incumbent, self._is_listing = incumbent, is_listing
         self._waiting = deque([subproblems] if subproblems else [])
         self._away: dict[str, tuple[Bundle, int]] = {}  # with the nodes that each may visit
         self._totals = {NODES: 0, WORK: 0}
@@ -79,8 +79,8 @@ class Coordinator:
     def total(self, counter: int) -> int:
         return self._totals.get(counter, 0)
 
-    def raise_threshold(self, weight: int) -> None:
-        self._threshold = max(self._threshold, weight)
+    def raise_incumbent(self, weight: int) -> None:
+        self._incumbent = max(self._incumbent, weight)
 
     def end_round(self) -> None:
         """A round here is only a short wait."""
@@ -126,7 +126,7 @@ class Coordinator:
         return _TASKS_PER_THREAD * sum(self._connection.workers.values())
 
     def _send(self, bundle: Bundle, work: int, nodes: int) -> None:
-        task = ProofTask(pack_subproblems(bundle), self._threshold, self._is_listing, work, nodes)
+        task = ProofTask(pack_subproblems(bundle), self._incumbent, self._is_listing, work, nodes)
         key = self._connection.submit(run_proof_task, task, lambda found: self._take(key, found))
         self._away[key] = bundle, nodes
 

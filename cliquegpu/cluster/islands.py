@@ -119,7 +119,7 @@ class Islands(Search):
             is_misplaced = free and island.worker not in workers
             if not island.stop_reason and (not island.key or is_misplaced):
                 self._launch(island, free.pop(0) if free else None, round)
-        if self._job.limits.steps is None and not any(one.stop_reason for one in islands):
+        if not self._job.must_repeat and not any(one.stop_reason for one in islands):
             for worker in free:
                 islands.append(_Island(self._job.walkers and islands[-1].walkers))
                 self._launch(islands[-1], worker, round)

@@ -5,11 +5,11 @@ from contextlib import closing
 from typing import NamedTuple
 
 from cliquegpu.cluster.worker_state import worker_state
-from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, new_signals
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
-from cliquegpu.exact.proof import ROUND_WORK
 from cliquegpu.exact.subgraph import Subgraph
-from cliquegpu.exact.team import Team
+from cliquegpu.exact.threads import Threads
+from cliquegpu.exact.worker import EXPLORE, Engine, Worker, new_signals
+from cliquegpu.run import policy
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
 from cliquegpu_kernels.layout import Array
@@ -19,7 +19,7 @@ _MOST_CLIQUES = 1000  # of a listing, in one answer
 
 class ProofTask(NamedTuple):
     subproblems: State
-    threshold: int
+    incumbent: int
     is_listing: bool
     work: int
     nodes: int
@@ -34,7 +34,7 @@ class TaskResult(NamedTuple):
 
 def warm_up(*_: object) -> bytes:
     """Compile the kernel, by preparing the search of an empty graph."""
-    Explorer(Engine(EXPLORE, Subgraph.empty(), 1, 0), new_signals(0))
+    Worker(Engine(EXPLORE, Subgraph.empty(), 1, 0), new_signals(0))
     return pickle.dumps(None)
 
 
@@ -52,18 +52,20 @@ def run_proof_task(name: str, key: str, pickled: bytes) -> bytes:
     def take(clique: Array) -> None:
         cliques.append(clique)
         if not task.is_listing:
-            team.raise_threshold(int(engine.subgraph.weights[clique].sum()))
+            threads.raise_incumbent(int(engine.subgraph.weights[clique].sum()))
         elif has_news():
-            team.end_round()
+            threads.end_round()
 
     subproblems = unpack_subproblems(task.subproblems)
-    team = Team(engine, 1, task.threshold, take, subproblems)
-    with closing(team), shared.running(key) as stop:
+    threads = Threads(engine, 1, task.incumbent, take, subproblems)
+    with closing(threads), shared.running(key) as stop:
         nodes = work = 0
         while work < task.work and nodes < task.nodes:
-            if team.is_finished or has_news() or stop.is_set():
+            if threads.is_finished or has_news() or stop.is_set():
                 break
-            team.run_round(min(task.work - work, ROUND_WORK), task.nodes - nodes)
-            nodes, work = team.total(NODES), team.total(WORK)
-        unfinished = pack_subproblems(team.unfinished())
+            threads.run_round(
+                min(task.work - work, policy.PROOF_ROUND // policy.PROOF_COST), task.nodes - nodes
+            )
+            nodes, work = threads.total(NODES), threads.total(WORK)
+        unfinished = pack_subproblems(threads.unfinished())
     return pickle.dumps(TaskResult(cliques, unfinished, nodes, work))

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 from cliquegpu.exact.proof import Plan
 from cliquegpu.exact.search import start_exact
+from cliquegpu.run import policy
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
 from cliquegpu.run.search import Search
 from cliquegpu.system.errors import check_choice, check_flag
-from cliquegpu.system.machine import usable_cores
 
 _ORDERS = ("auto", "degeneracy", "colour")
-_DEFAULT_WALKERS = 8
 
 
 @dataclass
@@ -29,10 +28,8 @@ class Exact(Algorithm):
         self.order = check_choice("order", self.order, _ORDERS)
 
     def plan(self, job: Job) -> Plan:
-        walkers = (job.walkers or _DEFAULT_WALKERS) if self.walk else 0
-        return Plan(
-            threads=job.threads or usable_cores(), walkers=walkers, order=self.order, relaxes=True
-        )
+        walkers = (job.walkers or policy.EXACT_WALKERS) if self.walk else 0
+        return Plan(threads=job.threads, walkers=walkers, order=self.order, relaxes=True)
 
     def start(self, job: Job) -> Search:
         return start_exact(job, self.plan(job))

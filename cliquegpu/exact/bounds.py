@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable
 
-from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
+from cliquegpu.exact.worker import Engine, Subproblem, Worker, new_signals
+from cliquegpu.run import policy
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.cpu.exact.stack import THRESHOLD, WORK
+from cliquegpu_kernels.cpu.exact.stack import INCUMBENT, WORK
 
 _PRECISION = 1000  # large weights are bisected to one part in this many
-MOST_WORK = 2_000_000  # a tenth of a second, since it may delay the end of a run
 
 
 class Bounder:
     def __init__(self, engine: Engine) -> None:
         self._signals = new_signals(0)
-        self._explorer = Explorer(engine, self._signals)
+        self._worker = Worker(engine, self._signals)
 
     def bound(self, subproblems: Iterable[Subproblem], best: int, known_bound: int) -> int:
         """A weight from `best` to `known_bound` that no clique of the subproblems exceeds."""
@@ -34,10 +34,10 @@ class Bounder:
 
     def rules_out(self, subproblem: Subproblem, weight: int) -> bool:
         """Whether one node's reasoning shows that no clique is heavier than `weight`."""
-        self._signals[THRESHOLD] = weight
-        self._explorer.start(subproblem._replace(branches=None))
-        self._explorer.allow(INT64_MAX, nodes=1)
-        return self._explorer.next_clique() is None and self._explorer.is_idle
+        self._signals[INCUMBENT] = weight
+        self._worker.start(subproblem._replace(branches=None))
+        self._worker.allow(INT64_MAX, nodes=1)
+        return self._worker.next_clique() is None and self._worker.is_idle
 
     def _has_work_left(self) -> bool:
-        return bool(self._explorer.state[WORK] < MOST_WORK)
+        return bool(self._worker.state[WORK] * policy.PROOF_COST < policy.BOUND_EFFORT)

@@ -7,14 +7,14 @@ far better than degeneracy. Elsewhere it is worse, so it must earn its place.
 import numpy as np
 
 from cliquegpu.bounds.colouring import colouring_bound
-from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, Subproblem, new_signals
 from cliquegpu.exact.subgraph import Staged, Subgraph, to_bits
+from cliquegpu.exact.worker import EXPLORE, Engine, Subproblem, Worker, new_signals
 from cliquegpu.graph import bitmatrix
+from cliquegpu.run import policy
 from cliquegpu.run.schema import COLOURING, State, pack_lists, unpack_lists
-from cliquegpu_kernels.cpu.exact.stack import THRESHOLD, WORK
+from cliquegpu_kernels.cpu.exact.stack import INCUMBENT, WORK
 from cliquegpu_kernels.layout import Array, PackedGraph
 
-_MOST_WORK = 30_000_000  # of which each class may use a tenth of what is left
 _LEAST_WORK_FOR_A_CLASS = 50_000
 _MOST_WORK_AT_ONCE = 1_000_000
 
@@ -36,7 +36,7 @@ class Colouring:
         most_neighbours = size - 1 - int(bitmatrix.degrees(complement.non_neighbours).min())
         self._signals = new_signals(0)
         engine = Engine(EXPLORE, self._complement, most_neighbours + 1, most_neighbours)
-        self._explorer = Explorer(engine, self._signals)
+        self._worker = Worker(engine, self._signals)
         self._left, self._largest = np.arange(size), size
         self.classes: list[Array] = []
         self._chosen: Array | None = None  # the best so far, while a class is being sought
@@ -52,7 +52,7 @@ class Colouring:
 
     def advance(self, work: int) -> int:
         """Seek classes until that has taken `work`. Returns what it took."""
-        state = self._explorer.state
+        state = self._worker.state
         before = int(state[WORK])
         while not (self.is_finished or self.is_hopeless) and state[WORK] - before < work:
             self._seek_class()
@@ -64,24 +64,25 @@ class Colouring:
 
     def restore(self, state: State) -> None:
         self._most_colours = state["most_colours"]
-        self._classes_work = self._explorer.state[WORK] = state["work"]
+        self._classes_work = self._worker.state[WORK] = state["work"]
         self.classes = unpack_lists(state["classes"])
         self._largest = len(self.classes[-1]) if self.classes else self._largest
         is_coloured = np.isin(self._complement.originals, state["classes"]["vertices"])
         self._left = np.flatnonzero(~is_coloured)
 
     def _seek_class(self) -> None:
-        explorer, signals, left = self._explorer, self._signals, self._left
+        worker, signals, left = self._worker, self._signals, self._left
         if self._chosen is None:
-            self._chosen, signals[THRESHOLD] = left[:1], 0
-            explorer.start(Subproblem(left[:0], left))
-        allowed = max((_MOST_WORK - self._classes_work) // 10, _LEAST_WORK_FOR_A_CLASS)
+            self._chosen, signals[INCUMBENT] = left[:1], 0
+            worker.start(Subproblem(left[:0], left))
+        left_over = policy.COLOURING_EFFORT // policy.PROOF_COST - self._classes_work
+        allowed = max(left_over // 10, _LEAST_WORK_FOR_A_CLASS)
         end = self._classes_work + allowed
-        explorer.allow(min(end - int(explorer.state[WORK]), _MOST_WORK_AT_ONCE))
-        while signals[THRESHOLD] < self._largest and (found := explorer.next_clique()) is not None:
-            self._chosen, signals[THRESHOLD] = found, len(found)
-        if signals[THRESHOLD] >= self._largest or explorer.is_idle or explorer.state[WORK] >= end:
+        worker.allow(min(end - int(worker.state[WORK]), _MOST_WORK_AT_ONCE))
+        while signals[INCUMBENT] < self._largest and (found := worker.next_clique()) is not None:
+            self._chosen, signals[INCUMBENT] = found, len(found)
+        if signals[INCUMBENT] >= self._largest or worker.is_idle or worker.state[WORK] >= end:
             self._largest = len(self._chosen)  # no later class is larger, unless the work ran out
             self.classes.append(np.sort(self._complement.originals[self._chosen]))
             self._left = np.setdiff1d(left, self._chosen, assume_unique=True)
-            self._chosen, self._classes_work = None, int(explorer.state[WORK])
+            self._chosen, self._classes_work = None, int(worker.state[WORK])

@@ -7,34 +7,40 @@ import random
 
 import numpy as np
 
-from cliquegpu.exact.explorer import Engine, Explorer, Subproblem, new_signals
+from cliquegpu.exact.worker import Engine, Subproblem, Worker, new_signals
 from cliquegpu.graph import bitmatrix
+from cliquegpu.run import policy
 from cliquegpu_kernels.cpu.exact.stack import WORK
 
 _WALKS = 12
-MOST_WORK = 1_500_000  # fewer walks are taken where nodes are large
 
 
-def estimate_work(engine: Engine, threshold: int, ceiling: float, seed: int) -> tuple[float, int]:
-    """The estimate, and the work that it took. Past `ceiling`, it says only that it is higher."""
-    explorer, draws = Explorer(engine, new_signals(threshold)), random.Random(seed)
-    root = explorer.with_branches(engine.whole_problem())
-    total, widest, most_work = 0.0, 1.0, int(explorer.state[WORK]) + MOST_WORK
+def estimate_effort(engine: Engine, incumbent: int, ceiling: float, seed: int) -> tuple[float, int]:
+    """The estimate, and the effort that it took. Past `ceiling`, it says only that it is higher."""
+    estimate, work = _estimate_work(engine, incumbent, ceiling / policy.PROOF_COST, seed)
+    return estimate * policy.PROOF_COST, work * policy.PROOF_COST
+
+
+def _estimate_work(engine: Engine, incumbent: int, ceiling: float, seed: int) -> tuple[float, int]:
+    worker, draws = Worker(engine, new_signals(incumbent)), random.Random(seed)
+    root = worker.with_branches(engine.whole_problem())
+    total, widest = 0.0, 1.0
+    most_work = int(worker.state[WORK]) + policy.ESTIMATE_EFFORT // policy.PROOF_COST
     first_branches = 1 if root.branches is None else len(root.branches)
     for walks in range(1, _WALKS + 1):
         node, like_it = root, 1.0
         while node.branches is not None and len(node.branches) and total <= ceiling * _WALKS:
-            if explorer.state[WORK] > most_work:
+            if worker.state[WORK] > most_work:
                 # A few walks would fall far short, so suppose that the tree widens as much again.
                 factor = widest if walks <= _WALKS // 3 else 1
-                return total / walks * factor, int(explorer.state[WORK])
+                return total / walks * factor, int(worker.state[WORK])
             like_it *= len(node.branches)
             widest = max(widest, like_it / first_branches)
-            before = int(explorer.state[WORK])
+            before = int(worker.state[WORK])
             place = int(draws.random() * len(node.branches))
-            node = explorer.with_branches(_child(engine, node, place))
-            total += like_it * (int(explorer.state[WORK]) - before)
-    return total / _WALKS, int(explorer.state[WORK])
+            node = worker.with_branches(_child(engine, node, place))
+            total += like_it * (int(worker.state[WORK]) - before)
+    return total / _WALKS, int(worker.state[WORK])
 
 
 def _child(engine: Engine, node: Subproblem, place: int) -> Subproblem:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cliquegpu.exact.explorer import Subproblem
+from cliquegpu.exact.worker import Subproblem
 from cliquegpu.run.schema import SUBPROBLEMS, State, pack_lists, unpack_lists
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.graph.packed import pack_subgraph
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Clique, Round, Search
+from cliquegpu.system.errors import INT64_MAX
+from cliquegpu_kernels.layout import PackedGraph
 
 _ROUND_WORK = 100_000  # coloured vertices, at some 0.5 µs each
 
@@ -30,9 +30,9 @@ class PlainProof(Search):
         for coloured in self._nodes:
             self.steps += 1
             work += coloured
-            if work >= _ROUND_WORK or self.threshold >= round.goal:
+            if work >= _ROUND_WORK or self.incumbent >= round.goal:
                 return
-        self.upper_bound = self.threshold
+        self.upper_bound = self.incumbent
 
     def _search(self) -> Iterator[int]:
         """Yields the size of each node."""
@@ -40,7 +40,7 @@ class PlainProof(Search):
         stack = [(0, everyone, self._branches(everyone, 0))]
         while stack:
             weight, candidates, branches = stack.pop()
-            if not branches or weight + branches[-1][1] <= self.threshold:
+            if not branches or weight + branches[-1][1] <= self.incumbent:
                 continue
             vertex, _ = branches.pop()
             candidates ^= 1 << vertex
@@ -48,14 +48,14 @@ class PlainProof(Search):
             stack.append((weight, candidates, branches))
             weight += self._weights[vertex]
             candidates &= ~self._non_neighbours[vertex]
-            if weight > self.threshold:
+            if weight > self.incumbent:
                 self.offer(Clique.of(sorted(self._order[path].tolist()), weight, "plain exact"))
             stack.append((weight, candidates, self._branches(candidates, weight)))
             yield 4 + candidates.bit_count()
 
     def _branches(self, candidates: int, weight: int) -> list[tuple[int, int]]:
         """Candidates by colour, each with a bound on the cliques among it and those before it."""
-        non_neighbours, weights, room = self._non_neighbours, self._weights, self.threshold - weight
+        non_neighbours, weights, room = self._non_neighbours, self._weights, self.incumbent - weight
         branches, bound = [], 0
         while candidates:
             fitting, heaviest = candidates, 0
@@ -72,18 +72,16 @@ class PlainProof(Search):
         return branches
 
 
-def plain_bound(problem: Problem) -> int:
-    """That of a greedy colouring. It keeps no copy of the matrix."""
-    matrix, weights = problem.adjacency, problem.vertex_weights.tolist()
-    assert isinstance(matrix, np.ndarray)
-    uncoloured, bound = (1 << len(weights)) - 1, 0
-    while uncoloured:
+def plain_bound(graph: PackedGraph, vertices: Bits | None = None, limit: int = INT64_MAX) -> int:
+    """As `colouring_bound`."""
+    rows, weights = graph.non_neighbours, graph.vertex_weights.tolist()
+    uncoloured, bound = _as_integer(rows[-1] if vertices is None else vertices), 0
+    while uncoloured and bound <= limit:
         fitting, heaviest = uncoloured, 0
         while fitting:
             vertex = fitting.bit_length() - 1
             uncoloured ^= 1 << vertex
-            row = _as_integer(matrix[vertex])
-            fitting &= uncoloured & (row if problem.complement else ~row)
+            fitting &= uncoloured & _as_integer(rows[vertex])
             heaviest = max(heaviest, weights[vertex])
         bound += heaviest
     return bound

@@ -8,32 +8,25 @@ import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.bounds.colouring import colouring_bound
-from cliquegpu.bounds.relaxation import FIRST_LOOK, Relaxation
+from cliquegpu.bounds.relaxation import Relaxation
 from cliquegpu.exact import bounds
 from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
-from cliquegpu.exact.estimate import estimate_work
-from cliquegpu.exact.explorer import EXPLORE, Engine, Subproblem
+from cliquegpu.exact.estimate import estimate_effort
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.subgraph import Staged, Subgraph
-from cliquegpu.exact.team import Searchers, Team
+from cliquegpu.exact.threads import Searchers, Threads
+from cliquegpu.exact.worker import EXPLORE, Engine, Subproblem
 from cliquegpu.graph.packed import pack_subgraph
-from cliquegpu.run import schema
+from cliquegpu.run import policy, schema
+from cliquegpu.run.scheduler import Scheduler
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
-from cliquegpu.run.search import Clique, Round, Search
+from cliquegpu.run.search import Clique, Round, Search, Technique
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact import stack
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
 from cliquegpu_kernels.layout import Array, PackedGraph
 
-# In the kernels' units of work. No clock steers the branching, so on one thread a seed always gives
-# the same clique.
-WORK_COST = 50  # in nanoseconds
-FIRST_ROUND_WORK = 20_000
-ROUND_WORK = 1_000_000
-SHARING_WORK = 20_000  # a shorter search is not worth a second thread
-REORDERING_WORK = 100_000  # nor worth a look for a better order
-_STAGE_WORK = 400_000  # what a stage of renumbering is worth
-
+_TREE, _RELAXATION = "tree", "relaxation"
 _SAVED_COUNTERS = {
     "root_bound": stack.ROOT_BOUND,
     "maxsat_nodes": stack.MAXSAT_NODES,
@@ -44,7 +37,7 @@ _SAVED_COUNTERS = {
 Delegate: TypeAlias = Callable[
     [Engine, int, bool, Callable[[Array], None], list[Subproblem]], Searchers
 ]
-"""Takes the engine, the threshold, whether to list, `on_clique`, and what is left to search."""
+"""Takes the engine, the incumbent, whether to list, `on_clique`, and what is left to search."""
 
 
 class Plan(NamedTuple):
@@ -60,7 +53,10 @@ class Plan(NamedTuple):
 
 
 class Proof(Search):
-    """Its kernels see weights divided by their common factor, so that equal ones count as none."""
+    """Its kernels see weights divided by their common factor, so that equal ones count as none.
+
+    No clock steers it, so on one thread a seed always gives the same clique.
+    """
 
     stage = "branch and bound"
 
@@ -76,13 +72,15 @@ class Proof(Search):
         super().__init__(colouring_bound(graph))
         self._plan, self._seed, self._on_listed = plan, seed, on_listed
         self._scale = int(np.gcd.reduce(graph.weights))
-        self._goal, self.work = INT64_MAX, 0
-        self._root_work = graph.vertex_count**2 // 64
+        self._goal, self.tree_effort = INT64_MAX, 0
+        self._root_effort = policy.PROOF_COST * graph.vertex_count**2 // 64
+        self._scheduler = Scheduler(saved and saved["scheduler"])
+        self._parts: dict[str, Search] = {_TREE: Technique(self._branch)}
         self.classes: list[Array] | None = None
         """The colour classes, once they have proved tight enough to order the search by."""
         self.is_listing = False
         self.relaxation_share: float | None = None
-        """If set, it replaces the share of the work that the relaxation asks for."""
+        """If set, it replaces the share of the effort that the relaxation asks for."""
 
         weights = graph.vertex_weights // self._scale
         non_neighbours = graph.non_neighbour_counts
@@ -102,28 +100,24 @@ class Proof(Search):
         is_dense = 2 * non_neighbours.mean() < len(non_neighbours)
         self._may_reorder = plan.order == "auto" and is_dense and not self._engine.is_weighted
         self._colouring: Colouring | None = None
-        self._team: Searchers | None = None
+        self._threads: Searchers | None = None
         self._graph, self._scaled_weights, self._saved = graph, weights, saved
         self.relaxation: Relaxation | None = None
         if plan.relaxes:
             scaled = graph._replace(weights=graph.weights // self._scale)
             bound, state = self.upper_bound // self._scale, saved and saved["relaxation"]
             self.relaxation = self.own(Relaxation(scaled, bound, self._largest_clique_among, state))
+            self._parts[_RELAXATION] = Technique(self._relax)
         self._renumbering: Staged[None] | None = self._resume(saved) if saved else self._begin()
         if saved:
-            self.threshold, self.upper_bound = saved["threshold"], saved["bound"]
-            self.steps, self.work = saved["nodes"], saved["work"]
+            self.incumbent, self.upper_bound = saved["incumbent"], saved["bound"]
+            self.steps, self.tree_effort = saved["nodes"], saved["work"] * policy.PROOF_COST
             self.is_listing, self._may_reorder = saved["is_listing"], saved["may_reorder"]
             self.classes = saved["classes"] and unpack_lists(saved["classes"])
 
     @property
     def is_finished(self) -> bool:
-        return not self._renumbering and self._team is not None and self._team.is_finished
-
-    @property
-    def round_work(self) -> int:
-        """The work for the next round. Short first rounds keep easy proofs fast."""
-        return min(max(self.work, FIRST_ROUND_WORK), ROUND_WORK)
+        return not self._renumbering and self._threads is not None and self._threads.is_finished
 
     @property
     def is_ordering(self) -> bool:
@@ -132,7 +126,7 @@ class Proof(Search):
 
     @property
     def has_begun(self) -> bool:
-        return self._team is not None
+        return self._threads is not None
 
     @property
     def has_final_order(self) -> bool:
@@ -140,84 +134,110 @@ class Proof(Search):
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         super().hear_of(weight)
-        if self._team:
-            self._team.raise_threshold(self._bar)
+        if self._threads:
+            self._threads.raise_incumbent(self._scaled_incumbent)
 
     def start_listing(self) -> None:
-        """Go through the tree again, for the cliques that equal the threshold."""
+        """Go through the tree again, for the cliques that equal the incumbent."""
         self.is_listing = True
-        if self._team:
+        if self._threads:
             self._start_again()
 
     def advance(self, round: Round) -> None:
-        self.branch(self.round_work, round)
+        scheduler, self._goal = self._scheduler, round.goal
+        if scheduler.is_due(round) or scheduler.part not in self._parts:
+            effort = min(max(scheduler.total, policy.FIRST_PROOF_ROUND), policy.PROOF_ROUND)
+            scheduler.begin_turn(self._shares(), effort * self._plan.threads, policy.HELPER_TURN)
+        scheduler.run(self, self._parts[scheduler.part], round)
 
-    def branch(self, work: int, round: Round) -> int:
-        """One round of at most `work` on each thread. Returns that done by all together."""
-        self._goal = round.goal
+    def log_shares(self) -> None:
+        finder = {"exact": _TREE, None: "walkers"}.get(self.best.strategy, _RELAXATION)
+        place = f"within the proof of {self._graph.vertex_count} vertices"
+        self._scheduler.log(
+            place, {finder: f"reached {self.best.weight}"} if self.best.size else {}
+        )
+
+    def _shares(self) -> dict[str, float]:
+        relaxation, share = self.relaxation, 0.0
+        if (
+            relaxation
+            and not (self._renumbering or self.is_listing)
+            and self._synced(relaxation).share
+        ):
+            share = self.relaxation_share or relaxation.share
+            share *= share == 1 or self.tree_effort > policy.TREE_ALONE[self._graph.is_weighted]
+        return {_RELAXATION: share, _TREE: 1 - share}
+
+    def _branch(self, round: Round) -> int:
+        """One round of the tree. Returns the effort of all threads together."""
         if self._is_still_renumbering():
-            return _STAGE_WORK
-        if self.relaxation and (due := self._work_due_to(self.relaxation)) > 0:
-            return self._relax(self.relaxation, min(work, due + FIRST_ROUND_WORK), round)
-        if self._may_reorder and self.work >= REORDERING_WORK:
+            return policy.RENUMBERING_EFFORT
+        if self._may_reorder and self.tree_effort >= policy.REORDERING_EFFORT:
             self._renumbering = self._begin_colouring()
             if self._is_still_renumbering():
-                return _STAGE_WORK
+                return policy.RENUMBERING_EFFORT
+        work = (
+            max(round.effort // self._plan.threads, policy.FIRST_PROOF_ROUND) // policy.PROOF_COST
+        )
         if self._colouring:
-            return self._colour(self._colouring, work)
+            return policy.PROOF_COST * self._colour(self._colouring, work)
 
-        assert self._team
-        if self.work >= SHARING_WORK:
-            if self._plan.delegate and self.has_final_order and isinstance(self._team, Team):
-                left = self._team.unfinished()
-                self._replace_team(
+        assert self._threads
+        if self.tree_effort >= policy.SHARING_EFFORT:
+            if self._plan.delegate and self.has_final_order and isinstance(self._threads, Threads):
+                left = self._threads.unfinished()
+                self._replace_threads(
                     self._plan.delegate(
-                        self._engine, self._bar, self.is_listing, self._take_clique, left
+                        self._engine,
+                        self._scaled_incumbent,
+                        self.is_listing,
+                        self._take_clique,
+                        left,
                     )
                 )
-            self._team.share_out()
-        team = self._team
-        nodes_before, work_before = team.total(NODES), team.total(WORK)
-        team.run_round(work, round.steps_left)
-        done = team.total(WORK) - work_before
-        self.steps += team.total(NODES) - nodes_before
-        self.work += done
+            self._threads.share_out()
+        threads = self._threads
+        nodes_before, work_before = threads.total(NODES), threads.total(WORK)
+        threads.run_round(work, round.steps_left)
+        done = policy.PROOF_COST * (threads.total(WORK) - work_before)
+        self.steps += threads.total(NODES) - nodes_before
+        self.tree_effort += done
         if not self.is_listing:
-            for path in team.paths():  # a search stopped early may not have reached a leaf
+            for path in threads.paths():  # a search stopped early may not have reached a leaf
                 self._take_clique(path)
-            if team.is_finished:
-                self.upper_bound = min(self.upper_bound, self.threshold)
+            if threads.is_finished:
+                self.upper_bound = min(self.upper_bound, self.incumbent)
         return done
 
     def finish(self) -> None:
-        if not self._team and self._root_work < bounds.MOST_WORK // 2:
+        if not self._threads and self._root_effort < policy.BOUND_EFFORT // 2:
             self._is_still_renumbering()  # a small graph needs only this stage to get a bound
         super().finish()
 
     def tighten_bound(self) -> None:
-        if self.threshold >= self.upper_bound or not self._team:
+        if self.incumbent >= self.upper_bound or not self._threads:
             return
-        best, bound = self.threshold // self._scale, self.upper_bound // self._scale
+        best, bound = self.incumbent // self._scale, self.upper_bound // self._scale
         if self._plan.kernel != EXPLORE:
             if root_bound := self.total(stack.ROOT_BOUND):  # 0 until the root has been coloured
                 bound = min(bound, max(best, root_bound))
-        elif self._root_work < bounds.MOST_WORK // 2:
-            left = self._team.open_subproblems()
-            if self._root_work * len(left) > bounds.MOST_WORK // 2:  # one node must stand for all
+        elif self._root_effort < policy.BOUND_EFFORT // 2:
+            left = self._threads.open_subproblems()
+            if self._root_effort * len(left) > policy.BOUND_EFFORT // 2:  # one must stand for all
                 left = [self._engine.whole_problem()]
             bound = bounds.Bounder(self._engine).bound(left, best, bound)
-        self.upper_bound = min(self.upper_bound, max(bound * self._scale, self.threshold))
+        self.upper_bound = min(self.upper_bound, max(bound * self._scale, self.incumbent))
 
-    def estimate_work(self, ceiling: float) -> tuple[float, int]:
-        assert self._team, "the graph is not renumbered yet"
-        return estimate_work(self._engine, self.threshold // self._scale, ceiling, self._seed)
+    def estimate_effort(self, ceiling: float) -> tuple[float, int]:
+        assert self._threads, "the graph is not renumbered yet"
+        return estimate_effort(self._engine, self.incumbent // self._scale, ceiling, self._seed)
 
     def total(self, counter: int) -> int:
-        return self._team.total(counter) if self._team else 0
+        return self._threads.total(counter) if self._threads else 0
 
     def snapshot(self) -> State | None:
-        """The caller must keep the clique that set the threshold."""
-        if not self._team:
+        """The caller must keep the clique that set the incumbent."""
+        if not self._threads:
             return self._saved
         counters = {name: self.total(place) for name, place in _SAVED_COUNTERS.items()}
         return schema.PROOF(
@@ -226,45 +246,44 @@ class Proof(Search):
             may_reorder=self._may_reorder,
             colouring=self._colouring and self._colouring.snapshot(),
             classes=self.classes and pack_lists(self.classes),
-            subproblems=pack_subproblems(self._team.unfinished()),
-            threshold=self.threshold,
+            subproblems=pack_subproblems(self._threads.unfinished()),
+            incumbent=self.incumbent,
             bound=self.upper_bound,
             nodes=self.steps,
-            work=self.work,
+            work=self.tree_effort // policy.PROOF_COST,
+            scheduler=self._scheduler.snapshot(),
             is_listing=self.is_listing,
             counters=schema.PROOF_COUNTERS(**counters),
             relaxation=self.relaxation and self.relaxation.snapshot(),
         )
 
     def close(self) -> None:
-        if self._team:
-            self._team.close()
+        if self._threads:
+            self._threads.close()
         super().close()
 
     @property
-    def _bar(self) -> int:
-        """The threshold as the kernels see it."""
-        return self.threshold // self._scale - self.is_listing
+    def _scaled_incumbent(self) -> int:
+        """The incumbent as the kernels see it."""
+        return self.incumbent // self._scale - self.is_listing
 
-    def _work_due_to(self, relaxation: Relaxation) -> int:
-        relaxation.hear_of(self.threshold // self._scale)
+    def _synced(self, relaxation: Relaxation) -> Relaxation:
+        relaxation.hear_of(self.incumbent // self._scale)
         relaxation.upper_bound = min(relaxation.upper_bound, self.upper_bound // self._scale)
-        if self.is_listing or not relaxation.share:
-            return 0
-        share = self.relaxation_share or relaxation.share
-        if share == 1:
-            return ROUND_WORK
-        tree_work = self.work - FIRST_LOOK[self._graph.is_weighted]
-        return int(share / (1 - share) * tree_work) - relaxation.work
+        return relaxation
 
-    def _relax(self, relaxation: Relaxation, work: int, round: Round) -> int:
-        work_before, steps_before = relaxation.work, relaxation.steps
-        relaxation.advance(round._replace(work=work, goal=-(-round.goal // self._scale)))
+    def _relax(self, round: Round) -> int:
+        assert self.relaxation
+        relaxation, effort = self._synced(self.relaxation), round.effort // self._plan.threads
+        effort_before, steps_before = relaxation.effort, relaxation.steps
+        if self.is_listing or not relaxation.share:
+            return round.effort
+        relaxation.advance(round._replace(effort=effort + 1, goal=-(-round.goal // self._scale)))
         self.steps += relaxation.steps - steps_before
         self.offer(relaxation.best._replace(weight=relaxation.best.weight * self._scale))
-        bound = max(relaxation.upper_bound * self._scale, self.threshold)
+        bound = max(relaxation.upper_bound * self._scale, self.incumbent)
         self.upper_bound = min(self.upper_bound, bound)
-        return relaxation.work - work_before
+        return (relaxation.effort - effort_before) * self._plan.threads  # the others wait
 
     def _largest_clique_among(self, vertices: Array) -> int:
         part = pack_subgraph(self._graph._replace(weights=np.ones(1, np.int64)), vertices)
@@ -299,12 +318,12 @@ class Proof(Search):
         if self.is_listing != state["is_listing"]:  # the listing began meanwhile
             self._start_again()
             return
-        self._team = team = self._new_team(unpack_subproblems(state["subproblems"]))
+        self._threads = threads = self._new_threads(unpack_subproblems(state["subproblems"]))
         for name, place in _SAVED_COUNTERS.items():
-            team.explorers[0].state[place] = state["counters"][name]
+            threads.workers[0].state[place] = state["counters"][name]
 
     def _begin_colouring(self) -> Staged[None]:
-        subgraph, best = self._engine.subgraph, self.threshold // self._scale
+        subgraph, best = self._engine.subgraph, self.incumbent // self._scale
         most_colours = yield from colours_worth_reordering(subgraph, best, self._seed)
         self._colouring = Colouring((yield from subgraph.complement()), most_colours)
         self._may_reorder = False
@@ -328,23 +347,25 @@ class Proof(Search):
         self._start_again()
 
     def _start_again(self) -> None:
-        self._replace_team(self._new_team([self._engine.whole_problem()]))
+        self._replace_threads(self._new_threads([self._engine.whole_problem()]))
 
-    def _new_team(self, subproblems: list[Subproblem]) -> Team:
-        return Team(self._engine, self._plan.threads, self._bar, self._take_clique, subproblems)
+    def _new_threads(self, subproblems: list[Subproblem]) -> Threads:
+        return Threads(
+            self._engine, self._plan.threads, self._scaled_incumbent, self._take_clique, subproblems
+        )
 
-    def _replace_team(self, team: Searchers) -> None:
-        if self._team:
-            self._team.close()
-        self._team = team
+    def _replace_threads(self, threads: Searchers) -> None:
+        if self._threads:
+            self._threads.close()
+        self._threads = threads
 
     def _take_clique(self, labels: Array) -> None:
         subgraph = self._engine.subgraph
         units = int(subgraph.weights[labels].sum()) if self._engine.is_weighted else len(labels)
         weight = units * self._scale
-        if weight > self.threshold or self.is_listing:
+        if weight > self.incumbent or self.is_listing:
             members = sorted(subgraph.originals[labels].tolist())
             self.offer(Clique.of(members, weight, "exact"))
             if self._on_listed(members) if self.is_listing else weight >= self._goal:
-                assert self._team
-                self._team.end_round()
+                assert self._threads
+                self._threads.end_round()

@@ -20,9 +20,11 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
-from cliquegpu.run import schema
+from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.run import policy, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
+from cliquegpu.run.search import Round, Search
 from cliquegpu_kernels import layout
 from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER, Annealing
 from cliquegpu_kernels.layout import Array, Batch, PackedGraph
@@ -62,9 +64,9 @@ def _greedy_misses(lists: Lists, weights: Array, first: Sequence[int]) -> NDArra
     return misses
 
 
-def kick_on_lists(job: Job, lists: Lists, count: int) -> "KickWalkers":
+def kick_on_lists(job: Job, count: int) -> "KickWalkers":
     """Seek an independent set of a graph that is too large for a matrix, from a greedy one."""
-    weights = job.problem.vertex_weights
+    lists, weights = job.problem.lists, job.problem.vertex_weights
     misses = _greedy_misses(lists, weights, job.initial)
     members, tiles = misses == MEMBER, layout.tiles_for(len(weights))
     batch = blank_batch(count, tiles, layout.MISSES, 0)
@@ -76,6 +78,8 @@ def kick_on_lists(job: Job, lists: Lists, count: int) -> "KickWalkers":
     backend.load(no_rows, batch)
     walkers = KickWalkers(backend, no_rows, lists, np.tile(misses, (count, 1)))
     walkers.resources.callback(backend.close)
+    (fixed, each), walkers.strategy = policy.KICK_STEP, Kick.name
+    walkers.step_cost = fixed + each * len(lists.neighbours) // len(weights)
     if job.saved:
         walkers.restore(job.saved)
     return walkers
@@ -107,3 +111,33 @@ class KickWalkers(Walkers):
     def restore(self, state: State) -> None:
         super().restore(state)
         self.annealing.misses[: len(state["misses"])] = state["misses"]
+
+
+class KicksOnLists(Search):
+    """Walkers whose sets are merged into the best one at the end of each turn."""
+
+    def __init__(self, sets: ComponentSets, walkers: KickWalkers, walked: Array | None) -> None:
+        super().__init__()
+        self._sets, self._walkers = sets, walkers
+        self.walked = (sets.weights if walked is None else walked).copy()
+        """By component: the most that a walker has had."""
+
+    def advance(self, round: Round) -> None:
+        walkers, sets = self._walkers, self._sets
+        steps_before, cost = walkers.steps, walkers.step_cost
+        walkers.take_turns(-(-round.effort // (cost * walkers.turn_steps)), round.steps_left)
+        self.steps += (steps := walkers.steps - steps_before)
+        self.effort += steps * cost
+        if steps * cost >= round.effort:
+            self.finish()
+            for other in walkers.current_sets():
+                sets.merge(other, Kick.name)
+                np.maximum(self.walked, sets.weights_of(other), out=self.walked)
+
+    def finish(self) -> None:
+        walkers, sets = self._walkers, self._sets
+        if walkers.steps and (leader := walkers.leader()).weight > sets.best.weight:
+            sets.merge(sets.graph.flags_of(walkers.members_of(leader)), Kick.name)
+
+    def snapshot(self) -> State:
+        return self._walkers.snapshot()

@@ -1,13 +1,16 @@
-"""One tabu walker in NumPy. It is slow, but there is nothing to compile."""
+"""Heuristics in NumPy. They are slow, but there is nothing to compile."""
 
 import random
 
 import numpy as np
 
 from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.heuristics.walkers import FINISHED
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Clique, Round, Search
 from cliquegpu.system.errors import INT64_MAX
+from cliquegpu_kernels.layout import Array
 
 _ROUND_CELLS = 1_000_000  # a step looks at every vertex
 _FIXED_CELLS = 4000  # and Python adds as much as this
@@ -23,16 +26,14 @@ class PlainWalker(Search):
         assert isinstance(problem.adjacency, np.ndarray)
         self._matrix, self._complement = problem.adjacency, problem.complement
         self._weights, self._random = problem.vertex_weights, random.Random(seed)
-        self.last_gain = 0
-        """The step that found `best`."""
         self._restart()
 
     def advance(self, round: Round) -> None:
-        best_weight, best = self.threshold, None
+        best_weight, best = self.incumbent, None
         for _ in range(1 + _ROUND_CELLS // (_FIXED_CELLS + len(self._weights))):
             self._step()
             if self._weight > best_weight:
-                best_weight, best, self.last_gain = self._weight, self._is_member.copy(), self.steps
+                best_weight, best = self._weight, self._is_member.copy()
                 if best_weight >= round.goal:
                     break
         if best is not None:
@@ -67,3 +68,29 @@ class PlainWalker(Search):
     def _missed_by(self, vertex: int) -> bitmatrix.Flags:
         row = self._matrix[vertex]
         return bitmatrix.unpack(row if self._complement else ~row, len(self._weights))
+
+
+class PlainGreedy(Search):
+    """An independent set on lists. Each round takes the free vertices that outrank those around."""
+
+    def __init__(self, lists: Lists, weights: Array) -> None:
+        super().__init__()
+        self._lists, self._weights = lists, weights
+        ties = np.random.default_rng(0).random(len(weights))  # an order would make long chains
+        self._ranks = np.lexsort((ties, weights / (lists.degrees + 1))).argsort().astype(np.int32)
+        self._is_free, self._is_member = weights > 0, np.zeros(len(weights), bool)
+
+    def advance(self, round: Round) -> None:
+        ranks = np.where(self._is_free, self._ranks, -1)
+        is_taken = ranks > self._highest_around(ranks)
+        self._is_member |= is_taken
+        self._is_free &= ~is_taken & (self._highest_around(is_taken.astype(np.int8)) <= 0)
+        members = np.flatnonzero(self._is_member).tolist()
+        self.offer(Clique.of(members, int(self._weights[members].sum()), "greedy"))
+        self.steps, self.stop_reason = self.steps + 1, None if self._is_free.any() else FINISHED
+
+    def _highest_around(self, values: Array) -> Array:
+        (starts, neighbours), highest = self._lists, np.full(len(values), -1)
+        has_any = self._lists.degrees > 0
+        highest[has_any] = np.maximum.reduceat(values[neighbours], starts[:-1][has_any])
+        return highest

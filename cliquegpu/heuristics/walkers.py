@@ -23,8 +23,6 @@ _GROWTH = 2  # short first rounds keep easy graphs fast and `seconds_to_best` ex
 
 
 class Walkers(Search):
-    """The unit of `Round.work` is the turn."""
-
     stage = "walkers"
 
     def __init__(self, backend: Backend, kernel: Kernel, *arguments: object) -> None:
@@ -33,7 +31,7 @@ class Walkers(Search):
         self.backend, self.kernel, self.arguments = backend, kernel, arguments
         self.turn_steps = backend.walkers
         self.strategy: str | None = None
-        self.goal = INT64_MAX
+        self.goal, self.step_cost = INT64_MAX, 1
         self.turns, self.round_turns = 0, 1
         self._was_round_full = False
         self._steps_past_goal = 0
@@ -53,7 +51,10 @@ class Walkers(Search):
             fitting = int(self.round_turns / max(round.last_seconds, 1e-9) * round.wanted_seconds)
             self.round_turns = max(1, min(fitting, _GROWTH * self.round_turns))
         self.goal, first_turn = min(round.goal, self.upper_bound), self.turns
-        self.run_round(min(self.round_turns, round.work), self.steps + round.steps_left)
+        turn_cost = self.step_cost * self.backend.walkers
+        turns = min(self.round_turns, -(-round.effort // turn_cost))
+        self.run_round(turns, self.steps + round.steps_left)
+        self.effort += (self.turns - first_turn) * turn_cost
         self._was_round_full = self.turns - first_turn >= self.round_turns
         leader = self.leader()
         members = functools.partial(self.members_of, leader)

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
-from cliquegpu.presolve import policy
-from cliquegpu.run import schema
+from cliquegpu.run import policy, schema
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.layout import Array
@@ -18,6 +18,7 @@ from cliquegpu_kernels.layout import Array
 _label_components = CpuKernel("presolve.components", "label_components")
 _cover_by_cliques = CpuKernel("presolve.components", "cover_by_cliques")
 _COVER_ENTRIES = 300_000  # in one stage
+_ROWS_AT_A_TIME = 64
 
 
 class Components(NamedTuple):
@@ -27,7 +28,7 @@ class Components(NamedTuple):
     is_odd: Flags
     """By component: whether it has an odd cycle. If not, every edge joins its two `sides`."""
 
-    def sums(self, values: Array) -> Array:
+    def sums(self, values: Array | Flags) -> Array:
         sums = np.zeros(len(self.is_odd), np.int64)
         np.add.at(sums, self.labels, values)
         return sums
@@ -36,6 +37,13 @@ class Components(NamedTuple):
 class Conflicts(NamedTuple):
     lists: Lists
     weights: Array
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        lists = problem.adjacency
+        if not isinstance(lists, Lists):
+            lists = Lists(*bitmatrix.to_lists(problem.pack().non_neighbours[:-2]))
+        return cls(lists, problem.vertex_weights)
 
     @classmethod
     def restored(cls, state: State) -> Self:
@@ -61,6 +69,11 @@ class Conflicts(NamedTuple):
         return is_small or (
             policy.DENSE_DEGREE * self.size < entries and self.size <= policy.LARGEST_MATRIX
         )
+
+    def flags_of(self, members: Array | list[int]) -> Flags:
+        flags = np.zeros(self.size, bool)
+        flags[members] = True
+        return flags
 
     def among(self, vertices: Array) -> "Conflicts":
         """`vertices` are sorted."""
@@ -93,3 +106,21 @@ class Conflicts(NamedTuple):
         for part in np.array_split(order, 1 + len(self.lists.neighbours) // _COVER_ENTRIES):
             _cover_by_cliques(*self.lists, part, left, shares, space)
             yield shares + left
+
+
+def falls_apart(matrix: bitmatrix.Bits, complement: bool) -> bool:
+    """Whether no component of the non-neighbours has nine tenths of the vertices."""
+    vertices = len(matrix)
+    is_reached, is_done = np.zeros((2, vertices), bool)
+    while not is_reached.all():
+        size_before = np.count_nonzero(is_reached)
+        is_reached[is_reached.argmin()] = True
+        while len(rows := np.flatnonzero(is_reached & ~is_done)[:_ROWS_AT_A_TIME]):
+            is_done[rows] = True
+            row = np.bitwise_or.reduce(matrix[rows] if complement else ~matrix[rows], axis=0)
+            is_reached |= bitmatrix.unpack(row, vertices)
+            if np.count_nonzero(is_reached) - size_before > 0.9 * vertices:
+                return False
+        if np.count_nonzero(is_reached) > 0.1 * vertices:
+            break
+    return True

@@ -9,14 +9,12 @@ from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Conflicts
-from cliquegpu.run import schema
+from cliquegpu.run import policy, schema
 from cliquegpu.run.schema import State
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.presolve import editable_layout as layout
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
 from cliquegpu_kernels.layout import Array
-
-STAGE_WORK = 1_000_000  # list entries, at some 15 ns each
 
 _load = CpuKernel("presolve.editable", "load")
 _export = CpuKernel("presolve.editable", "export")
@@ -42,13 +40,17 @@ class ReducedGraph(NamedTuple):
         return cls(graph, state["offset"], *arrays, state["first_size"], state["last_size"])
 
     def snapshot(self) -> State:
-        return schema.KERNEL.of(self) | {"graph": self.graph.snapshot()}
+        return schema.REDUCED_GRAPH.of(self) | {"graph": self.graph.snapshot()}
 
     def lift(self, chosen: Array | Flags | list[int]) -> Array:
         is_chosen = np.zeros(self.last_size, bool)
         is_chosen[self.kept[chosen]] = True
         _lift(self.log, is_chosen)
         return np.flatnonzero(is_chosen[: self.first_size])
+
+
+def stage_entries() -> int:
+    return policy.STAGE_EFFORT // policy.ENTRY_COST
 
 
 def editable_copy(graph: Conflicts, spare_vertices: int, spare_entries: int) -> layout.Editable:
@@ -71,22 +73,37 @@ class Editor:
         spare_entries = min(3 * len(graph.lists.neighbours), 30 * graph.size)
         self._graph = editable_copy(graph, graph.size + 2 * layout.MOST_NEIGHBOURS, spare_entries)
         self.tally = self._graph.tally
+        self._reduced: ReducedGraph | None = None
         self.settle(np.zeros(0, np.int64), np.flatnonzero(graph.weights == 0))
 
+    @classmethod
+    def restored(cls, reduced: ReducedGraph) -> Self:
+        """One that goes on with the same log. What was removed comes back with no weight."""
+        (lists, weights), kept, log = reduced.graph, reduced.kept, reduced.log
+        degrees, all_weights = np.zeros((2, reduced.last_size), np.int64)
+        degrees[kept], all_weights[kept] = lists.degrees, weights
+        lists = Lists(np.append(0, degrees.cumsum()), kept[lists.neighbours].astype(np.int32))
+        editor = cls(Conflicts(lists, all_weights))
+        editor._make_room(len(log))
+        editor._graph.log[: len(log)], editor._first_size = log, reduced.first_size
+        editor.tally[layout.LOG_USED], editor.tally[layout.OFFSET] = len(log), reduced.offset
+        return editor
+
     def apply(self, rules: int, edges_for_a_vertex: int) -> Iterator[int]:
-        """Until none of the rules fits. It yields the work of each stage."""
-        is_first, is_done = True, False
+        """Until none of the rules fits. It yields the effort of each stage."""
+        is_first, is_done, entries = True, False, stage_entries()
         while not is_done:
             self._make_room(layout.SPARE_LOG)
             work_before = int(self.tally[layout.WORK])
-            is_done = _apply_rules(self._graph, rules, edges_for_a_vertex, is_first, STAGE_WORK)
-            is_first = False
-            yield int(self.tally[layout.WORK]) - work_before
+            is_done = _apply_rules(self._graph, rules, edges_for_a_vertex, is_first, entries)
+            is_first, self._reduced = False, None
+            yield policy.ENTRY_COST * (int(self.tally[layout.WORK]) - work_before)
 
     def settle(self, taken: Array, dropped: Array) -> None:
         """`taken` is an independent set. Both are numbered as `ReducedGraph.kept` is."""
         self._make_room(3 * len(taken))
         _settle(self._graph, taken, dropped)
+        self._reduced = None if len(taken) or len(dropped) else self._reduced
 
     @property
     def vertices_left(self) -> int:
@@ -98,6 +115,10 @@ class Editor:
         return {rule: count for rule, count in counts if count}
 
     def reduced(self) -> ReducedGraph:
+        self._reduced = self._reduced or self._exported()
+        return self._reduced
+
+    def _exported(self) -> ReducedGraph:
         fields = self._graph.vertices[: self.tally[layout.VERTICES]]
         kept = np.flatnonzero(fields[:, layout.DEGREE] != layout.REMOVED)
         starts = np.zeros(len(kept) + 1, np.int64)

@@ -7,7 +7,8 @@ import numpy as np
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Components, Conflicts
-from cliquegpu.presolve.editor import STAGE_WORK, editable_copy
+from cliquegpu.presolve.editor import editable_copy, stage_entries
+from cliquegpu.run import policy
 from cliquegpu_kernels.cpu.presolve.editable_layout import LENGTH, START, WORK, Editable
 from cliquegpu_kernels.cpu.presolve.layout import NEVER, Tables
 from cliquegpu_kernels.layout import Array
@@ -15,7 +16,6 @@ from cliquegpu_kernels.layout import Array
 _order_by_fill = CpuKernel("presolve.elimination", "order_by_fill")
 _solve_by_tables = CpuKernel("presolve.elimination", "solve_by_tables")
 
-_ENTRIES_FOR_A_UNIT = 2  # of work
 _POOL_FOR_A_VERTEX = 150
 _TELLING_WIDTHS = 4  # narrower tables add little
 
@@ -40,7 +40,7 @@ def solve_narrow(
         _solve_by_tables(
             bags, Tables(*graph.lists, graph.weights, vertices, entries, *space), is_chosen
         )
-        yield len(entries) // _ENTRIES_FOR_A_UNIT
+        yield len(entries) * policy.ENTRY_COST // 2
     return is_chosen, is_narrow[components.labels]
 
 
@@ -63,7 +63,7 @@ def _eliminate(graph: Conflicts, widest: int) -> Generator[int, None, tuple[Edit
     keys, order = np.full(2 * graph.size, NEVER), np.empty(graph.size, np.int64)
     while True:
         work_before = int(bags.tally[WORK])
-        count = _order_by_fill(bags, widest, keys, order, count, STAGE_WORK)
-        yield int(bags.tally[WORK]) - work_before
+        count = _order_by_fill(bags, widest, keys, order, count, stage_entries())
+        yield policy.ENTRY_COST * (int(bags.tally[WORK]) - work_before)
         if keys[1] == NEVER or not count:
             return bags, order[:count]

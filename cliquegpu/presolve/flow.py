@@ -7,23 +7,30 @@ import numpy as np
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Conflicts
-from cliquegpu.presolve.editor import STAGE_WORK
+from cliquegpu.presolve.editor import stage_entries
+from cliquegpu.run import policy
+from cliquegpu.run.schema import State
 from cliquegpu_kernels.cpu.presolve.layout import UNREACHED, Flow
 
 _pair_entries = CpuKernel("presolve.flow", "pair_entries")
 _push_flow = CpuKernel("presolve.flow", "push_flow")
 
 
-def take_by_flow(graph: Conflicts) -> Generator[int, None, Flags]:
-    """Some heaviest set holds these. Beyond their neighbours, half the weight is a bound."""
-    entries = len(graph.lists.neighbours)
-    opposite, inflow = np.zeros((2, entries), np.int64)
+def new_flow(graph: Conflicts, saved: State | None = None) -> Flow:
+    opposite, inflow = np.zeros((2, len(graph.lists.neighbours)), np.int64)
     excess, heights, queue = np.zeros((3, 2 * graph.size), np.int64)
     excess[::2] = graph.weights
     flow = Flow(*graph.lists, opposite, inflow, graph.weights.copy(), excess, heights, queue)
+    if saved:
+        inflow[:], flow.room[:], excess[:] = saved["inflow"], saved["room"], saved["excess"]
     _pair_entries(flow)
-    while not _push_flow(flow, STAGE_WORK):
-        yield STAGE_WORK
-    yield min(10 * entries, STAGE_WORK)
-    is_taken: Flags = (heights[::2] == UNREACHED) & (heights[1::2] != UNREACHED)
+    return flow
+
+
+def take_by_flow(flow: Flow) -> Generator[int, None, Flags]:
+    """Some heaviest set holds these. Beyond their neighbours, half the weight is a bound."""
+    while not _push_flow(flow, stage_entries()):
+        yield policy.STAGE_EFFORT
+    yield min(10 * policy.ENTRY_COST * len(flow.neighbours), policy.STAGE_EFFORT)
+    is_taken: Flags = (flow.heights[::2] == UNREACHED) & (flow.heights[1::2] != UNREACHED)
     return is_taken

@@ -1,88 +1,161 @@
 """All that shrinks a sparse graph without a search, in the order of its cost."""
 
 from collections.abc import Generator, Iterator
+from typing import Self
 
 import numpy as np
 
-from cliquegpu.presolve import policy
 from cliquegpu.presolve.conflicts import Conflicts
-from cliquegpu.presolve.editor import STAGE_WORK, Editor, ReducedGraph
+from cliquegpu.presolve.editor import Editor, ReducedGraph
 from cliquegpu.presolve.elimination import solve_narrow
-from cliquegpu.presolve.flow import take_by_flow
-from cliquegpu.presolve.policy import Budget
+from cliquegpu.presolve.flow import new_flow, take_by_flow
+from cliquegpu.run import policy, schema
+from cliquegpu.run.policy import Budget
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Round, Search
 from cliquegpu_kernels.cpu.presolve import editable_layout as layout
 from cliquegpu_kernels.layout import Array
 
-KEEPING_EDGES = 1 << layout.NEIGHBOURHOOD | 1 << layout.SIMPLICIAL | 1 << layout.DOMINATION
-FOLDING = KEEPING_EDGES | 1 << layout.FOLD | 1 << layout.TWIN
-ALL_RULES = (1 << len(layout.RULES)) - 1
+_KEEPING_EDGES = 1 << layout.NEIGHBOURHOOD | 1 << layout.SIMPLICIAL | 1 << layout.DOMINATION
+RULE_SETS = {
+    "removals": _KEEPING_EDGES,
+    "folds": _KEEPING_EDGES | 1 << layout.FOLD | 1 << layout.TWIN,
+    "all rules": (1 << len(layout.RULES)) - 1,
+}
+
+Method = tuple[str, int]
+"""A name, and a number that belongs to it. Checkpoints store both."""
+
+
+class Presolve(Search):
+    """It works through a list of methods, and can be saved between any two stages of one.
+
+    It takes turns as a search does, but seeks no set. In what it leaves, half the weight bounds
+    each component.
+    """
+
+    def __init__(self, editor: Editor, methods: list[Method]) -> None:
+        super().__init__()
+        self._editor, self._methods, self.stages = editor, methods, self._work_through()
+        self._fallback: ReducedGraph | None = None
+        self._flow: State | None = None
+        self.result: ReducedGraph | None = None
+
+    @classmethod
+    def of_problem(cls, graph: Conflicts, saved: State | None) -> Self:
+        if saved:
+            editor = Editor.restored(ReducedGraph.restored(saved["reduced"]))
+            presolve = cls(editor, [(name, number) for name, number in saved["methods"]])
+            presolve._fallback = saved["fallback"] and ReducedGraph.restored(saved["fallback"])
+            presolve._flow = saved["flow"]
+            return presolve
+        if not graph.components().is_odd.any():  # a struction would spoil it for the flow
+            return cls(Editor(graph), [("removals", 0), ("flow", False)])
+        budget = policy.FOR_A_PROOF
+        return cls(Editor(graph), [*_rules(budget), *_settling(budget, True), ("try more", 0)])
+
+    def advance(self, round: Round) -> None:
+        end = self.effort + round.effort
+        for effort in self.stages:
+            self.effort += effort
+            if self.effort >= end:
+                return
+
+    def snapshot(self) -> State:
+        return schema.PRESOLVE(
+            reduced=self._editor.reduced().snapshot(),
+            methods=[[name, int(number)] for name, number in self._methods],
+            fallback=self._fallback and self._fallback.snapshot(),
+            flow=self._flow,
+        )
+
+    def summary(self, first: Conflicts) -> str:
+        assert self.result
+        left, rules = self.result.graph, self._editor.fired_rules()
+        fired = ", ".join(f"{rule} {count}" for rule, count in rules.items()) or "none"
+        return (
+            f"left {left.size} of {first.size} vertices and {len(left.lists.neighbours) // 2} of "
+            f"{len(first.lists.neighbours) // 2} conflicts; the rules that fired: {fired}"
+        )
+
+    def _work_through(self) -> Iterator[int]:
+        """It yields the effort of each stage."""
+        others = {
+            "flow": self._settle_by_flow,
+            "tables": self._settle_by_tables,
+            "try more": self._try_more,
+            "settle if promising": self._settle_if_promising,
+        }
+        while self._methods:
+            name, number = self._methods[0]
+            if name in RULE_SETS:
+                yield from self._editor.apply(RULE_SETS[name], number)
+            else:
+                yield from others[name](number)
+            del self._methods[0]
+        fallback, left = self._fallback, self._editor.vertices_left
+        is_worthwhile = not fallback or left <= policy.WORTHWHILE_SHARE * fallback.graph.size
+        self.result = self._editor.reduced() if is_worthwhile else fallback
+
+    def _try_more(self, _: int) -> Iterator[int]:
+        """Structions that add edges, on a remainder that is too large to prove."""
+        reduced = self._editor.reduced()
+        if np.bincount(reduced.graph.components().labels).max(initial=0) > policy.LARGEST_TO_PROVE:
+            self._fallback = reduced
+            self._methods += [*_rules(policy.FOR_WALKERS), ("settle if promising", 0)]
+        return iter(())
+
+    def _settle_if_promising(self, _: int) -> Iterator[int]:
+        assert self._fallback
+        if self._editor.vertices_left <= policy.PROMISING_SHARE * self._fallback.graph.size:
+            self._methods += _settling(policy.FOR_WALKERS, True)
+        return iter(())
+
+    def _settle_by_tables(self, entries: int) -> Iterator[int]:
+        if (left := (reduced := self._editor.reduced()).graph).size:
+            is_chosen, is_solved = yield from solve_narrow(left, left.components(), entries)
+            self._editor.settle(reduced.kept[is_chosen], reduced.kept[is_solved])
+
+    def _settle_by_flow(self, may_skip: int) -> Iterator[int]:
+        editor, reduced = self._editor, self._editor.reduced()
+        graph, vertices = reduced.graph, np.arange(reduced.graph.size)
+        if self._flow:
+            vertices = self._flow["vertices"]
+        elif may_skip and len(graph.lists.neighbours) > policy.DENSE_DEGREE * graph.size:
+            vertices = yield from _not_halved(graph)
+        if len(vertices):
+            flow = new_flow(graph.among(vertices), self._flow)
+            self._flow = schema.FLOW(
+                vertices=vertices, inflow=flow.inflow, room=flow.room, excess=flow.excess
+            )
+            is_taken = yield from take_by_flow(flow)
+            editor.settle(reduced.kept[vertices[is_taken]], vertices[:0])
+        # No set now has more than half the weight, so either side of a bipartite component is best.
+        reduced, self._flow = editor.reduced(), None
+        labels, sides, is_odd = reduced.graph.components()
+        editor.settle(reduced.kept[~sides & ~is_odd[labels]], vertices[:0])
 
 
 def presolve(graph: Conflicts, budget: Budget) -> Generator[int, None, ReducedGraph]:
-    """It yields the work of each stage. In what is left, half the weight bounds each component."""
-    yield from _apply_rules(editor := Editor(graph), budget)
-    return (yield from _settle(editor, budget))
+    """For a branch or a region. It yields the effort of each stage."""
+    whole = Presolve(Editor(graph), [*_rules(budget), *_settling(budget, False)])
+    yield from whole.stages
+    assert whole.result
+    return whole.result
 
 
-def presolve_root(editor: Editor, is_bipartite: bool) -> Generator[int, None, ReducedGraph]:
-    if is_bipartite:  # a struction would spoil it for the flow
-        yield from editor.apply(KEEPING_EDGES, 0)
-        return (yield from _settle_by_flow(editor, may_skip=False))
-    yield from _apply_rules(editor, policy.FOR_A_PROOF)
-    reduced = yield from _settle(editor, policy.FOR_A_PROOF, may_skip_flow=True)
-    size = reduced.graph.size
-    if np.bincount(reduced.graph.components().labels).max(initial=0) > policy.LARGEST_TO_PROVE:
-        yield from _apply_rules(editor, policy.FOR_WALKERS)
-        if editor.vertices_left <= policy.PROMISING_SHARE * size:
-            smaller = yield from _settle(editor, policy.FOR_WALKERS, may_skip_flow=True)
-            if smaller.graph.size <= policy.WORTHWHILE_SHARE * size:
-                return smaller
-    return reduced
+def _rules(budget: Budget) -> list[Method]:
+    return [("folds", 0), *(("all rules", edges) for edges in budget.edges_for_a_vertex)]
 
 
-def _apply_rules(editor: Editor, budget: Budget) -> Iterator[int]:
-    yield from editor.apply(FOLDING, 0)
-    for edges in budget.edges_for_a_vertex:
-        yield from editor.apply(ALL_RULES, edges)
-
-
-def _settle(
-    editor: Editor, budget: Budget, may_skip_flow: bool = False
-) -> Generator[int, None, ReducedGraph]:
-    """By the flow, and then by tables."""
-    reduced = yield from _settle_by_flow(editor, may_skip_flow)
-    if reduced.graph.size:
-        left = reduced.graph
-        is_chosen, is_solved = yield from solve_narrow(
-            left, left.components(), budget.table_entries
-        )
-        if is_solved.any():
-            editor.settle(reduced.kept[is_chosen], reduced.kept[is_solved])
-            return editor.reduced()
-    return reduced
-
-
-def _settle_by_flow(editor: Editor, may_skip: bool) -> Generator[int, None, ReducedGraph]:
-    nothing, reduced = np.zeros(0, np.int64), editor.reduced()
-    graph, kept = reduced.graph, reduced.kept
-    if may_skip and len(graph.lists.neighbours) > policy.DENSE_DEGREE * graph.size:
-        vertices = yield from _not_halved(graph)
-        graph, kept = graph.among(vertices), kept[vertices]
-    if graph.size and (is_taken := (yield from take_by_flow(graph))).any():
-        editor.settle(kept[is_taken], nothing)
-        reduced = editor.reduced()
-    # No set now has more than half the weight, so either side of a bipartite component is best.
-    labels, sides, is_odd = reduced.graph.components()
-    if not is_odd.all():
-        editor.settle(reduced.kept[~sides & ~is_odd[labels]], nothing)
-        reduced = editor.reduced()
-    return reduced
+def _settling(budget: Budget, may_skip_flow: bool) -> list[Method]:
+    return [("flow", may_skip_flow), ("tables", budget.table_entries)]
 
 
 def _not_halved(graph: Conflicts) -> Generator[int, None, Array]:
     """The components for which cliques show no such bound. In the others a flow takes little."""
     for shares in graph.cover_in_stages():  # noqa: B007
-        yield STAGE_WORK
+        yield policy.STAGE_EFFORT
     components = graph.components()
     is_loose = components.sums(shares) > components.sums(graph.weights) // 2
     return np.flatnonzero(is_loose[components.labels])

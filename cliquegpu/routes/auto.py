@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.presolve.dense import reduce_dense
 from cliquegpu.presolve.reduction import clique_of
+from cliquegpu.routes.nested import Reduced
 from cliquegpu.routes.portfolio.portfolio import Portfolio
-from cliquegpu.routes.reduced import Reduced
 from cliquegpu.routes.sparse_search import SparseSearch
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
@@ -24,8 +24,8 @@ class Auto(Algorithm):
     is_portfolio = True
 
     def start(self, job: Job) -> Search:
-        if isinstance(lists := job.problem.adjacency, Lists):
-            return SparseSearch(job, lists, self)
+        if isinstance(job.problem.adjacency, Lists):
+            return SparseSearch(job, self)
         return _ReducedPortfolio(job)
 
 
@@ -53,16 +53,17 @@ class _ReducedPortfolio(Reduced):
             weight = reduction.taken.weight + record["weight"]
             best = Clique.of(record["members"], weight, record["strategy"])
             portfolio.upper_bound, steps = record["bound"], job.saved["steps"]
+        self._portfolio, self._taken = portfolio, reduction.taken
         super().__init__(reduction, portfolio, best, steps)
 
     def snapshot(self) -> State:
-        of_portfolio = self.part.snapshot() or {}
-        self.lift_from_part()  # taking the snapshot waited for the GPU, which may have had news
+        of_portfolio = self._portfolio.snapshot()
+        self.follow_part()  # taking the snapshot waited for the GPU, which may have had news
         record = schema.AUTO_RECORD(
             reduction=self._verdicts,
             members=self.best.members,
-            weight=self.best.weight - self.reduction.taken.weight,
+            weight=self.best.weight - self._taken.weight,
             strategy=self.best.strategy,
-            bound=self.part.upper_bound,
+            bound=self._portfolio.upper_bound,
         )
         return of_portfolio | schema.AUTO(steps=self.steps, record=record)

@@ -1,15 +1,10 @@
 """The components of a graph on lists that are also searched as matrices, each on its own."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 
 from cliquegpu.graph.bitmatrix import Flags
-from cliquegpu.presolve import policy as presolve_policy
-from cliquegpu.presolve.conflicts import Components, Conflicts
-from cliquegpu.routes import policy
-from cliquegpu.run import schema
+from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.run import policy, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search, Start
@@ -17,107 +12,103 @@ from cliquegpu.system.machine import available_memory
 from cliquegpu_kernels.layout import Array
 
 
-@dataclass
-class Matrix:
-    """Its search is started at its first turn."""
-
-    component: int
-    vertices: Array
-    saved: State | None = None
-    search: Search | None = None
-    weight: int = 0
-    """Of the best set that its search has found."""
-    effort: int = 0
-    last_seconds: float = 0
-
-    @property
-    def name(self) -> str:
-        return f"matrix {self.component}"
-
-
 class Matrices:
     def __init__(
-        self, job: Job, graph: Conflicts, components: Components, start: Start, has_trials: bool
+        self, job: Job, sets: ComponentSets, walked: Array, start: Start, has_trials: bool
     ) -> None:
-        """With `has_trials`, a component gets a matrix even where lists may well be better."""
-        self._job, self._graph, self._labels, self._start = job, graph, components.labels, start
-        self._sizes = sizes = np.bincount(components.labels)
-        degrees = components.sums(graph.lists.degrees)
-        self.is_suited: Flags = np.zeros(len(sizes), bool)
+        """`walked` is the most that a walker on lists has had in each component.
+
+        With `has_trials`, a component gets a matrix even where lists may well be better.
+        """
+        self.job, self.sets, self.walked, self.start, sizes = job, sets, walked, start, sets.sizes
+        degrees = sets.components.sums(sets.graph.lists.degrees)
+        is_dense = (degrees > policy.DENSE_DEGREE * sizes) & (sizes > policy.SMALLEST_MATRIX)
+        self.is_suited: Flags = is_dense & (sizes <= policy.LARGEST_MATRIX)
         """By component: whether it is left to its matrix alone to prove."""
         self.is_favoured: Flags = degrees > policy.LOWEST_DENSITY * sizes**2
         """By component: whether steps on lists are so slow that its matrix needs no trial."""
-        self._waiting: list[int] = []
-        is_dense = degrees > presolve_policy.DENSE_DEGREE * sizes
-        for component in np.flatnonzero(is_dense & (sizes > policy.SMALLEST_MATRIX)).tolist():
-            self.is_suited[component] = sizes[component] <= presolve_policy.LARGEST_MATRIX
-            if self.is_suited[component] or (has_trials and _fits_a_trial(sizes[component])):
-                self._waiting.append(component)
+        fits = policy.MATRIX_COPIES * sizes**2 // 8 < available_memory()
+        gets_trial = is_dense & fits & (sizes <= policy.LARGEST_TRIAL) & has_trials
+        self._waiting: list[int] = np.flatnonzero(self.is_suited | gets_trial).tolist()
         self._waiting.sort(key=sizes.__getitem__, reverse=True)
         self.open: dict[str, Matrix] = {}
         self.has_begun = False
 
-    def update(self, is_open: Flags) -> None:
+    def update(self) -> None:
         """Close those whose component is solved. The smallest that wait take their place."""
-        for matrix in [one for one in self.open.values() if not is_open[one.component]]:
-            if search := self.open.pop(matrix.name).search:
-                search.close()
+        is_open = self.sets.is_open
+        for name in [name for name, one in self.open.items() if not is_open[one.component]]:
+            self.open.pop(name).close()
         while self._waiting and len(self.open) < policy.MOST_MATRICES:
-            sizes = [len(one.vertices) for one in self.open.values()]
-            cells = sum(size**2 for size in [*sizes, int(self._sizes[self._waiting[-1]])])
-            if sizes and cells > policy.LARGEST_TRIAL**2:
+            components = [*(one.component for one in self.open.values()), self._waiting[-1]]
+            if self.open and (self.sets.sizes[components] ** 2).sum() > policy.LARGEST_TRIAL**2:
                 return
             if is_open[component := self._waiting.pop()]:
-                self._add(component)
-
-    def advance(self, matrix: Matrix, round: Round, heard: int) -> tuple[Search, int, int]:
-        """One round. Returns its search, and the steps and the effort that the round took."""
-        search = matrix.search = matrix.search or self._started(matrix)
-        steps, effort, self.has_begun = search.steps, search.effort, True
-        search.hear_of(heard)
-        goal = min(round.goal, search.upper_bound)
-        if max(search.best.weight, search.threshold) < goal:  # its rules may have solved it
-            search.advance(round._replace(goal=goal, last_seconds=matrix.last_seconds))
-        matrix.weight = max(matrix.weight, search.best.weight)
-        matrix.effort += search.effort - effort
-        return search, search.steps - steps, search.effort - effort
-
-    def begun(self) -> Iterator[tuple[Matrix, Search]]:
-        return ((one, one.search) for one in self.open.values() if one.search)
-
-    def snapshot(self) -> list[State]:
-        return [
-            schema.MATRIX(
-                component=one.component,
-                weight=one.weight,
-                effort=one.effort,
-                search=(one.search and one.search.snapshot()) or one.saved,
-            )
-            for one in self.open.values()
-        ]
+                self.open[f"matrix {component}"] = Matrix(self, component, None)
 
     def restore(self, saved: list[State]) -> None:
         for state in saved:
             self._waiting = [one for one in self._waiting if one != state["component"]]
-            matrix = self._add(state["component"])
-            matrix.saved, matrix.weight = state["search"], state["weight"]
-            matrix.effort = state["effort"]
+            self.open[f"matrix {state['component']}"] = Matrix(self, state["component"], state)
 
     def close(self) -> None:
-        for _, search in self.begun():
-            search.close()
-
-    def _add(self, component: int) -> Matrix:
-        matrix = Matrix(component, np.flatnonzero(self._labels == component))
-        return self.open.setdefault(matrix.name, matrix)
-
-    def _started(self, matrix: Matrix) -> Search:
-        problem = self._graph.among(matrix.vertices).as_problem(as_matrix=True)
-        job = self._job.on_part(problem, matrix.vertices)
-        seed = job.seed + (matrix.component << 80)  # equal components should not walk alike
-        return self._start(job._replace(seed=seed, device="cpu", saved=matrix.saved))
+        for matrix in self.open.values():
+            matrix.close()
 
 
-def _fits_a_trial(vertices: int) -> bool:
-    needed = policy.MATRIX_COPIES * int(vertices) ** 2 // 8
-    return bool(vertices <= policy.LARGEST_TRIAL) and needed < available_memory()
+class Matrix(Search):
+    """Its search is started at its first turn."""
+
+    def __init__(self, among: Matrices, component: int, saved: State | None) -> None:
+        super().__init__()
+        self._among, self._sets, self.component = among, among.sets, component
+        self._vertices, self._saved = among.sets.vertices_of(component), saved and saved["search"]
+        self._weight: int = saved["weight"] if saved else 0
+        self.effort = saved["effort"] if saved else 0
+        self._search: Search | None = None
+
+    @property
+    def leads(self) -> bool:
+        """Whether it deserves more than the walkers on lists."""
+        is_on_trial = self.effort < policy.MATRIX_TRIAL * len(self._vertices)
+        is_level = self._weight >= self._among.walked[self.component]
+        return bool(is_on_trial or is_level or self._among.is_favoured[self.component])
+
+    def advance(self, round: Round) -> None:
+        """While it leads, it hears of no other set, or a tie could not be told from a loss."""
+        search, sets = self._search or self._started(), self._sets
+        weight, bound = int(sets.weights[self.component]), int(sets.bounds[self.component])
+        goal = min(round.goal - sets.best.weight + weight, bound, search.upper_bound)
+        steps, effort = search.steps, search.effort
+        search.hear_of(0 if self.leads else weight)
+        if max(search.best.weight, search.incumbent) < goal:  # its rules may have solved it
+            search.advance(round._replace(goal=goal))
+        self.steps, self.turn_steps = self.steps + search.steps - steps, search.turn_steps
+        self._take_from(search)
+        self.effort += search.effort - effort if sets.is_open[self.component] else round.effort
+
+    def finish(self) -> None:
+        if self._search:
+            self._search.finish()
+            self._take_from(self._search)
+
+    def snapshot(self) -> State:
+        search = (self._search and self._search.snapshot()) or self._saved
+        return schema.MATRIX(
+            component=self.component, weight=self._weight, effort=self.effort, search=search
+        )
+
+    def _started(self) -> Search:
+        job, vertices = self._among.job, self._vertices
+        job = job.on_part(self._sets.graph.among(vertices).as_problem(as_matrix=True), vertices)
+        seed = job.seed + (self.component << 80)  # equal components should not walk alike
+        job, self._among.has_begun = job._replace(seed=seed, device="cpu", saved=self._saved), True
+        self._search = self.own(self._among.start(job))
+        return self._search
+
+    def _take_from(self, search: Search) -> None:
+        sets, best = self._sets, search.best
+        self._weight = max(self._weight, best.weight)
+        if best.weight > sets.weights[self.component]:
+            sets.offer(self._vertices, self._vertices[best.members], best.strategy)
+        sets.bounds[self.component] = min(sets.bounds[self.component], search.upper_bound)

@@ -7,55 +7,44 @@ from contextlib import closing
 
 import numpy as np
 
-from cliquegpu.backends.cpu import default_walkers
 from cliquegpu.exact.algorithm import Exact
-from cliquegpu.exact.proof import ROUND_WORK, Plan, Proof
-from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.exact.proof import Plan, Proof
 from cliquegpu.heuristics.walkers import FINISHED
 from cliquegpu.presolve.reduction import Reduction, clique_of
 from cliquegpu.presolve.roots import Roots
-from cliquegpu.routes.reduced import Reduced
-from cliquegpu.run import schema
+from cliquegpu.routes.nested import Nested, Reduced
+from cliquegpu.run import policy, schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
-from cliquegpu.run.search import Clique, Details, Round, Search, Start
+from cliquegpu.run.search import Clique, Details, Round, Start
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu.system.machine import usable_cores
 from cliquegpu_kernels.layout import Array
-
-CORE_VERTICES = 4096  # or one root's, if those are more
-_FIRST_LOOK_WORK = 200_000  # for a root outside the core, before the core has had its turn
-_SETUP_WORK = 10_000  # what preparing a root's proof takes, in the proof's units
 
 _log = logging.getLogger(__name__)
 
 
-class Network(Search):
+class Network(Nested):
     """Its stages are generators, which yield wherever the search may stop or be saved."""
 
     stage = "cores"
 
-    def __init__(self, job: Job, lists: Lists, algorithm: Algorithm, start: Start) -> None:
+    def __init__(self, job: Job, algorithm: Algorithm, start: Start, details: Details) -> None:
         self._job, self._start = job, start
         # Choosing an order costs more than most roots' whole proofs, unless it is asked for.
         is_ordered = isinstance(algorithm, Exact) and algorithm.order == "colour"
         self._order = "colour" if is_ordered else "degeneracy"
         self._proves = algorithm.is_exact or algorithm.is_portfolio
-        self._weights, self._threads = job.problem.vertex_weights, job.threads or usable_cores()
-        self._roots = Roots(lists, self._weights)
-        walkers = job.walkers or (0 if algorithm.is_exact else default_walkers(self._threads))
-        device = "cpu" if job.device == "auto" else job.device
-        super().__init__(int(self._roots.bounds.max()), Details(device, walkers))
+        self._weights = job.problem.vertex_weights
+        self._roots = Roots(job.problem.lists, self._weights)
+        super().__init__(int(self._roots.bounds.max()), details)
         self.best = Clique.of([], 0, "greedy")
-        self._core: Reduced | None = None
         self._heard, self._core_route, self._has_searched_roots = 0, list[str](), False
         self._core_roots = np.zeros(0, np.int64)
         self._is_past_core = self._is_listing = False
-        self._open_root: tuple[int, Callable[[], State | None]] | None = (
-            None  # and its proof's snapshot
-        )
-        self._round, self._round_work, self._step_limit = Round(), 0, INT64_MAX
+        self._open_root: tuple[int, Callable[[], State | None]] | None = None
+        """A root, and what gives the snapshot of its proof."""
+        self._round, self._round_effort, self._step_limit = Round(), 0, INT64_MAX
         self._stages = self._search()
         self.resources.callback(self._stages.close)
         if job.saved:
@@ -63,34 +52,41 @@ class Network(Search):
 
     def advance(self, round: Round) -> None:
         """Most roots take so little that many share a round."""
-        self._round, self._round_work, self._step_limit = round, 0, self.steps + round.steps_left
+        self._round, self._round_effort, self._step_limit = round, 0, self.steps + round.steps_left
         listing = self._job.listing
         for _ in self._stages:
-            has_enough = listing.is_full if listing else self.threshold >= self._round_left().goal
-            if has_enough or self.steps >= self._step_limit or self._round_work >= ROUND_WORK:
+            has_enough = listing.is_full if listing else self.incumbent >= self._round_left().goal
+            if (
+                has_enough
+                or self.steps >= self._step_limit
+                or self._round_effort >= policy.PROOF_ROUND
+            ):
                 return
 
+    def offer(self, clique: Clique) -> None:
+        """The core hears only of cliques from elsewhere."""
+        if clique.weight > self.incumbent:
+            self.best, self.incumbent = clique.fetched(), clique.weight
+
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        self._heard = max(self._heard, weight)
         super().hear_of(weight)
-        if weight > self.best.weight:  # the core hears only of cliques from elsewhere
-            self._heard = max(self._heard, weight)
-            self._ask_core(lambda core: core.hear_of(weight))
 
     def route(self) -> list[str]:
         return super().route() + self._core_route + ["roots"] * self._has_searched_roots
 
     def tighten_bound(self) -> None:
-        self._ask_core(Reduced.tighten_bound)
+        super().tighten_bound()
         self._update_bound()
 
     def finish(self) -> None:
-        self._ask_core(Reduced.finish)
+        super().finish()
         self._update_bound()
 
     def snapshot(self) -> State | None:
-        core, root, listing = self._core, self._open_root, self._job.listing
-        part = core.snapshot() if core else {}
-        if part is None or not self._roots.is_scanned:
+        core, root, listing = self.part, self._open_root, self._job.listing
+        part = super().snapshot()
+        if (core and not part) or not self._roots.is_scanned:
             return None
         best = schema.NETWORK_BEST(
             members=self.best.members,
@@ -100,10 +96,11 @@ class Network(Search):
             walkers=self.details.walkers,
             steps=self.steps - (core.steps if core else 0),
         )
-        return part | schema.NETWORK(
+        return (schema.PART(part=part) if core else {}) | schema.NETWORK(
             best=best,
             roots=self._roots.snapshot(self.best.weight),
-            core=core and schema.CORE(vertices=core.reduction.kept, roots=self._core_roots),
+            core=self.reduction
+            and schema.CORE(vertices=self.reduction.kept, roots=self._core_roots),
             is_past_core=self._is_past_core,
             root=root and schema.OPEN_ROOT(vertex=root[0], proof=root[1]()),
             listed=listing.snapshot() if listing and listing.cliques else False,
@@ -113,50 +110,50 @@ class Network(Search):
         roots = self._roots
         while not roots.is_scanned:
             self.offer(roots.scan())
-            self._round_work = ROUND_WORK
-            if roots.is_scanned or self.threshold >= self._round.goal:
+            self._round_effort = policy.PROOF_ROUND
+            if roots.is_scanned or self.incumbent >= self._round.goal:
                 self.steps = min(self.best.size, self._step_limit)
                 self._update_bound()
-                left = np.count_nonzero(roots.bounds > self.threshold)
+                left = np.count_nonzero(roots.bounds > self.incumbent)
                 _log.debug("cores: left %d of %d vertices as roots", left, len(roots.bounds))
             yield
-        if not self._is_past_core and self.threshold < self.upper_bound:
+        if not self._is_past_core and self.incumbent < self.upper_bound:
             yield from self._search_core()
         self._close_core()
-        for root in roots.above(self.threshold).tolist():
+        for root in roots.above(self.incumbent).tolist():
             yield from self._search_root(root)
         self._update_bound()
         if listing := self._job.listing:
             self._is_listing = True
-            for root in roots.above(self.threshold - 1).tolist():
+            for root in roots.above(self.incumbent - 1).tolist():
                 if self._weights[root]:  # otherwise its cliques, less itself, have a later root
                     yield from self._search_root(root)
             listing.is_complete = True
 
     def _search_core(self) -> Iterator[None]:
-        if not self._core:
-            open_roots = self._roots.above(self.threshold)
-            count, vertices = self._roots.covered_by(open_roots, CORE_VERTICES)
+        if not self.part:
+            open_roots = self._roots.above(self.incumbent)
+            count, vertices = self._roots.covered_by(open_roots, policy.CORE_VERTICES)
             # A hard core would use all the time, so easy roots outside it go first, for up to half.
             # Only once, or runs that are resumed after short spells might never get past them.
             for root in open_roots[count:].tolist() if self._proves and not self._job.saved else ():
                 if self._round.seconds > self._round.seconds_left:
                     break
-                yield from self._search_root(root, _FIRST_LOOK_WORK)
+                yield from self._search_root(root, policy.FIRST_LOOK_AT_A_ROOT)
                 self._open_root = None
             yield
             vertices = np.union1d(vertices, [*self.best.members, *self._job.initial]).astype(
                 np.int64
             )
             self._open_core(vertices, open_roots[:count], saved=None)
-        core = self._core
+        core = self.part
         assert core
-        while self.threshold < min(core.part.upper_bound, self.upper_bound):
-            self.stop_reason, self._round_work = core.stop_reason, ROUND_WORK
+        while self.incumbent < min(core.upper_bound, self.upper_bound):
+            self._round_effort = policy.PROOF_ROUND
             yield
-            self._ask_core(lambda core: core.advance(self._round_left()))
+            super().advance(self._round_left())
         if not self._proves:
-            self.stop_reason, self._round_work = FINISHED, ROUND_WORK
+            self.stop_reason, self._round_effort = FINISHED, policy.PROOF_ROUND
             yield
 
     def _open_core(self, vertices: Array, roots: Array, saved: State | None) -> None:
@@ -170,36 +167,26 @@ class Network(Search):
                 limits=limits, listing=None, saved=saved
             )
         )
-        self._core, self._core_roots = self.own(Reduced(reduction, part)), roots
-        self._core.hear_of(self._heard)
-        self.steps += part.steps
-        self._ask_core(Reduced.lift_from_part)
-
-    def _ask_core(self, act: Callable[[Reduced], None]) -> None:
-        """Let the core act, if it is open, and take over what that changes."""
-        if core := self._core:
-            steps_before = core.steps
-            act(core)
-            self.steps += core.steps - steps_before
-            self.offer(core.best)
-            self.turn_steps, self.details = core.turn_steps, core.details
-            self._core_route = core.route()
-            self.upper_bound = min(self.upper_bound, max(core.upper_bound, self.threshold))
+        part.hear_of(self._heard)
+        self._core_roots = roots
+        self.pass_to(part, reduction)
 
     def _close_core(self) -> None:
-        if core := self._core:
-            self._ask_core(Reduced.finish)
+        if core := self.part:
+            super().finish()
             bounds, roots = self._roots.bounds, self._core_roots
-            bounds[roots] = np.minimum(bounds[roots], core.part.upper_bound)
+            bounds[roots] = np.minimum(bounds[roots], core.upper_bound)
+            self.best, self._core_route = self.best.fetched(), core.route()
             core.close()
-        self._core, self._is_past_core, self.turn_steps = None, True, 1
+        self.part = self.reduction = self.stop_reason = None
+        self._is_past_core, self.turn_steps = True, 1
 
     def _update_bound(self) -> None:
-        self.upper_bound = min(self.upper_bound, max(int(self._roots.bounds.max()), self.threshold))
+        self.upper_bound = min(self.upper_bound, max(int(self._roots.bounds.max()), self.incumbent))
 
-    def _search_root(self, root: int, most_work: int = INT64_MAX) -> Iterator[None]:
+    def _search_root(self, root: int, most_effort: int = INT64_MAX) -> Iterator[None]:
         roots, listing = self._roots, self._job.listing if self._is_listing else None
-        if roots.bounds[root] + self._is_listing <= self.threshold:
+        if roots.bounds[root] + self._is_listing <= self.incumbent:
             return
         yield
         later = roots.later.of(root).astype(np.int64)
@@ -207,32 +194,30 @@ class Network(Search):
 
         def add_to_listing(members: list[int]) -> bool:
             members = reduction.lift_members(members)
-            is_best = self._weights[members].sum() == self.threshold
+            is_best = self._weights[members].sum() == self.incumbent
             return bool(listing and is_best and listing.add(members))
 
         self.offer(reduction.taken)
         if listing:
             add_to_listing([])
-        self._round_work, self._has_searched_roots = self._round_work + _SETUP_WORK, True
+        self._round_effort, self._has_searched_roots = self._round_effort + policy.CALL_EFFORT, True
         if len(reduction.kept):
-            plan = Plan(threads=1 if self._job.limits.steps else self._threads, order=self._order)
+            plan = Plan(threads=self._job.racing_threads, order=self._order)
             saved = self._open_root[1]() if self._open_root and self._open_root[0] == root else None
             proof = Proof(reduction.problem.pack(), plan, self._job.seed, add_to_listing, saved)
             self._open_root = root, proof.snapshot
             with closing(Reduced(reduction, proof)) as search:
-                search.hear_of(self.threshold)
+                search.hear_of(self.incumbent)
                 if listing and not proof.is_listing:
                     proof.start_listing()
                 while not proof.is_finished:
-                    if proof.work >= most_work:
+                    if proof.tree_effort >= most_effort:
                         return
                     yield
-                    work_before = proof.work
-                    self.run_part(search, self._round_left())
-                    self._round_work += proof.work - work_before
+                    self._round_effort += self.run_part(search, self._round_left())
         self._open_root = None
         # A root whose cliques are listed has no more of that weight to give.
-        roots.bounds[root] = min(roots.bounds[root], self.threshold - self._is_listing)
+        roots.bounds[root] = min(roots.bounds[root], self.incumbent - self._is_listing)
 
     def _reduction_to(self, vertices: Array, taken: list[int]) -> Reduction:
         problem = self._job.problem

@@ -8,7 +8,7 @@ import numpy as np
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.presolve.reduction import Reduction, clique_of
-from cliquegpu.routes.reduced import Reduced
+from cliquegpu.routes.nested import Reduced
 from cliquegpu.run import schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
@@ -22,8 +22,8 @@ _reduce_complement = CpuKernel("presolve.complement", "reduce_complement")
 class PrunedComplement(Reduced):
     stage = "pruning"
 
-    def __init__(self, job: Job, lists: Lists, start: Start) -> None:
-        problem, saved = job.problem, job.saved
+    def __init__(self, job: Job, start: Start) -> None:
+        problem, saved, lists = job.problem, job.saved, job.problem.lists
         taken, kept = (
             (saved["taken"], saved["left"])
             if saved
@@ -42,7 +42,7 @@ class PrunedComplement(Reduced):
 
     def snapshot(self) -> State | None:
         part = super().snapshot()
-        return part and self._verdicts | part
+        return part and self._verdicts | schema.PART(part=part)
 
 
 def _apply_rules(lists: Lists, weights: Array) -> tuple[Array, Array]:

@@ -1,6 +1,11 @@
 """Builds the search for a job: the algorithm, inside whatever the graph's structure calls for."""
 
+import functools
+from collections.abc import Callable
 from contextlib import closing
+from typing import TypeAlias
+
+import numpy as np
 
 from cliquegpu.backends import open_backend
 from cliquegpu.backends.cpu import default_walkers
@@ -11,15 +16,20 @@ from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.graph.edge_set import suits_lists
 from cliquegpu.graph.graph import Graph, lists_of, storage_of
-from cliquegpu.routes.independent_sets import IndependentSets, suits_reductions
+from cliquegpu.presolve.conflicts import falls_apart
+from cliquegpu.routes.independent_sets import IndependentSets
 from cliquegpu.routes.network import Network
 from cliquegpu.routes.pruned_complement import PrunedComplement
 from cliquegpu.routes.sparse_search import SparseSearch
+from cliquegpu.run import policy
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
-from cliquegpu.run.search import Search, Start
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.search import Details, Search, Start
 from cliquegpu.system.errors import OptionError
-from cliquegpu.system.machine import usable_cores
+
+Prepare: TypeAlias = Callable[[str | None, Start, Job], Search]
+"""Starts a stage, or with None the algorithm itself, once its kernels are ready."""
 
 
 def stored_for(algorithm: Algorithm, graph: Graph) -> Bits | Lists:
@@ -28,27 +38,46 @@ def stored_for(algorithm: Algorithm, graph: Graph) -> Bits | Lists:
     return lists_of(graph, complement=False) if needs_lists else storage_of(graph)
 
 
-def start_search(algorithm: Algorithm, job: Job, edges: int, on_cluster: Start | None) -> Search:
-    start, lists, saved = on_cluster or algorithm.start, job.problem.adjacency, job.saved or {}
+def start_search(
+    algorithm: Algorithm, job: Job, edges: int, on_cluster: Start | None, prepare: Prepare
+) -> Search:
+    saved = job.saved or {}
     if not on_cluster and "islands" in saved.get("part", saved):
         raise OptionError(
             "the checkpoint holds the islands of a cluster, so it resumes only on one; "
             "--scheduler local will do"
         )
     stage = next(iter(job.saved_route), None) if saved else _first_stage(algorithm, job, edges)
-    if stage == IndependentSets.stage:
-        return _start_with_presolve(algorithm, _with_checked_gpu(job, on_cluster), on_cluster)
-    if stage == PrunedComplement.stage and isinstance(lists, Lists):
-        return PrunedComplement(job, lists, start)
-    if stage == Network.stage and isinstance(lists, Lists):
-        return Network(_with_checked_gpu(job, on_cluster), lists, algorithm, start)
-    return start(job)
+    start = functools.partial(prepare, None, on_cluster or algorithm.start)
+    if stage == PrunedComplement.stage:
+        return PrunedComplement(job, start)
+    if stage not in (IndependentSets.stage, Network.stage):
+        return start(job)
+    if names_gpu(job.device) and not on_cluster:  # it must work, even if no walker will need it
+        with closing(open_backend(job.device, job.walkers, job.threads, Workload(0))) as backend:
+            job = job._replace(device=backend.device)
+    walkers = job.walkers or (0 if algorithm.is_exact else default_walkers(job.threads))
+    details = Details("cpu" if job.device == "auto" else job.device, walkers)
+    if stage == Network.stage:
+        return prepare(stage, lambda job: Network(job, algorithm, start, details), job)
+
+    def start_rest(job: Job) -> Search:
+        if algorithm.is_exact and isinstance(job.problem.adjacency, Lists):
+            return SparseSearch(job, algorithm)
+        return start(job)
+
+    # A GPU, and a cluster's proof, take only a matrix.
+    takes_lists = not (names_gpu(job.device) or (algorithm.is_exact and on_cluster))
+    walks = getattr(algorithm, "walk", True)
+    return prepare(
+        stage, lambda job: IndependentSets(job, start_rest, takes_lists, details, walks), job
+    )
 
 
 def _first_stage(algorithm: Algorithm, job: Job, edges: int) -> str | None:
     """None if the algorithm gets the problem as it is."""
     # Rules keep only one of the best sets, so a listing does without.
-    if _chooses_freely(algorithm) and not job.listing and suits_reductions(job.problem, edges):
+    if _chooses_freely(algorithm) and not job.listing and _suits_presolve(job.problem, edges):
         return IndependentSets.stage
     if not isinstance(job.problem.adjacency, Lists):
         return None
@@ -62,24 +91,15 @@ def _chooses_freely(algorithm: Algorithm) -> bool:
     return algorithm.is_portfolio or isinstance(algorithm, Exact)
 
 
-def _start_with_presolve(algorithm: Algorithm, job: Job, on_cluster: Start | None) -> Search:
-    """A GPU, and a cluster's proof, take only a matrix."""
-
-    def start(job: Job) -> Search:
-        if algorithm.is_exact and isinstance(lists := job.problem.adjacency, Lists):
-            return SparseSearch(job, lists, algorithm)
-        return (on_cluster or algorithm.start)(job)
-
-    needs_matrix = names_gpu(job.device) or (algorithm.is_exact and on_cluster is not None)
-    threads = job.threads or usable_cores()
-    walkers = job.walkers or (0 if algorithm.is_exact else default_walkers(threads))
-    walks = not isinstance(algorithm, Exact) or algorithm.walk
-    return IndependentSets(job, start, not needs_matrix, walkers, walks)
-
-
-def _with_checked_gpu(job: Job, on_cluster: Start | None) -> Job:
-    """A card that was asked for must work, even if no walker will need it."""
-    if not names_gpu(job.device) or on_cluster:
-        return job
-    with closing(open_backend(job.device, job.walkers, job.threads, Workload(0))) as backend:
-        return job._replace(device=backend.device)
+def _suits_presolve(problem: Problem, edges: int) -> bool:
+    vertices, matrix = problem.vertex_count, problem.adjacency
+    if not isinstance(matrix, np.ndarray):
+        return problem.complement
+    entries = 2 * edges if problem.complement else vertices * (vertices - 1) - 2 * edges
+    if vertices < policy.FEWEST_VERTICES or entries > policy.MOST_ENTRIES:
+        return False
+    if entries <= vertices * max(policy.MOST_NON_NEIGHBOURS, policy.LOWEST_DENSITY * vertices):
+        return True
+    # With more than half of all pairs, one component would hold nearly all that matters.
+    may_fall_apart = 2 * entries < vertices**2 and vertices >= 2 * policy.FEWEST_VERTICES
+    return may_fall_apart and falls_apart(matrix, problem.complement)

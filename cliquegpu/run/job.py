@@ -19,7 +19,7 @@ class Job(NamedTuple):
     seed: int
     device: str = "cpu"
     walkers: int | None = None
-    threads: int | None = None
+    threads: int = 1
     listing: Listing | None = None
     """If given, the search fills it with the maximum cliques."""
     saved: State | None = None
@@ -31,6 +31,21 @@ class Job(NamedTuple):
     """Whether a portfolio runs the exact search. On a cluster, only one island does."""
     initial: Sequence[int] = ()
     """A clique for fresh walkers to start from."""
+
+    @property
+    def must_repeat(self) -> bool:
+        """Whether its result may depend on neither the clock, the threads nor the device."""
+        return self.limits.steps is not None
+
+    @property
+    def racing_threads(self) -> int:
+        """For a technique whose threads race, so that their number changes what it finds."""
+        return 1 if self.must_repeat else self.threads
+
+    @property
+    def timed_threads(self) -> int:
+        """For a scheduler. It is 0 on one thread too, since such a run replays by its steps."""
+        return self.racing_threads if self.racing_threads > 1 else 0
 
     def on_part(self, problem: Problem, kept: Array) -> "Job":
         """For a problem on the vertices `kept`, with what they hold of the initial clique."""

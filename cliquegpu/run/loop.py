@@ -93,7 +93,7 @@ class Loop:
 
     def _advance(self, search: Search) -> None:
         limits, started = self._limits, search_seconds()
-        if self.heard.weight > max(search.threshold, search.best.weight):
+        if self.heard.weight > max(search.incumbent, search.best.weight):
             search.hear_of(self.heard.weight, self.heard.members)
         search.advance(
             Round(

@@ -30,6 +30,12 @@ class Problem(NamedTuple):
     def is_weighted(self) -> bool:
         return self.weights is not None and bool((self.weights != self.weights[:1]).any())
 
+    @property
+    def lists(self) -> Lists:
+        """Of a problem that is stored so."""
+        assert isinstance(self.adjacency, Lists)
+        return self.adjacency
+
     def restricted_to(self, vertices: Array, adjacency: Bits | Lists | PackedGraph) -> "Problem":
         """The same problem on some of the vertices, given the adjacency among them."""
         weights = None if self.weights is None else self.weights[vertices]

@@ -49,11 +49,33 @@ def _with_matrices(content: Any) -> Any:
     return {key: _with_matrices(value) for key, value in content.items()} | added
 
 
+def _to_version_5(content: Any) -> Any:
+    """One record for every scheduler, in nanoseconds, and one word for the incumbent."""
+    if isinstance(content, list):
+        return [*map(_to_version_5, content)]
+    if not isinstance(content, dict):
+        return content
+    names = {"threshold": "incumbent", "kernel": "reduced"}
+    names |= {} if "trails" in content else {"floor": "incumbent"}
+    state = {names.get(key, key): _to_version_5(value) for key, value in content.items()}
+    fresh: State = {"part": "", "left": 0, "total": 0, "shares": {}, "owed": {}}
+    if "subproblems" in state:
+        state["scheduler"] = fresh | {"total": 50 * state["work"]}
+    if "rosters" in state:
+        state["schedulers"] = [fresh | {"total": one["effort"]} for one in state.pop("rosters")]
+    if "debts" in state:
+        owed = {part: int(15 * entries) for part, entries in state.pop("debts").items()}
+        state["scheduler"] = fresh | {"total": 15 * state.pop("turn")[2], "owed": owed}
+        state["is_covered"] = False
+    return state
+
+
 MIGRATIONS: list[Callable[[State], State]] = [
     # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
     lambda content: content,
     _to_version_3,
     _to_version_4,
+    _to_version_5,
 ]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 
@@ -83,6 +105,7 @@ BEST = Record(
     "stop_reason route"
 )
 LISTS = Record("lengths vertices")
+SCHEDULER = Record("part left total shares owed")
 
 # A heuristic stores WALKERS, together with its own record if it has one.
 WALKERS = Record("walkers turns steps bits counters")
@@ -102,8 +125,8 @@ SAMPLE = Record("heap seen total_before")
 # exact and maxclq.
 EXACT = Record("best listed proof")
 PROOF = Record(
-    "order keeps_order may_reorder colouring classes subproblems threshold bound nodes work "
-    "is_listing counters relaxation"
+    "order keeps_order may_reorder colouring classes subproblems incumbent bound nodes work "
+    "is_listing counters relaxation scheduler"
 )
 RELAXATION = Record("stage work colours rows limits fixings bounds")
 PROOF_COUNTERS = Record("root_bound maxsat_nodes maxsat_pruned maxsat_subsets")
@@ -111,15 +134,13 @@ COLOURING = Record("most_colours classes work")
 SUBPROBLEMS = Record("cliques candidates branches is_new")
 
 # auto stores AUTO and PORTFOLIO together. `runners` holds a STRATEGY under each strategy's name,
-# `rosters` a SCHEDULER for each device, and `stints` the time slices that are still to come.
+# and `schedulers` a SCHEDULER for each device.
 AUTO = Record("steps record")
 AUTO_RECORD = Record("reduction members weight strategy bound")
 DENSE_REDUCTION = Record("greedy taken kept")
-PORTFOLIO = Record("walkers proof runners rosters")
+PORTFOLIO = Record("walkers proof runners schedulers")
 STRATEGY = Record("schedule score")
 SCORE = Record("best hits effort trials")
-SCHEDULER = Record("parts stints epoch effort proof_credit is_trying")
-TIME_SLICE = Record("runner effort")
 
 # A graph stored as lists. PART holds the search of the reduced graph, or of the core while it runs.
 PART = Record("part")
@@ -130,19 +151,24 @@ ROOTS = Record("order weight roots bounds")
 CORE = Record("vertices roots")
 OPEN_ROOT = Record("vertex proof")
 
-# An independent set by reductions. A KERNEL's log is as `editable_layout.py` describes it.
+# An independent set by reductions. The log is as `editable_layout.py` describes it.
 CONFLICTS = Record("starts neighbours weights")
-KERNEL = Record("graph offset kept log first_size last_size")
-REDUCED = Record("kernel is_matrix early_steps")
+REDUCED_GRAPH = Record("graph offset kept log first_size last_size")
+REDUCED = Record("reduced is_matrix early_steps")
+# Before presolve has ended. Its `methods` are those still to come, as `stages.py` names them.
+PRESOLVING = Record("presolve members early_steps")
+PRESOLVE = Record("reduced methods fallback flow")
+FLOW = Record("vertices inflow room excess")
 # What is left as lists has the records of `kick`, and SPARSE. Its `frames` are of three kinds.
 SPARSE = Record("sparse")
 SPARSE_SEARCH = Record(
-    "chosen strategy bounds steps component frames turn debts gains regions kicked matrices"
+    "chosen strategy bounds is_covered steps component frames scheduler gains regions kicked "
+    "matrices"
 )
 MATRIX = Record("component weight effort search")
-BRANCH = Record("floor best best_weight graph vertex is_narrow finished_branches")
-SPLIT = Record("floor kernel ranks bounds solved chosen")
-DENSE = Record("floor best best_weight graph saved_proof")
+BRANCH = Record("incumbent best best_weight graph vertex is_narrow finished_branches")
+SPLIT = Record("incumbent reduced ranks bounds solved chosen")
+DENSE = Record("incumbent best best_weight graph saved_proof")
 
 # A heuristic on a cluster.
 ISLANDS = Record("islands launches")

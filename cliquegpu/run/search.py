@@ -44,8 +44,8 @@ class Round(NamedTuple):
     steps_left: int = INT64_MAX
     goal: int = INT64_MAX
     """The weight that ends the run. The search keeps the first clique that reaches it."""
-    work: int = INT64_MAX
-    """A scheduler's limit on one of its parts, in that part's own unit."""
+    effort: int = INT64_MAX
+    """What is left of its turn, if it is a part of another search."""
     seconds: float = 0
     """The time on the clock. Like the two below, it must not change what a step finds."""
     seconds_left: float = float("inf")
@@ -81,13 +81,12 @@ class Search:
     stage: str | None = None
     """Its name in a route."""
     best = NO_CLIQUE
-    threshold = 0
+    incumbent = 0
     """The heaviest weight found or heard of. Only a heavier clique is of interest."""
     steps = 0
     """Since the very start, also after a resume."""
     effort = 0
-    """In nanoseconds since it was made, for a search whose parts share the time with others. It
-    moves only at points that do not depend on the length of a round."""
+    """An estimate in nanoseconds of one thread. It does not depend on the length of a round."""
     turn_steps = 1
     """Walkers take this many steps together. A snapshot in the middle of them is not possible."""
     stop_reason: str | None = None
@@ -102,7 +101,7 @@ class Search:
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         """Learn of a clique from elsewhere. Its members are given if they are all in this graph."""
-        self.threshold = max(self.threshold, weight)
+        self.incumbent = max(self.incumbent, weight)
 
     def snapshot(self) -> State | None:
         """All that is needed to go on, or None if that is not at hand. Its arrays may be views."""
@@ -124,7 +123,7 @@ class Search:
 
     def offer(self, clique: Clique) -> None:
         """Keep a clique if it is of interest."""
-        if clique.weight > self.threshold:
+        if clique.weight > self.incumbent:
             self.best = clique.fetched()
             self.hear_of(clique.weight)
 
@@ -133,13 +132,29 @@ class Search:
         self.resources.callback(part.close)
         return part
 
-    def run_part(self, part: "Search", round: Round) -> None:
-        """Give a round to another search of the same graph, and take over its steps and clique."""
-        steps_before = part.steps
-        part.hear_of(self.threshold)
+    def run_part(self, part: "Search", round: Round) -> int:
+        """Give a round to another search of the same graph, and take over its steps and clique.
+
+        Returns its effort.
+        """
+        steps_before, effort_before = part.steps, part.effort
+        part.hear_of(self.incumbent)
         part.advance(round)
         self.steps += part.steps - steps_before
+        self.effort += part.effort - effort_before
         self.offer(part.best)
+        return part.effort - effort_before
+
+
+class Technique(Search):
+    """A part that works on its owner's state. `work` takes a round, and returns its effort."""
+
+    def __init__(self, work: Callable[[Round], int]) -> None:
+        super().__init__()
+        self._work = work
+
+    def advance(self, round: Round) -> None:
+        self.effort += self._work(round)
 
 
 Start: TypeAlias = Callable[[Job], Search]

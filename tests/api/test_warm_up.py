@@ -2,6 +2,7 @@
 
 import ast
 import gc
+import itertools
 import json
 import os
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import psutil
 import pytest
@@ -19,10 +21,21 @@ from cliquegpu.backends import compiling
 from cliquegpu.exact import plain
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import storage_of
-from cliquegpu.heuristics.plain import PlainWalker
+from cliquegpu.heuristics.plain import PlainGreedy, PlainWalker
+from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round
-from helpers import heaviest_clique_weight, is_clique, random_matrix, to_graph
+from helpers import (
+    FIXTURES,
+    as_lists,
+    assert_same_state,
+    graph_of_fixture,
+    heaviest_clique_weight,
+    is_clique,
+    random_matrix,
+    to_graph,
+)
+from oracles.independent_sets import as_conflicts, weight_of_set, weights_for
 from processes import COMMAND
 
 HARD = gnp(300, 0.9, seed=1).graph
@@ -30,7 +43,7 @@ HARD = gnp(300, 0.9, seed=1).graph
 
 @pytest.fixture
 def new_process(monkeypatch):
-    monkeypatch.setattr("cliquegpu.api.solve.may_warm_up", warm_up.may_warm_up)
+    monkeypatch.setattr("cliquegpu.api.solve.start_warm", warm_up.start_warm)
     monkeypatch.setattr(compiling, "_compiled", {})
 
 
@@ -39,7 +52,9 @@ def slow_helpers(new_process, monkeypatch, tmp_path):
     """They run until the file that is returned exists."""
     code = f"import os, time\nwhile not os.path.exists({str(tmp_path / 'go')!r}): time.sleep(0.01)"
     monkeypatch.setattr(precompile, "_HELPER", code)
-    monkeypatch.setattr(precompile.Group, "is_cached", False)
+    monkeypatch.setattr(
+        precompile.Group, "is_cached", property(lambda _: (tmp_path / "go").exists())
+    )
     monkeypatch.setattr(precompile, "_LONGEST_WAIT", 0)  # for another test's helpers
     return tmp_path / "go"
 
@@ -54,11 +69,11 @@ def test_the_plain_searches_match_brute_force(seed, monkeypatch):
     searched = ~matrix & ~np.eye(len(matrix), dtype=bool) if problem.complement else matrix
     best = heaviest_clique_weight(searched, weights)
     proof, walker = plain.PlainProof(problem), PlainWalker(problem, seed)
-    while proof.upper_bound > proof.threshold:
+    while proof.upper_bound > proof.incumbent:
         proof.advance(Round())
-    while walker.threshold < best and walker.steps < 50_000:
+    while walker.incumbent < best and walker.steps < 50_000:
         walker.advance(Round())
-    assert proof.upper_bound == best <= plain.plain_bound(problem)
+    assert proof.upper_bound == best <= plain.plain_bound(problem.pack())
     for found in (proof.best, walker.best):
         assert is_clique(searched, [member + 1 for member in found.members])
         assert found.weight == weights[found.members].sum() == best
@@ -86,7 +101,80 @@ def test_waiting_shows_cliques_and_spends_none_of_the_time_limit(slow_helpers):
     result = cliquegpu.solve(HARD, time_limit=0.3, progress=watch)
     assert (result.stop_reason, result.size >= max(waiting) > 30) == ("time_limit", True)
     assert result.steps > 0
-    assert precompile.PROOF.is_loaded
+    assert precompile.PROOF.last_kernel.is_loaded
+
+
+NETWORK = as_lists(gnp(300, 0.1, seed=1, plant=12).graph)
+
+
+@pytest.mark.parametrize(
+    ("graph", "options"),
+    [
+        (NETWORK, {}),
+        (NETWORK, {"complement": True}),
+        (HARD, {"threads": 1}),
+        (HARD, {"checkpoint": "run"}),
+    ],
+)
+def test_every_route_answers_while_it_waits(graph, options, slow_helpers, monkeypatch, caplog):
+    def watch(progress):
+        sizes.append(progress.size)
+        if "compiling the kernels" in caplog.text:
+            assert not compiling.loaded_kernels()
+            raise StopIteration
+
+    monkeypatch.chdir(slow_helpers.parent)
+    compiling.announce.cache_clear()
+    sizes = []
+    with caplog.at_level("INFO", "cliquegpu"):
+        result = cliquegpu.solve(graph, progress=watch, **options)
+    assert (result.stop_reason, result.route) == ("interrupted", ["warm-up"])
+    assert result.upper_bound >= result.size >= sizes[0] > 2
+
+
+def test_a_resume_that_ends_while_it_waits_keeps_the_saved_search(slow_helpers, tmp_path):
+    def stop(progress):
+        if next(calls) > 2:
+            raise StopIteration
+
+    stored, file, calls = FIXTURES / "version4-components-auto.ckpt", tmp_path / "run", itertools.count()
+    graph = graph_of_fixture(stored)
+    cliquegpu.solve(
+        graph, complement=True, resume=stored, checkpoint=file, time_limit=9, progress=stop
+    )
+    before, after = read_checkpoint(stored), read_checkpoint(file)
+    assert after["best"]["route"] == ["presolve", "warm-up"]
+    assert_same_state(before["state"], after["state"])
+
+
+@pytest.mark.parametrize("is_hopeless", [True, False])
+def test_the_best_walkers_start_before_the_other_kernels_are_ready(
+    is_hopeless, slow_helpers, monkeypatch
+):
+    def is_cached(group):
+        return group is precompile.TABU[False] and len(seen) > 3
+
+    def watch(progress):
+        seen.append(progress.search_seconds)
+        if len(seen) > 8:
+            raise StopIteration
+
+    monkeypatch.setattr(precompile.Group, "is_cached", property(is_cached))
+    graph, seen = gnp(*((1500, 0.9) if is_hopeless else (500, 0.5)), seed=1).graph, []
+    cliquegpu.solve(graph, progress=watch, threads=2)
+    assert precompile.TABU[False].last_kernel.is_loaded == is_hopeless
+    assert not precompile.PROOF.last_kernel.is_loaded
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_plain_greedy_set_is_independent_and_maximal(seed):
+    graph = as_conflicts(nx.gnp_random_graph(60, 0.01 + seed / 60, seed), weights_for(60, seed))
+    greedy = PlainGreedy(*graph)
+    while not greedy.stop_reason:
+        greedy.advance(Round())
+    members = np.array(greedy.best.members)
+    assert weight_of_set(graph, members) == greedy.best.weight
+    assert {*members, *graph.lists.entries(members)[1]} >= {*graph.weights.nonzero()[0]}
 
 
 def test_a_target_that_is_met_while_waiting_ends_the_run_and_the_helpers(slow_helpers):
@@ -110,7 +198,17 @@ def test_a_run_that_must_repeat_does_without(new_process, options):
     assert not cliquegpu.solve(graph, **options).strategy.startswith("plain")
 
 
-@pytest.mark.parametrize("group", [precompile.PROOF, precompile.DLS, *precompile.TABU.values()])
+@pytest.mark.parametrize(
+    "group",
+    [
+        precompile.PROOF,
+        precompile.DLS,
+        *precompile.TABU.values(),
+        *precompile.PRESOLVE,
+        precompile.LISTS,
+        precompile.ROOTS,
+    ],
+)
 def test_a_group_ends_with_the_kernel_that_stands_for_it(group, new_process):
     group.search()
     assert [*compiling._compiled][-1][0] == group.last_kernel

@@ -10,6 +10,7 @@ from cliquegpu import solve
 from cliquegpu.bounds import relaxation
 from cliquegpu.bounds.linear_program import LinearProgram
 from cliquegpu.bounds.relaxation import AT_THE_ROOT, BRANCHING, GIVEN_UP, Relaxation
+from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.search import Round
 from helpers import heaviest_clique_weight, packed_graph, random_matrix, to_graph
@@ -25,9 +26,9 @@ def packing(sets, items, seed):
 
 @pytest.fixture
 def _always_branches(monkeypatch):
-    monkeypatch.setattr(relaxation, "_FAR_TIGHTER", 10**6)
-    monkeypatch.setattr(relaxation, "_LEAST_GAP", -(10**6))
-    monkeypatch.setattr(relaxation.Rows, "has_large_sets", lambda _: True)
+    monkeypatch.setattr(policy, "FAR_TIGHTER", 10**6)
+    monkeypatch.setattr(policy, "LEAST_GAP", -(10**6))
+    monkeypatch.setattr(relaxation.Constraints, "has_large_sets", lambda _: True)
 
 
 def with_noisy_duals(monkeypatch):
@@ -65,8 +66,8 @@ def test_it_proves_the_optimum_and_never_bounds_below_it(is_noisy, monkeypatch):
             return heaviest_clique_weight(matrix[np.ix_(vertices, vertices)])
 
         search = Relaxation(graph, int(weights.sum()), largest, None)
-        while search.threshold < search.upper_bound:
-            search.advance(Round(work=1))
+        while search.incumbent < search.upper_bound:
+            search.advance(Round(effort=1))
             assert search.best.weight <= optimum <= search.upper_bound
             stages.add(search.stage)
             if search.steps > 3 and search.stage == BRANCHING:
@@ -83,7 +84,7 @@ def test_it_proves_the_optimum_and_never_bounds_below_it(is_noisy, monkeypatch):
 
 def test_it_leaves_a_random_graph_alone():
     search = Relaxation(packed_graph(to_graph(random_matrix(300, 0.9, 1))), 300, len, None)
-    search.advance(Round(work=10**9))
+    search.advance(Round(effort=50 * 10**9))
     assert (search.stage, search.steps) == (GIVEN_UP, 0)
 
 
@@ -115,5 +116,5 @@ def test_blocks_with_a_few_non_edges_between_them_bound_the_whole():
         lambda block: heaviest_clique_weight(np.tril(~others, -1).T[np.ix_(block, block)]),
         None,
     )
-    search.advance(Round(work=10**7))
+    search.advance(Round(effort=50 * 10**7))
     assert search.upper_bound == 28

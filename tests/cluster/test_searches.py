@@ -10,7 +10,7 @@ import pytest
 from cliquegpu import Graph, InputError, OptionError, read, solve
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.ant import Ants
-from cliquegpu.routes.reduced import Reduced
+from cliquegpu.routes.nested import Reduced
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import FIXTURES, as_lists
 from oracles.reference import joined_case, random_case

@@ -5,9 +5,9 @@ import pytest
 
 from cliquegpu import Graph, solve
 from cliquegpu.exact import subgraph
-from cliquegpu.exact.explorer import Engine, Explorer, new_signals
 from cliquegpu.exact.maxclq import _KERNEL as MAXCLQ
 from cliquegpu.exact.proof import Plan, Proof
+from cliquegpu.exact.worker import Engine, Worker, new_signals
 from cliquegpu.graph.generators import gnp
 from cliquegpu.run.search import Round
 from cliquegpu_kernels.cpu.exact import stack
@@ -21,10 +21,10 @@ def cubic_graph(vertices):
     )
 
 
-def begun(graph, threshold=0):
+def begun(graph, incumbent=0):
     """A proof with its graph renumbered, and the number of rounds that this took."""
     proof, rounds = Proof(graph, Plan(), seed=1), 0
-    proof.hear_of(threshold)
+    proof.hear_of(incumbent)
     while not proof.has_begun:
         assert (proof.is_finished, proof.snapshot()) == (False, None)
         proof.advance(Round(steps_left=0))
@@ -42,10 +42,10 @@ def test_renumbering_in_stages_gives_the_same_subgraph(monkeypatch):
 
 
 def test_a_large_node_stops_reasoning_and_counts_what_it_took():
-    proof, _ = begun(packed_graph(cubic_graph(3000), complement=True), threshold=1300)
+    proof, _ = begun(packed_graph(cubic_graph(3000), complement=True), incumbent=1300)
     proof.advance(Round(steps_left=1))
     assert stack.NODE_EFFORT < proof.total(stack.EFFORT) < 3 * stack.NODE_EFFORT
-    assert proof.work > 2 * 3000 * 47  # which one colouring alone would count
+    assert proof.tree_effort > 50 * 2 * 3000 * 47  # which one colouring alone would count
 
 
 def test_the_walkers_climb_to_a_clique_of_thousands():
@@ -59,18 +59,18 @@ def test_maxclq_pauses_within_a_large_colouring():
     graph = gnp(3500, 0.02, seed=1).graph
     root = begun(packed_graph(graph))[0]._engine.subgraph
     engine = Engine(MAXCLQ, root, 200, 200, uses_maxsat=False)
-    explorer = Explorer(engine, new_signals(0))
-    explorer.start(engine.whole_problem())
-    explorer.allow(2**62, nodes=1)
-    assert explorer.next_clique() is None
-    assert 0 < explorer.state[stack.UNCOLOURED] < 3500
-    while explorer.state[stack.UNCOLOURED]:
-        explorer.next_clique()
-    assert explorer.state[stack.NODES] == 1
+    worker = Worker(engine, new_signals(0))
+    worker.start(engine.whole_problem())
+    worker.allow(2**62, nodes=1)
+    assert worker.next_clique() is None
+    assert 0 < worker.state[stack.UNCOLOURED] < 3500
+    while worker.state[stack.UNCOLOURED]:
+        worker.next_clique()
+    assert worker.state[stack.NODES] == 1
     matrix = to_matrix(graph)[np.ix_(root.originals, root.originals)]
-    colours = explorer._stack.by_vertex[0, :3500]
+    colours = worker._stack.by_vertex[0, :3500]
     assert not (matrix & (colours[:, None] == colours)).any()
-    assert explorer.state[stack.ROOT_BOUND] == colours.max() + 1
+    assert worker.state[stack.ROOT_BOUND] == colours.max() + 1
 
 
 def test_maxclq_claims_no_bound_from_a_root_that_it_has_not_finished():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.exact.explorer import EXPLORE, Engine, Explorer, new_signals
 from cliquegpu.exact.subgraph import Subgraph
+from cliquegpu.exact.worker import EXPLORE, Engine, Worker, new_signals
 from cliquegpu.graph.generators import gnp
 from helpers import (
     benchmark_graph,
@@ -60,7 +60,7 @@ def test_maxclq_on_random_graphs(maxsat):
 @either_weighting
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_graphs_large_enough_to_be_repacked(tiny_rounds, monkeypatch, threads, weighted):
-    monkeypatch.setattr("cliquegpu.exact.proof.ROUND_WORK", 20_000)
+    monkeypatch.setattr("cliquegpu.run.policy.PROOF_ROUND", 1_000_000)
     for seed in range(100 * threads, 100 * threads + 15):
         params = {"walk": False, "order": ("degeneracy", "colour")[seed % 3 == 0]}
         assert_proves(
@@ -70,7 +70,7 @@ def test_graphs_large_enough_to_be_repacked(tiny_rounds, monkeypatch, threads, w
 
 @either_weighting
 def test_no_node_leaves_a_heavier_clique_outside_its_branches(weighted):
-    """For every threshold, and not only those that a search happens to meet."""
+    """For every incumbent, and not only those that a search happens to meet."""
     for seed in range(2000, 2150):
         case = random_case(seed, weighted)
         size = len(case.matrix)
@@ -78,18 +78,18 @@ def test_no_node_leaves_a_heavier_clique_outside_its_branches(weighted):
         non_neighbours = packed_graph(case.graph, None, complement=False).non_neighbours
         subgraph = completed(Subgraph.of(non_neighbours, np.arange(size), weights, sorts=True))
         engine = Engine(EXPLORE, subgraph, size, size, is_weighted=weighted)
-        for threshold in {case.optimum * share // 8 for share in range(8)} | {case.optimum - 1}:
-            explorer = Explorer(engine, new_signals(threshold))
-            explorer.start(engine.whole_problem())
-            explorer.allow(2**62, nodes=1)
-            assert explorer.next_clique() is None
-            assert not explorer.is_idle
-            branches = {*explorer.clique[:1]}
-            while explorer.lowest_open_depth() == 0:
-                branches |= {*explorer.give_away(0).branches}
+        for incumbent in {case.optimum * share // 8 for share in range(8)} | {case.optimum - 1}:
+            worker = Worker(engine, new_signals(incumbent))
+            worker.start(engine.whole_problem())
+            worker.allow(2**62, nodes=1)
+            assert worker.next_clique() is None
+            assert not worker.is_idle
+            branches = {*worker.clique[:1]}
+            while worker.lowest_open_depth() == 0:
+                branches |= {*worker.give_away(0).branches}
             rest = np.delete(subgraph.originals, list(branches))
             heaviest = solved(case.matrix[np.ix_(rest, rest)], weights[rest]).optimum
-            assert heaviest <= max(threshold, 0)
+            assert heaviest <= max(incumbent, 0)
 
 
 @pytest.mark.parametrize(("algorithm", "weighted"), [("exact", 0), ("exact", 1), ("maxclq", 0)])

@@ -1,13 +1,18 @@
 """Each reduction, alone and with the others, against brute force."""
 
+from copy import deepcopy
+
 import networkx as nx
 import numpy as np
 import pytest
 
-from cliquegpu.heuristics.regions import merge, solve_region
-from cliquegpu.presolve import editor, elimination, flow, policy
+from cliquegpu.heuristics.regions import solve_region
+from cliquegpu.presolve import editor, elimination, flow
+from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.editor import Editor
-from cliquegpu.presolve.stages import ALL_RULES, presolve_root
+from cliquegpu.presolve.stages import RULE_SETS, Presolve
+from cliquegpu.run import policy
+from cliquegpu.run.search import Round
 from cliquegpu_kernels.cpu.presolve.editable_layout import RULES
 from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, weights_for
 
@@ -35,21 +40,21 @@ def small_graphs(count):
         yield as_conflicts(graph, weights_for(len(graph), seed))
 
 
-def assert_keeps_the_optimum(graph, kernel):
-    weight, chosen = heaviest_set(kernel.graph)
+def assert_keeps_the_optimum(graph, reduced):
+    weight, chosen = heaviest_set(reduced.graph)
     assert (
-        weight_of_set(graph, kernel.lift(chosen))
-        == weight + kernel.offset
+        weight_of_set(graph, reduced.lift(chosen))
+        == weight + reduced.offset
         == heaviest_set(graph)[0]
     )
-    assert weight_of_set(graph, kernel.lift(chosen[::2])) == kernel.offset + weight_of_set(
-        kernel.graph, chosen[::2]
+    assert weight_of_set(graph, reduced.lift(chosen[::2])) == reduced.offset + weight_of_set(
+        reduced.graph, chosen[::2]
     )
 
 
 @pytest.mark.parametrize("rule", [*RULES, "all"])
 def test_a_rule_fires_and_keeps_the_optimum(rule):
-    rules, fired = ALL_RULES if rule == "all" else 1 << RULES.index(rule), 0
+    rules, fired = RULE_SETS["all rules"] if rule == "all" else 1 << RULES.index(rule), 0
     for graph in small_graphs(400):
         edited = Editor(graph)
         finished(edited.apply(rules, edges_for_a_vertex=16))
@@ -59,25 +64,48 @@ def test_a_rule_fires_and_keeps_the_optimum(rule):
 
 
 @pytest.mark.parametrize("dense_degree", [0, 10])
-def test_all_stages_together_with_pauses_and_little_room(dense_degree, monkeypatch):
+@pytest.mark.parametrize("stages_to_a_resume", [2, 7, 10**6])
+def test_all_stages_together_with_resumes_and_little_room(
+    dense_degree, stages_to_a_resume, monkeypatch
+):
     monkeypatch.setattr(policy, "DENSE_DEGREE", dense_degree)
     copy = editor.editable_copy
     monkeypatch.setattr(editor, "editable_copy", lambda graph, *_: copy(graph, 0, 0))
     monkeypatch.setattr(policy, "LARGEST_TO_PROVE", 3)
     monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 8))
-    for module in (editor, elimination, flow):
-        monkeypatch.setattr(module, "STAGE_WORK", 20)
+    monkeypatch.setattr(policy, "STAGE_EFFORT", 300)
     for graph in small_graphs(300):
-        kernel = finished(presolve_root(Editor(graph), not graph.components().is_odd.any()))
-        assert_keeps_the_optimum(graph, kernel)
-        left = kernel.graph
+        presolve, stages = Presolve.of_problem(graph, None), stages_to_a_resume
+        while not (reduced := presolve.result):
+            presolve, stages = Presolve.of_problem(graph, presolve.snapshot()), stages + 1
+            presolve.advance(Round(effort=stages * policy.STAGE_EFFORT))
+        assert_keeps_the_optimum(graph, reduced)
+        left = reduced.graph
         assert left.bounds(left.components(), is_halved=True).sum() >= heaviest_set(left)[0]
+
+
+def test_a_resume_goes_on_in_mid_flow(monkeypatch):
+    monkeypatch.setattr(policy, "STAGE_EFFORT", 300)
+    graph = as_conflicts(nx.bipartite.gnmk_random_graph(300, 300, 2500, 1), np.arange(600) % 97 + 1)
+    whole, stages = Presolve.of_problem(graph, None), 0
+    while not whole.snapshot()["flow"]:
+        whole.advance(Round(effort=1))
+    resumed = Presolve.of_problem(graph, deepcopy(whole.snapshot()))
+    while not whole.result:
+        whole.advance(Round(effort=1))
+        stages += 1
+    assert stages > 3
+    for _ in range(stages):  # a flow that began afresh each time would get nowhere
+        resumed = Presolve.of_problem(graph, resumed.snapshot())
+        resumed.advance(Round(effort=1))
+    resumed.advance(Round(effort=1))
+    assert (resumed.result.offset, resumed.result.graph.size) == (whole.result.offset, 0)
 
 
 def test_the_flow_takes_part_of_a_heaviest_set_and_leaves_half_as_a_bound():
     taken_in_all = 0
     for graph in small_graphs(300):
-        taken = np.flatnonzero(finished(flow.take_by_flow(graph)))
+        taken = np.flatnonzero(finished(flow.take_by_flow(flow.new_flow(graph))))
         gone = np.append(taken, graph.lists.entries(taken)[1])
         left = graph.among(np.delete(np.arange(graph.size), gone))
         assert weight_of_set(graph, taken) + heaviest_set(left)[0] == heaviest_set(graph)[0]
@@ -115,7 +143,7 @@ def test_a_cover_bounds_every_component_at_every_stage(monkeypatch):
 def test_a_hub_costs_no_more_than_its_edges():
     graph = nx.windmill_graph(10_000, 3)
     edited = Editor(as_conflicts(graph, [10**6, *[7] * 20_000]))
-    assert sum(edited.apply(ALL_RULES, 0)) < 100 * len(graph)
+    assert sum(edited.apply(RULE_SETS["all rules"], 0)) < 100 * policy.ENTRY_COST * len(graph)
     assert (edited.reduced().offset, edited.reduced().graph.size) == (10**6, 0)
 
 
@@ -131,6 +159,6 @@ def test_regions_and_merges_only_improve_a_set():
             chosen = other
         fresh, _ = solve_region(graph, np.zeros(graph.size, bool), 5, 0)
         weights = [weight_of_set(graph, np.flatnonzero(one)) for one in (chosen, fresh)]
-        merge(graph, chosen, fresh)
+        ComponentSets(graph, chosen, None).merge(fresh, None)
         assert weight_of_set(graph, np.flatnonzero(chosen)) >= max(weights)
     assert gains > 150

@@ -3,16 +3,12 @@
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.exact.proof import WORK_COST
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.graph.generators import gnp
-from cliquegpu.routes import policy
 from cliquegpu.routes.portfolio.forecast import is_hopeless
-from cliquegpu.routes.portfolio.meter import Meter
+from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import packed_graph
-
-MOST_WORK = policy.HOPELESS / WORK_COST
 
 
 @pytest.mark.parametrize(
@@ -21,7 +17,7 @@ MOST_WORK = policy.HOPELESS / WORK_COST
 )
 def test_the_forecast_tells_plain_cases_apart(density, plant, best, expected):
     graph = packed_graph(gnp(4500, density, seed=1, plant=plant).graph)
-    assert {is_hopeless(graph, best, MOST_WORK, seed) for seed in range(5)} == {expected}
+    assert {is_hopeless(graph, best, seed) for seed in range(5)} == {expected}
 
 
 def test_a_hopeless_proof_is_never_set_up(monkeypatch):
@@ -57,11 +53,3 @@ def test_steps_replay_a_target_that_a_grown_batch_reached(monkeypatch):
     reached = solve(graph, target=66, steps=10**8, **options)
     assert solve(graph, steps=reached.steps, **options).clique == reached.clique
     assert solve(graph, steps=reached.steps - 1, **options).size < 66
-
-
-def test_a_meter_moves_from_its_estimate_to_what_it_measures():
-    meter = Meter(50)
-    assert meter.cost == 50
-    for _ in range(30):
-        meter.measure(units=100_000, effort=500_000)
-    assert meter.cost == pytest.approx(5, rel=0.02)

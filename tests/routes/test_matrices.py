@@ -6,16 +6,15 @@ import pytest
 
 from cliquegpu import Graph, read, solve, write
 from cliquegpu.graph.graph import storage_of
-from cliquegpu.presolve import policy as presolve_policy
-from cliquegpu.routes import matrices, policy
+from cliquegpu.routes import matrices
 from cliquegpu.routes.auto import Auto
 from cliquegpu.routes.sparse_search import SparseSearch
+from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop
 from cliquegpu.run.problem import Problem
-from cliquegpu.run.scheduler import Scheduler
 from helpers import as_lists
 from oracles.independent_sets import as_conflicts, heaviest_set, weights_for
 
@@ -30,18 +29,18 @@ def union(parts, weights=None, seed=0):
 @pytest.fixture
 def started(monkeypatch, tiny_rounds):
     """The sizes of the components that became matrices. Small ones do too."""
-    sizes, start = [], matrices.Matrices._started
+    sizes, start = [], matrices.Matrix._started
     monkeypatch.setattr(
-        matrices.Matrices,
+        matrices.Matrix,
         "_started",
-        lambda self, matrix: sizes.append(len(matrix.vertices)) or start(self, matrix),
+        lambda self: sizes.append(len(self._vertices)) or start(self),
     )
-    monkeypatch.setattr(presolve_policy, "FOR_A_PROOF", presolve_policy.Budget((0,), 16))
-    monkeypatch.setattr(presolve_policy, "DENSE_DEGREE", 5)
-    monkeypatch.setattr(presolve_policy, "SMALL_GRAPH", {True: 0, False: 0})
-    for name, value in {"SMALLEST_MATRIX": 0, "MOST_MATRICES": 2, "OPENING_WORK": 0}.items():
+    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 16))
+    monkeypatch.setattr(policy, "DENSE_DEGREE", 5)
+    monkeypatch.setattr(policy, "SMALL_GRAPH", {True: 0, False: 0})
+    for name, value in {"SMALLEST_MATRIX": 0, "MOST_MATRICES": 2, "OPENING_EFFORT": 0}.items():
         monkeypatch.setattr(policy, name, value)
-    monkeypatch.setattr(policy, "FIRST_TURN", 300)
+    monkeypatch.setattr(policy, "FIRST_TURN", 4500)
     return sizes
 
 
@@ -57,7 +56,7 @@ def mixed_case(seed):
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
 @pytest.mark.parametrize("largest", [25, 8192])
 def test_every_interim_bound_brackets_the_optimum(algorithm, largest, started, monkeypatch):
-    monkeypatch.setattr(presolve_policy, "LARGEST_MATRIX", largest)
+    monkeypatch.setattr(policy, "LARGEST_MATRIX", largest)
     for seed in range(12):
         (graph, optimum), seen = mixed_case(seed), []
         options = {"algorithm": algorithm, "seed": seed, "progress": seen.append}
@@ -85,8 +84,8 @@ def test_a_proof_in_many_sittings_reaches_the_optimum(params, started, tmp_path)
 def test_a_matrix_that_its_rules_solve_is_not_searched(started):
     graph = union([nx.complete_multipartite_graph(*range(1, 8))] * 2)
     job = Job(Problem(storage_of(graph), None, True), Limits(), seed=1, threads=1)
-    search = SparseSearch(job, storage_of(graph), Auto())
-    search._bounding = None  # a cover would prove it first
+    search = SparseSearch(job, Auto())
+    search.covers.is_finished = True  # a cover would prove it first
     outcome = Loop(job.limits).run(lambda: search)
     assert (outcome.best.weight, outcome.stop_reason, started) == (14, "optimal", [28, 28])
 
@@ -112,12 +111,3 @@ def test_the_format_of_a_file_does_not_change_the_route(algorithm, tmp_path):
         result = solve(read(tmp_path / name), algorithm=algorithm, seed=1, threads=1)
         outcomes.append((result.clique, result.steps, result.route))
     assert outcomes[0] == outcomes[1]
-
-
-def test_the_scheduler_keeps_to_the_shares_whatever_a_turn_costs():
-    scheduler, costs = Scheduler(), {"a": 1, "b": 30, "c": 7, "idle": 1}
-    shares, spent = {"a": 6, "b": 3, "c": 1, "idle": 0}, dict.fromkeys(costs, 0)
-    while sum(spent.values()) < 10_000:
-        scheduler.charge(part := scheduler.choose(shares), costs[part])
-        spent[part] += costs[part]
-    assert spent == pytest.approx({"a": 6000, "b": 3000, "c": 1000, "idle": 0}, abs=30)

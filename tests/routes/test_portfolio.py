@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.exact.proof import WORK_COST, Plan, Proof
+from cliquegpu.exact.proof import Plan, Proof
 from cliquegpu.graph.generators import gnp, model_rb
 from cliquegpu.graph.graph import storage_of
 from cliquegpu.routes.auto import Auto
-from cliquegpu.routes.portfolio import portfolio, shares
-from cliquegpu.routes.portfolio.shares import Score
+from cliquegpu.routes.portfolio import portfolio
+from cliquegpu.routes.portfolio.strategy import Score
+from cliquegpu.routes.portfolio.turns import leaders
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop
@@ -32,9 +33,7 @@ def efforts(graph, steps):
     job = Job(Problem(storage_of(graph)), Limits(steps=steps), seed=1, walkers=8, threads=1)
     search = Auto().start(job)
     Loop(job.limits).run(lambda: search)
-    spent = {strategy.name: strategy.score.effort for strategy in search.part.strategies}
-    spent["exact"] = search.part.prover.work * WORK_COST
-    return {name: effort / sum(spent.values()) for name, effort in spent.items()}
+    return search.part.devices[-1].scheduler.spent_shares()
 
 
 def test_it_proves_what_brute_force_finds():
@@ -93,7 +92,7 @@ def test_the_bound_holds_and_never_rises():
 def test_effort_goes_to_tabu_where_no_proof_is_in_sight():
     spent = efforts(gnp(1500, 0.9, seed=1).graph, 4_000_000)
     assert spent["two-stage tabu"] > 0.4
-    assert spent["exact"] < 0.15
+    assert spent["exact"] < 0.35  # while it chooses its order
     assert min(spent.values()) > 0
 
 
@@ -113,12 +112,12 @@ def test_the_bonus_follows_the_scores():
         return [Score(best, hits, effort, trials) for best, hits, effort, trials in rows]
 
     ahead = scores((9, 5, 10, [8]), (10, 1, 99, [10]), (10, 1, 50, [9]))
-    assert shares.winners(ahead, [False] * 3, best=10) == [2]
-    assert shares.winners(ahead, [True, False, False], best=10) == [0, 2]
-    assert shares.winners(ahead, [False, True, False], best=10) == [1]
+    assert leaders(ahead, [False] * 3, best=10) == [2]
+    assert leaders(ahead, [True, False, False], best=10) == [0, 2]
+    assert leaders(ahead, [False, True, False], best=10) == [1]
     stalled = scores((9, 5, 10, [8]), (10, 3, 10, [10] * 3))
-    assert shares.winners(stalled, [False] * 2, best=10) == [0, 1]
-    assert shares.winners(stalled, [False] * 2, best=11) == [1]
+    assert leaders(stalled, [False] * 2, best=10) == [0, 1]
+    assert leaders(stalled, [False] * 2, best=11) == [1]
 
 
 @pytest.mark.parametrize("max_weight", [None, 30])
@@ -127,10 +126,10 @@ def test_the_estimate_of_a_proof_has_the_right_order_of_magnitude(max_weight):
     proof = Proof(packed_graph(graph, graph.weights, False), Plan(), 1)
     proof.hear_of(solve(graph, algorithm="exact").weight)
     proof.advance(Round(steps_left=0))
-    estimate, _ = proof.estimate_work(ceiling=1e30)
+    estimate, _ = proof.estimate_effort(ceiling=1e30)
     while not proof.is_finished:
         proof.advance(Round())
-    assert proof.work / 10 < estimate < proof.work * 10
+    assert proof.tree_effort / 10 < estimate < proof.tree_effort * 10
 
 
 def test_a_penalty_delay_asks_for_dls():

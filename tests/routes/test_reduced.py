@@ -3,7 +3,7 @@
 import numpy as np
 
 from cliquegpu.presolve.reduction import Reduction
-from cliquegpu.routes.reduced import Reduced
+from cliquegpu.routes.nested import Reduced
 from cliquegpu.run.search import Clique, Round, Search
 
 
@@ -33,6 +33,6 @@ def test_what_lies_outside_the_part_keeps_its_clique_and_its_bound():
     part, known = Scripted(), Clique.of([7, 9], 16)
     search = reduced([1, 3], Clique.of([0], 10), part, outside_bound=20, known=known)
     search.advance(Round())
-    assert (search.best, search.upper_bound, part.threshold) == (known, 20, 6)
+    assert (search.best, search.upper_bound, part.incumbent) == (known, 20, 6)
     search.hear_of(18, [2, 4])
-    assert (search.best.members, part.threshold) == ([2, 4], 8)
+    assert (search.best.members, part.incumbent) == ([2, 4], 8)

@@ -8,8 +8,8 @@ from cliquegpu import Graph, solve
 from cliquegpu.exact.branching import Branching
 from cliquegpu.exact.proof import Plan
 from cliquegpu.graph import bitmatrix
-from cliquegpu.presolve import policy
-from cliquegpu.routes import policy as routing
+from cliquegpu.presolve.stages import Presolve
+from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import as_lists, assert_same_state, to_graph
 from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, weights_for
@@ -20,8 +20,8 @@ def _small_graphs_branch(request, monkeypatch):
     monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 16))
     monkeypatch.setattr(policy, "SMALL_GRAPH", {True: request.param, False: request.param})
     monkeypatch.setattr(policy, "WIDEST_TO_NARROW", request.param)
-    monkeypatch.setattr(routing, "TIGHT_COVER", 0)
-    monkeypatch.setattr(routing, "FIRST_TURN", 300)
+    monkeypatch.setattr(policy, "TIGHT_COVER", 0)
+    monkeypatch.setattr(policy, "FIRST_TURN", 4500)
 
 
 def hard_parts(seed):
@@ -42,21 +42,21 @@ def test_branching_that_is_saved_and_restored_at_every_node_finds_the_optimum():
     for seed in range(20):
         graph = as_conflicts(hard_parts(seed), weights_for(43, seed).clip(1))
         optimum, search = heaviest_set(graph)[0], Branching(graph, Plan(relaxes=True), seed, None)
-        floor = [-1, optimum - 1, optimum][seed % 3]
+        incumbent = [-1, optimum - 1, optimum][seed % 3]
         while not search.is_finished:
             search = Branching(graph, Plan(relaxes=True), seed, frames := search.snapshot())
-            search.hear_of(floor)
-            search.advance(10**9, most_nodes=1)
+            search.hear_of(incumbent)
+            search.advance(10**10, most_nodes=1)
             kinds.update(key for one in frames for key in one)
-        assert floor == optimum or weight_of_set(graph, search.best) == optimum
-    assert {"kernel", "vertex"} <= kinds
+        assert incumbent == optimum or weight_of_set(graph, search.best) == optimum
+    assert {"reduced", "vertex"} <= kinds
     assert ("saved_proof" in kinds) == bool(policy.SMALL_GRAPH[True])
 
 
 @pytest.mark.usefixtures("_small_graphs_branch")
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
 def test_every_interim_bound_brackets_the_optimum(algorithm, monkeypatch):
-    monkeypatch.setattr(policy, "ROUND_WORK", 200_000)
+    monkeypatch.setattr(policy, "ROUND_EFFORT", 3_000_000)
     for seed in range(15):
         graph, weights, seen = hard_parts(seed), weights_for(43, seed), []
         optimum = heaviest_set(as_conflicts(graph, weights))[0]
@@ -78,7 +78,7 @@ def test_real_weights():
 def test_a_run_repeats_on_any_threads_and_across_a_resume(tmp_path, monkeypatch):
     graph = as_graph(nx.random_regular_graph(4, 400, 1), weights_for(400, 2))
     monkeypatch.setattr(bitmatrix, "empty", None)  # it must never become a matrix
-    monkeypatch.setattr(routing, "FIRST_REGION", 40)
+    monkeypatch.setattr(policy, "FIRST_REGION", 40)
     whole, parts = tmp_path / "whole", tmp_path / "parts"
     options = {"complement": True, "seed": 1}
     unbroken = solve(graph, steps=150_000, threads=1, checkpoint=whole, **options)
@@ -110,9 +110,9 @@ def test_a_bipartite_graph_leaves_what_a_matching_says():
 
 @pytest.fixture
 def _slow_presolve(monkeypatch):
-    monkeypatch.setattr("cliquegpu.presolve.editor.STAGE_WORK", 20)
-    monkeypatch.setattr("cliquegpu.routes.independent_sets.ROUND_WORK", 1)
-    monkeypatch.setattr(routing, "PRESOLVE_ALONE", -1)
+    monkeypatch.setattr(policy, "STAGE_EFFORT", 300)
+    monkeypatch.setattr(policy, "ROUND_EFFORT", 3000)
+    monkeypatch.setattr(policy, "PRESOLVE_ALONE", -1)
 
 
 @pytest.mark.usefixtures("_small_graphs_branch", "_slow_presolve")
@@ -134,7 +134,7 @@ def test_early_walkers_change_no_optimum(threads):
 def test_walkers_improve_during_presolve_and_a_resume_takes_it_up(threads, tmp_path, monkeypatch):
     def endless(*_):
         while True:
-            yield 1
+            yield 1000
 
     def stop(result):
         if result.strategy == "kick":
@@ -145,7 +145,7 @@ def test_walkers_improve_during_presolve_and_a_resume_takes_it_up(threads, tmp_p
     )
     options = {"complement": True, "threads": threads, "time_limit": 100}
     with monkeypatch.context() as patch:
-        patch.setattr("cliquegpu.routes.independent_sets.presolve_root", endless)
+        patch.setattr(Presolve, "_work_through", endless)
         early = solve(graph, on_improvement=stop, checkpoint=tmp_path / "run", **options)
     assert (early.strategy, early.stop_reason) == ("kick", "interrupted")
     resumed = solve(graph, resume=tmp_path / "run", **options)

@@ -5,8 +5,8 @@ from cliquegpu.heuristics.kick import Kick
 from cliquegpu.heuristics.repair import LARGEST_CLASS, Repair
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.heuristics.two_stage import TwoStageTabu, settings_for
-from cliquegpu.routes import policy
 from cliquegpu.routes.portfolio.strategy import Strategy
+from cliquegpu.run import policy
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import Array, PackedGraph, tiles_for
 

@@ -1,83 +1,98 @@
 """One heuristic in a portfolio. Its walkers are built at its first turn, and few at first."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from cliquegpu.backends.protocol import Backend
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
-from cliquegpu.routes import policy
-from cliquegpu.routes.portfolio.meter import Meter
-from cliquegpu.routes.portfolio.shares import Score
-from cliquegpu.run import schema
+from cliquegpu.run import policy, schema
+from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
+from cliquegpu.run.search import Round, Search
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.layout import PackedGraph
-
-
-class Placement(NamedTuple):
-    """Where and how a strategy's walkers are built."""
-
-    graph: PackedGraph
-    open_backend: Callable[[int], Backend]
-    """It takes the number of walkers."""
-    first_walkers: int
-    most_walkers: int
-    seed: int
-    initial: Sequence[int]
 
 
 @dataclass
-class Strategy:
-    name: str
-    heuristic: Heuristic
-    step_cost: int
-    favoured_from: int = INT64_MAX
-    """From this best weight on it always gets a bonus, since short trials underrate it."""
-    walks_long: bool = False
-    """Whether it does best with far fewer walkers than the others."""
-    score: Score = field(default_factory=Score)
-    last_seconds: float = 0
-    """How long its latest round took."""
-    walkers: Walkers | None = None
+class Score:
+    """What one strategy has shown so far."""
 
-    def place(self, placement: Placement, saved: State | None) -> None:
-        self._placement, self.meter = placement, Meter(self.step_cost)
-        self._saved = saved and saved["schedule"]
-        self.score = Score(**saved["score"]) if saved else Score()
-        self.count = self._saved["walkers"] if self._saved else placement.first_walkers
-        """How many walkers it has, or will have at its next turn."""
+    best: int = -1
+    hits: int = 0
+    """How many turns found a clique of that weight."""
+    effort: int = 0
+    trials: list[int] = field(default_factory=list)
+    """The best weight of each of the latest turns."""
 
-    def built_walkers(self) -> Walkers:
+
+class Strategy(Search):
+    def __init__(
+        self,
+        name: str,
+        heuristic: Heuristic,
+        step_cost: int,
+        favoured_from: int = INT64_MAX,
+        walks_long: bool = False,
+    ) -> None:
+        """From the best weight `favoured_from` on it always leads, as short turns underrate it.
+
+        `walks_long` says that it does best with far fewer walkers than the others.
+        """
+        super().__init__()
+        self.name, self.heuristic, self._step_cost = name, heuristic, step_cost
+        self.favoured_from, self.walks_long = favoured_from, walks_long
+        self._walkers: Walkers | None = None
+
+    def place(self, job: Job, backend: Callable[[int], Backend], first: int, most: int) -> None:
+        """The job's graph is packed. `backend` opens one for a number of walkers."""
+        self._job, self._open_backend, self._most_walkers = job, backend, most
+        self._saved = job.saved and job.saved["schedule"]
+        self.score = Score(**job.saved["score"]) if job.saved else Score()
+        self.turn_steps = self._saved["walkers"] if self._saved else min(first, most)
+
+    def turn_effort(self, so_far: int) -> int:
+        """What a turn should take, after this much effort of all strategies."""
+        least = max(policy.FIRST_TURN, policy.FEWEST_STEPS * self._step_cost * self.turn_steps)
+        most = policy.MOST_STEPS * self._step_cost * max(self.turn_steps, policy.NOMINAL_WALKERS)
+        return min(least + so_far // policy.MATRIX_TURNS, most)
+
+    def advance(self, round: Round) -> None:
+        effort = self.run_part(self._built_walkers(), round)
+        self.score.effort += effort
+
+    def end_turn(self) -> None:
+        """Note its score, and let a batch that has walked far enough grow."""
+        walkers, score = self._walkers, self.score
+        assert walkers
+        weight = walkers.best.weight
+        score.hits = 1 if weight > score.best else score.hits + (weight == score.best)
+        score.best = max(score.best, weight)
+        score.trials = [*score.trials, weight][-policy.STALLED_TURNS :]
+        walkers.backend.forget_best()
+        depth, most = policy.WALK_DEPTH * self._job.problem.vertex_count, self._most_walkers
+        while walkers.steps >= depth * self.turn_steps**2 and self.turn_steps < most:
+            self.turn_steps = min(2 * self.turn_steps, most)
+
+    def snapshot(self) -> State:
+        walkers = self._built_walkers().snapshot() if self._walkers else self._saved
+        return schema.STRATEGY(schedule=walkers, score=schema.SCORE.of(self.score))
+
+    def close(self) -> None:
+        if self._walkers:
+            self._walkers.backend.close()
+
+    def _built_walkers(self) -> Walkers:
         """New walkers start afresh, beside those that there are."""
-        if self.walkers and self.walkers.backend.walkers == self.count:
-            return self.walkers
-        graph, open_backend, _, _, seed, initial = self._placement
-        earlier = self.walkers.snapshot() if self.walkers else self._saved
+        if self._walkers and self._walkers.backend.walkers == self.turn_steps:
+            return self._walkers
+        job, earlier = self._job, self._walkers.snapshot() if self._walkers else self._saved
         self.close()
-        self.walkers = walkers = self.heuristic.create_walkers(
-            open_backend(self.count), graph, seed
-        )
-        walkers.strategy, walkers.round_turns = self.name, policy.FIRST_ROUND_TURNS
-        walkers.start_from(graph, initial)
+        graph, backend = job.problem.pack(), self._open_backend(self.turn_steps)
+        self._walkers = walkers = self.heuristic.create_walkers(backend, graph, job.seed)
+        walkers.strategy, walkers.step_cost = self.name, self._step_cost
+        walkers.round_turns = policy.FIRST_ROUND_STEPS
+        walkers.start_from(graph, job.initial)
         if earlier:
             walkers.restore(earlier)
         self._saved = None
         return walkers
-
-    def grow_if_due(self) -> None:
-        """Call it at the end of a time slice, which does not depend on the length of a round."""
-        depth = policy.WALK_DEPTH * self._placement.graph.vertex_count
-        while self.walkers and self.walkers.steps >= depth * self.count**2:
-            if self.count >= self._placement.most_walkers:
-                return
-            self.count = min(2 * self.count, self._placement.most_walkers)
-
-    def snapshot(self) -> State:
-        walkers = self.built_walkers().snapshot() if self.walkers else self._saved
-        return schema.STRATEGY(schedule=walkers, score=schema.SCORE.of(self.score))
-
-    def close(self) -> None:
-        if self.walkers:
-            self.walkers.backend.close()

@@ -4,7 +4,7 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp
-from cliquegpu.routes import policy
+from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from emulator.stand_in import card
 from helpers import assert_same_state
@@ -48,8 +48,8 @@ def test_between_one_card_and_two(tmp_path, machine, run):
 
 @pytest.mark.usefixtures("any_card")
 def test_auto_is_saved_while_the_card_walks_beside_the_proof(tmp_path, monkeypatch):
-    monkeypatch.setattr(policy, "FIRST_TRIAL", 1)
-    monkeypatch.setattr(policy, "OPENING_WORK", 0)
+    monkeypatch.setattr(policy, "FIRST_TURN", 1)
+    monkeypatch.setattr(policy, "OPENING_EFFORT", 0)
     graph, file, steps = gnp(400, 0.9, seed=1).graph, tmp_path / "run", [0]
     for device in ("cuda:0", "cpu", "cuda:0"):
         options = {"checkpoint": file, "checkpoint_interval": 0.02, "walkers": 2, "time_limit": 0.3}

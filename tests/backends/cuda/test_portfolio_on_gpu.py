@@ -5,7 +5,7 @@ import pytest
 from cliquegpu import InputError, solve
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
-from cliquegpu.routes import policy
+from cliquegpu.run import policy
 from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.installation import GpuError
 
@@ -13,8 +13,8 @@ from cliquegpu_kernels.cuda.installation import GpuError
 @pytest.fixture(autouse=True)
 def _short_time_slices(monkeypatch):
     """The emulator is slow."""
-    monkeypatch.setattr(policy, "FIRST_TRIAL", 1)
-    monkeypatch.setattr(policy, "OPENING_WORK", 0)
+    monkeypatch.setattr(policy, "FIRST_TURN", 1)
+    monkeypatch.setattr(policy, "OPENING_EFFORT", 0)
 
 
 @pytest.mark.usefixtures("any_card")

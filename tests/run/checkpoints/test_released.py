@@ -12,7 +12,7 @@ GRAPH = read(FIXTURES / "graph.clq.b")
 
 
 STORED = sorted(FIXTURES.glob("*.ckpt"))
-RISING, FALLING = ("steps", "turns", "nodes", "work", "epoch", "solved"), ("bound", "upper_bound")
+RISING, FALLING = ("steps", "turns", "nodes", "work", "total", "solved"), ("bound", "upper_bound")
 
 
 def lost_ground(before, after, place=""):
@@ -35,7 +35,7 @@ def lost_ground(before, after, place=""):
                 or (key == "bounds" and place.endswith("sparse") and (new > old).any())
             ):
                 yield f"{place}.{key}"
-            elif key != "stints" and (key in after or isinstance(key, str)):
+            elif key not in ("owed", "shares") and (key in after or isinstance(key, str)):
                 yield from lost_ground(old, new, f"{place}.{key}")
 
 
@@ -102,7 +102,7 @@ def test_an_independent_set_of_a_network_goes_on():
 
 
 def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypatch):
-    monkeypatch.setattr("cliquegpu.routes.policy.OPENING_WORK", 0)
+    monkeypatch.setattr("cliquegpu.run.policy.OPENING_EFFORT", 0)
     stored = FIXTURES / "version1-auto.ckpt"
     before = read_checkpoint(stored)["state"]["runners"]
     solve(GRAPH, resume=stored, steps=10**6, checkpoint=tmp_path / "run")

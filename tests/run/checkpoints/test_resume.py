@@ -8,7 +8,7 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp, model_rb
-from cliquegpu.routes import network, policy
+from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import as_lists, assert_same_state
 from oracles.reference import joined_case, random_case
@@ -132,7 +132,7 @@ def test_a_proof_repeats_no_work(file, algorithm):
 @pytest.mark.usefixtures("tiny_rounds")
 @pytest.mark.parametrize("storage", ["matrix", "lists"])
 def test_a_listing_misses_no_clique(file, monkeypatch, storage):
-    monkeypatch.setattr(network, "CORE_VERTICES", 12)
+    monkeypatch.setattr(policy, "CORE_VERTICES", 12)
     graph = gnp(70, 0.4, seed=2).graph
     graph = as_lists(graph) if storage == "lists" else graph
     whole = solve(graph, all_cliques=True)
@@ -146,7 +146,9 @@ def test_a_listing_misses_no_clique(file, monkeypatch, storage):
 
 
 def test_a_colouring_goes_on_from_its_classes(file, monkeypatch):
-    monkeypatch.setattr("cliquegpu.exact.proof.FIRST_ROUND_WORK", 1)
+    monkeypatch.setattr("cliquegpu.run.policy.FIRST_PROOF_ROUND", 50)
+    for name in ("HELPER_TURN", "PROOF_ROUND"):
+        monkeypatch.setattr(policy, name, 50)
     graph = model_rb(14, seed=1).graph
     options = {"algorithm": "exact", "params": {"order": "colour", "walk": False}, "threads": 1}
     solve(graph, checkpoint=file, progress=stopping_after(2), **options)
@@ -162,7 +164,7 @@ def test_a_colouring_goes_on_from_its_classes(file, monkeypatch):
 def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
     file, monkeypatch, graph, strategy
 ):
-    monkeypatch.setattr(policy, "FIRST_TRIAL", 100_000)
+    monkeypatch.setattr(policy, "FIRST_TURN", 100_000)
 
     def stop_once_it_runs(_):
         runners = (read_checkpoint(file)["state"] or {"runners": {}})["runners"]
@@ -178,7 +180,8 @@ def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
     last = solve(graph, steps=first.steps + 100_000, resume=file, checkpoint=file)
     assert last.size >= first.size
     for name, runner in read_checkpoint(file)["state"]["runners"].items():
-        assert runner["schedule"]["steps"] >= before["runners"][name]["schedule"]["steps"]
+        if walkers := before["runners"][name]["schedule"]:
+            assert runner["schedule"]["steps"] >= walkers["steps"]
 
 
 def test_auto_without_a_proof_goes_on_bit_for_bit(file, tmp_path, no_proof):
@@ -201,9 +204,9 @@ def test_auto_finishes_its_proof_over_several_stages(file):
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
 @pytest.mark.parametrize("complement", [False, True])
 def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
-    monkeypatch.setattr(network, "CORE_VERTICES", 10)
-    monkeypatch.setattr(network, "_FIRST_LOOK_WORK", 1)
-    monkeypatch.setattr(network, "ROUND_WORK", 1)
+    monkeypatch.setattr(policy, "CORE_VERTICES", 10)
+    monkeypatch.setattr(policy, "FIRST_LOOK_AT_A_ROOT", 50 * (1))
+    monkeypatch.setattr(policy, "PROOF_ROUND", 50)
     cut = 0
     for seed in range(24):
         case = random_case(seed, weighted=seed % 2 == 1)
@@ -220,7 +223,7 @@ def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
 
 @pytest.mark.parametrize(("algorithm", "complement"), [("dls", False), ("auto", True)])
 def test_walkers_on_a_network_go_on_bit_for_bit(file, monkeypatch, algorithm, complement):
-    monkeypatch.setattr("cliquegpu.presolve.policy.LARGEST_MATRIX", 10)
+    monkeypatch.setattr("cliquegpu.run.policy.LARGEST_MATRIX", 10)
     graph = as_lists(gnp(300, 0.1 if complement else 0.7, seed=1).graph)
     options = {"algorithm": algorithm, "complement": complement, "seed": 1}
     whole = solve(graph, steps=30_001, **options)

@@ -31,7 +31,7 @@ _BRANCHES_WORTH_REPACKING = 12
 
 @kernel
 def explore(stack: Stack) -> int:
-    """Search until a clique beats the threshold, a limit is met, or no branch is left."""
+    """Search until a clique beats the incumbent, a limit is met, or no branch is left."""
     state = stack.state
     while state[DEPTH] >= state[BASE]:
         depth = state[DEPTH]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from cliquegpu_kernels.cpu.exact.stack import (
     ARENA_USED,
     EFFORT,
+    INCUMBENT,
     NODE_LIMIT,
     NODES,
     PAUSE,
-    THRESHOLD,
     VIEW,
     VIEW_HEADER,
     WEIGHT,
@@ -51,8 +51,8 @@ def frame_at(stack: Stack, depth: int) -> Frame:
 
 @inline
 def room_of(stack: Stack, frame: Frame) -> int:
-    """How much the candidates can add without beating the threshold."""
-    return peek(offset(words_at(stack.signals.ctypes.data), THRESHOLD)) - frame.fields[WEIGHT]
+    """How much the candidates can add without beating the incumbent."""
+    return peek(offset(words_at(stack.signals.ctypes.data), INCUMBENT)) - frame.fields[WEIGHT]
 
 
 @inline

@@ -1,7 +1,7 @@
 """The arrays of one thread's search, which can stop and go on between any two nodes.
 
 Frame d belongs to the clique `path[:d]`. It holds that clique's candidates, and among them the
-branches still to try: every clique that could beat the threshold has one of those.
+branches still to try: every clique that could beat the incumbent has one of those.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from cliquegpu_kernels.layout import TILE_WORDS, Array
 EXHAUSTED, PAUSED, FOUND = range(3)
 
 # The words of `signals`, which all threads share.
-THRESHOLD = 0  # only a heavier clique is of interest
+INCUMBENT = 0  # only a heavier clique is of interest
 PAUSE = 1
 
 # The words of `state`.

@@ -55,13 +55,13 @@ class Engine(NamedTuple):
         return Subproblem(np.zeros(0, np.int64), np.arange(self.subgraph.size))
 
 
-def new_signals(threshold: int) -> Array:
+def new_signals(incumbent: int) -> Array:
     signals = _padded((2,))
-    signals[stack.THRESHOLD] = threshold
+    signals[stack.INCUMBENT] = incumbent
     return signals
 
 
-class Explorer:
+class Worker:
     def __init__(self, engine: Engine, signals: Array) -> None:
         shapes = stack.shapes(engine.subgraph.size, engine.most_colours, engine.most_neighbours)
         require_memory(8 * sum(map(math.prod, shapes.values())), "a thread of the exact search")
@@ -102,7 +102,7 @@ class Explorer:
         self.state[stack.NODE_LIMIT] = min(int(self.state[NODES]) + nodes, INT64_MAX)
 
     def next_clique(self) -> Array | None:
-        """Search on to a clique that beats the threshold. None if paused, or now idle."""
+        """Search on to a clique that beats the incumbent. None if paused, or now idle."""
         if self._kernel(self._stack) != stack.FOUND:
             return None
         clique = self.clique

@@ -1,4 +1,4 @@
-"""The three kinds of frame in branch and reduce."""
+"""The three kinds of node in branch and reduce."""
 
 import dataclasses
 from collections.abc import Generator
@@ -8,19 +8,18 @@ from typing import Self
 import numpy as np
 
 from cliquegpu.exact.proof import Plan, Proof
-from cliquegpu.presolve import policy
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import ReducedGraph
 from cliquegpu.presolve.elimination import costliest_vertex
 from cliquegpu.presolve.stages import presolve
-from cliquegpu.run import schema
+from cliquegpu.run import policy, schema
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.layout import Array
 
 
 @dataclass(kw_only=True)
-class Frame:
-    floor: int
+class Node:
+    incumbent: int
     """Only a heavier set is of interest."""
     best: Array | None = None
     best_weight: int = -1
@@ -31,21 +30,21 @@ class Frame:
     def snapshot(self) -> State:
         raise NotImplementedError
 
-    def child_floor(self) -> int:
+    def child_incumbent(self) -> int:
         return -1
 
     def receive(self, chosen: Array | None) -> None:
-        """The heaviest set of the graph that it handed out, or None if none passed the floor."""
+        """The heaviest set of the graph that it handed out, if that beats the incumbent."""
 
     def result(self) -> Array | None:
-        return self.best if self.best_weight > self.floor else None
+        return self.best if self.best_weight > self.incumbent else None
 
     def close(self) -> None:
         pass
 
 
 @dataclass(kw_only=True)
-class Branch(Frame):
+class Branch(Node):
     """A connected graph, first without a vertex and then with it."""
 
     graph: Conflicts
@@ -76,8 +75,8 @@ class Branch(Frame):
         around = np.append(0, lists.degrees[lists.neighbours].cumsum())[lists.starts]
         return int(np.lexsort((np.diff(around), lists.degrees))[-1])
 
-    def child_floor(self) -> int:
-        return max(self.floor, self.best_weight)
+    def child_incumbent(self) -> int:
+        return max(self.incumbent, self.best_weight)
 
     def receive(self, chosen: Array | None) -> None:
         self.finished_branches += 1
@@ -89,7 +88,7 @@ class Branch(Frame):
 
 
 @dataclass(kw_only=True)
-class Split(Frame):
+class Split(Node):
     """A reduced graph, whose components are solved one after another."""
 
     reduced: ReducedGraph
@@ -105,39 +104,39 @@ class Split(Frame):
         graph, nothing = reduced.graph, np.zeros(0, np.int64)
         components = graph.components()
         bounds = graph.bounds(components, is_halved=True)
-        # Small components go first, since their optima tighten the floor of the others.
+        # Small components go first, since their optima tighten the incumbent of the others.
         order = np.bincount(components.labels).argsort(kind="stable")
         ranks = order.argsort()[components.labels]
-        return cls(floor=-1, reduced=reduced, ranks=ranks, bounds=bounds[order], chosen=nothing)
+        return cls(incumbent=-1, reduced=reduced, ranks=ranks, bounds=bounds[order], chosen=nothing)
 
     @property
     def bound(self) -> int:
         return self.reduced.offset + int(self.bounds.sum())
 
     def is_finished(self) -> bool:
-        return self.solved == len(self.bounds) or self.bound <= self.floor
+        return self.solved == len(self.bounds) or self.bound <= self.incumbent
 
     def next_graph(self) -> Conflicts:
         return self.reduced.graph.among(np.flatnonzero(self.ranks == self.solved))
 
-    def child_floor(self) -> int:
-        return max(self.floor - self.bound + int(self.bounds[self.solved :][:1].sum()), -1)
+    def child_incumbent(self) -> int:
+        return max(self.incumbent - self.bound + int(self.bounds[self.solved :][:1].sum()), -1)
 
     def receive(self, chosen: Array | None) -> None:
         if chosen is None:
-            self.floor = max(self.floor, self.bound)  # which ends it without a result
+            self.incumbent = max(self.incumbent, self.bound)  # which ends it without a result
             return
         chosen = np.flatnonzero(self.ranks == self.solved)[chosen]
         self.bounds[self.solved] = self.reduced.graph.weights[chosen].sum()
         self.chosen, self.solved = np.append(self.chosen, chosen), self.solved + 1
 
     def result(self) -> Array | None:
-        return self.reduced.lift(self.chosen) if self.bound > self.floor else None
+        return self.reduced.lift(self.chosen) if self.bound > self.incumbent else None
 
     def snapshot(self) -> State:
         return schema.SPLIT(
-            floor=self.floor,
-            kernel=self.reduced.snapshot(),
+            incumbent=self.incumbent,
+            reduced=self.reduced.snapshot(),
             ranks=self.ranks,
             bounds=self.bounds,
             solved=self.solved,
@@ -146,7 +145,7 @@ class Split(Frame):
 
 
 @dataclass(kw_only=True)
-class Dense(Frame):
+class Dense(Node):
     """A graph that is searched as a matrix."""
 
     graph: Conflicts
@@ -157,7 +156,7 @@ class Dense(Frame):
         if self._proof is None:
             packed = self.graph.as_problem(as_matrix=True).pack()
             self._proof = Proof(packed, plan, seed, saved=self.saved_proof)
-        self._proof.hear_of(self.floor)
+        self._proof.hear_of(self.incumbent)
         return self._proof
 
     def take_from_proof(self) -> None:
@@ -166,7 +165,9 @@ class Dense(Frame):
             self.best_weight = self._proof.best.weight
 
     def is_finished(self) -> bool:
-        return bool(self._proof and max(self.floor, self.best_weight) >= self._proof.upper_bound)
+        return bool(
+            self._proof and max(self.incumbent, self.best_weight) >= self._proof.upper_bound
+        )
 
     def snapshot(self) -> State:
         proof = self._proof.snapshot() if self._proof else self.saved_proof
@@ -177,15 +178,19 @@ class Dense(Frame):
             self._proof.close()
 
 
-def first_frame(graph: Conflicts, floor: int) -> Frame:
-    return Dense(floor=floor, graph=graph) if graph.is_dense else Branch(floor=floor, graph=graph)
+def first_node(graph: Conflicts, incumbent: int) -> Node:
+    return (
+        Dense(incumbent=incumbent, graph=graph)
+        if graph.is_dense
+        else Branch(incumbent=incumbent, graph=graph)
+    )
 
 
-def restored_frame(state: State) -> Frame:
+def restored_node(state: State) -> Node:
     fields = dict(state)
-    if "kernel" in state:
+    if "reduced" in state:
         fields.update(
-            reduced=ReducedGraph.restored(fields.pop("kernel")), bounds=state["bounds"].copy()
+            reduced=ReducedGraph.restored(state["reduced"]), bounds=state["bounds"].copy()
         )
         return Split(**fields)
     fields.update(graph=Conflicts.restored(state["graph"]))
