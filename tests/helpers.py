@@ -71,6 +71,8 @@ def assert_same_state(one, other, place="state"):
         assert one.keys() == other.keys(), place
         for key in one:
             assert_same_state(one[key], other[key], f"{place}.{key}")
+    elif isinstance(one, list):
+        assert_same_state(dict(enumerate(one)), dict(enumerate(other)), place)
     elif isinstance(one, np.ndarray):
         assert np.array_equal(one, other), place
     else:

@@ -50,6 +50,10 @@ class Colouring:
     def is_hopeless(self) -> bool:
         return len(self.classes) + len(self._left) / self._largest > self._most_colours
 
+    def is_marginal(self, best: int) -> bool:
+        """Whether it leaves over half of the gap that it was allowed."""
+        return 2 * len(self.classes) > best + self._most_colours
+
     def advance(self, work: int) -> int:
         """Seek classes until that has taken `work`. Returns what it took."""
         state = self._worker.state

@@ -1,5 +1,6 @@
 """Branch and bound as a search."""
 
+import math
 from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple, TypeAlias
@@ -147,7 +148,12 @@ class Proof(Search):
         scheduler, self._goal = self._scheduler, round.goal
         if scheduler.is_due(round) or scheduler.part not in self._parts:
             effort = min(max(scheduler.total, policy.FIRST_PROOF_ROUND), policy.PROOF_ROUND)
-            scheduler.begin_turn(self._shares(), effort * self._plan.threads, policy.HELPER_TURN)
+            shares = self._shares()
+            scale = effort * self._plan.threads / max(shares.values())
+            turns = {
+                part: max(int(scale * one), policy.HELPER_TURN) for part, one in shares.items()
+            }
+            scheduler.begin_turn(shares, turns)
         scheduler.run(self, self._parts[scheduler.part], round)
 
     def log_shares(self) -> None:
@@ -333,17 +339,22 @@ class Proof(Search):
         if colouring.is_hopeless:
             self._colouring = None
         elif colouring.is_finished:
-            self._renumbering = self._take_order_of(colouring.classes)
+            self._renumbering = self._take_order_of(colouring)
             self._is_still_renumbering()
         return done
 
-    def _take_order_of(self, classes: list[Array]) -> Staged[None]:
-        subgraph = self._engine.subgraph
+    def _take_order_of(self, colouring: Colouring) -> Staged[None]:
+        subgraph, classes = self._engine.subgraph, colouring.classes
         ordered = yield from subgraph.reordered(np.concatenate(classes))
         self.classes, self._colouring = [subgraph.originals[one] for one in classes], None
         if not self._engine.is_weighted:
             self.upper_bound = min(self.upper_bound, len(classes) * self._scale)
-        self._engine = self._engine._replace(subgraph=ordered)
+        engine, best = self._engine._replace(subgraph=ordered), self.incumbent // self._scale
+        if self._plan.order == "auto" and colouring.is_marginal(best):
+            ceiling = policy.REORDERING_RISK * self.estimate_effort(math.inf)[0]
+            if estimate_effort(engine, best, ceiling, self._seed)[0] > ceiling:
+                return
+        self._engine = engine
         self._start_again()
 
     def _start_again(self) -> None:

@@ -28,6 +28,7 @@ FIRST_PROOF_ROUND, PROOF_ROUND = 1 * MS, 50 * MS  # short first rounds keep easy
 FIRST_TURN = 2 * MS  # so that every part has had a trial within a few hundredths of a second
 LIST_TURNS = 8  # a turn on lists grows with this part of the effort so far, up to a round
 MATRIX_TURNS = 100  # on a matrix it does too, since longer turns tell strategies apart better
+PROOF_TURN_RATIO = 8  # its turns are longer, since its threads wait for each other at each end
 FEWEST_STEPS = 32  # of each walker in a turn; fewer would not build a clique
 MOST_STEPS = 30_000  # more would delay the next choice
 NOMINAL_WALKERS = 64  # those steps count for at least so many, or turns would be too short
@@ -91,6 +92,7 @@ SHARING_EFFORT = 1 * MS  # a shorter search is not worth a second thread
 REORDERING_EFFORT = 5 * MS  # nor worth a look for a better order
 RENUMBERING_EFFORT = 20 * MS  # what a stage of renumbering is charged
 COLOURING_EFFORT = 1500 * MS  # for a better order; each class may use a tenth of what is left
+REORDERING_RISK = 4  # a marginal order is refused if its tree looks this many times as large
 BOUND_EFFORT = 100 * MS  # for a lower bound, since that may delay the end of a run
 ESTIMATE_EFFORT = 75 * MS  # fewer random walks are taken where nodes are large
 EXACT_WALKERS = 8  # of `exact`; half have penalties, and the halves fill a thread's groups
@@ -132,7 +134,7 @@ PROOF_SHARES = {
     "unknown": (0.65, 0.75),  # it is still choosing its order, and may well turn out to be near
     "doubtful": (0.25, 0.6),  # it looks hopeless, but its order may still unlock `repair`
     "early": (0.2, 0.5),  # it is near, but a better incumbent costs little and shortens it
-    "near": (0.75, 0.85),  # the walkers need only supply the incumbent
+    "near": (0.85, 0.92),  # the walkers need only supply the incumbent
     "within reach": (0.5, 0.75),  # finishing it ends the run
     "relaxing": (0.05, 0.5),  # it is not near, but its linear relaxation is still to be tried
     "out of reach": (0.03, 0.15),  # the estimate may be wrong, and the bound still falls

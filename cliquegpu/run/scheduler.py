@@ -42,17 +42,17 @@ class Scheduler:
         self._last_estimate = None
         return self.left <= 0
 
-    def begin_turn(self, shares: Mapping[str, float], effort: int, least: int = 0) -> None:
+    def begin_turn(self, shares: Mapping[str, float], effort: int | Mapping[str, int]) -> None:
         """For the part that is owed the most, or the first of those. Some share must be above 0.
 
-        Given the `least` effort of a turn, parts with smaller shares get shorter turns.
+        `effort` is the length of a turn, for any part or by part.
         """
         unshared, whole = -sum(self.owed.values()), sum(shares.values())
         for part, share in self.shares.items():  # only now, or the rounds' lengths would matter
             self.owed[part] = self.owed.get(part, 0) + int(unshared * share)
         self.shares = {part: share / whole for part, share in shares.items() if share > 0}
         self.part = max(self.shares, key=lambda part: self.owed.get(part, 0))
-        self.left = max(int(effort * shares[self.part] / max(shares.values())), least or effort)
+        self.left = effort if isinstance(effort, int) else effort[self.part]
 
     def run(self, owner: Search, part: Search, round: Round) -> int:
         """Give a round to `part`, whose turn it is. Returns its effort."""

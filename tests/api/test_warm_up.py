@@ -137,7 +137,11 @@ def test_a_resume_that_ends_while_it_waits_keeps_the_saved_search(slow_helpers, 
         if next(calls) > 2:
             raise StopIteration
 
-    stored, file, calls = FIXTURES / "version4-components-auto.ckpt", tmp_path / "run", itertools.count()
+    stored, file, calls = (
+        FIXTURES / "version4-components-auto.ckpt",
+        tmp_path / "run",
+        itertools.count(),
+    )
     graph = graph_of_fixture(stored)
     cliquegpu.solve(
         graph, complement=True, resume=stored, checkpoint=file, time_limit=9, progress=stop

@@ -36,7 +36,7 @@ def test_a_checkpoint_is_replaced_where_chmod_is_refused(tmp_path, monkeypatch):
 def auction(tiny_rounds, monkeypatch):
     """Bids on sets of items, with a proof that tries its relaxation at once."""
     monkeypatch.setattr(policy, "HELPER_TURN", 50)
-    monkeypatch.setattr(policy, "FIRST_PROOF_ROUND", 50)
+    monkeypatch.setattr(policy, "ROOT_SHARES", {True: 0.9999})
     monkeypatch.setattr(policy, "TREE_ALONE", {True: -(10**6), False: 0})
     monkeypatch.setattr("cliquegpu.bounds.rows.Constraints.has_large_sets", lambda _: True)
     monkeypatch.setattr("cliquegpu.routes.router._suits_presolve", lambda *_: False)

@@ -140,8 +140,9 @@ class Portfolio(Search):
         return strategy
 
     def _log_shares(self) -> None:
-        parts = {one.name: one for one in self._strategies} | {PROOF: self._prover or Search()}
-        found = {name: f"reached {one.best.weight}" for name, one in parts.items() if one.best.size}
+        weights = {one.name: one.score.best for one in self._strategies}
+        weights[PROOF] = self._prover.best.weight if self._prover else 0
+        found = {name: f"reached {weight}" for name, weight in weights.items() if weight > 0}
         for device in self.devices:
             device.scheduler.log(f"on a matrix of {self._graph.vertex_count} vertices", found)
         if self._prover:

@@ -50,7 +50,9 @@ class Turns(Search):
             prover.hear_of(best)
             share = policy.PROOF_SHARES[prover.outlook(total)][has_stalled(scores, best)]
             shares[PROOF] = (1 + bonus) * share / (1 - share)
-        self.scheduler.begin_turn(shares, max(one.turn_effort(total) for one in strategies))
+        turn = max(one.turn_effort(total) for one in strategies)
+        turns = dict.fromkeys(shares, turn) | {PROOF: policy.PROOF_TURN_RATIO * turn}
+        self.scheduler.begin_turn(shares, turns)
         if prover:
             self.scheduler.charge(PROOF, prover.effort - effort_before)
 
