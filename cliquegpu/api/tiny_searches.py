@@ -84,7 +84,7 @@ def rules() -> None:
 
 def flow_and_tables() -> None:
     greedy_set(*_CONFLICTS)
-    _CONFLICTS.cover_shares()
+    Conflicts.of(_CONFLICTS.among(np.arange(4)).as_problem(as_matrix=True)).cover_shares()
     deque(take_by_flow(new_flow(_CONFLICTS)))
     deque(solve_narrow(_CONFLICTS, _CONFLICTS.components(), 1 << 10))
 

@@ -17,6 +17,9 @@ from cliquegpu_kernels.layout import Array
 
 _label_components = CpuKernel("presolve.components", "label_components")
 _cover_by_cliques = CpuKernel("presolve.components", "cover_by_cliques")
+_induce = CpuKernel("presolve.subgraphs", "induce")
+_fill_matrix = CpuKernel("presolve.subgraphs", "fill_matrix")
+_list_bits = CpuKernel("presolve.subgraphs", "list_bits")
 _COVER_ENTRIES = 300_000  # in one stage
 _ROWS_AT_A_TIME = 64
 
@@ -42,7 +45,10 @@ class Conflicts(NamedTuple):
     def of(cls, problem: Problem) -> Self:
         lists = problem.adjacency
         if not isinstance(lists, Lists):
-            lists = Lists(*bitmatrix.to_lists(problem.pack().non_neighbours[:-2]))
+            rows = problem.pack().non_neighbours[:-2]
+            starts = np.append(0, bitmatrix.degrees(rows).cumsum())
+            lists = Lists(starts, np.empty(starts[-1], np.int32))
+            _list_bits(rows.view(np.int64), lists.neighbours)
         return cls(lists, problem.vertex_weights)
 
     @classmethod
@@ -79,10 +85,20 @@ class Conflicts(NamedTuple):
         """`vertices` are sorted."""
         if len(vertices) == self.size:
             return self
-        return Conflicts(self.lists.induced(vertices), self.weights[vertices])
+        return self.renumbered(vertices)
+
+    def renumbered(self, vertices: Array) -> "Conflicts":
+        """The graph among `vertices`, by their places there. Its lists are sorted if they are."""
+        first, starts = self.lists.starts, np.zeros(len(vertices) + 1, np.int64)
+        kept = np.empty(int((first[vertices + 1] - first[vertices]).sum()) + 1, np.int32)
+        _induce(*self.lists, vertices, np.zeros(self.size, np.int32), starts[1:], kept)
+        return Conflicts(Lists(starts, kept[: starts[-1]]), self.weights[vertices])
 
     def as_problem(self, as_matrix: bool) -> Problem:
-        adjacency = self.lists.submatrix(np.arange(self.size)) if as_matrix else self.lists
+        adjacency: Lists | bitmatrix.Bits = self.lists
+        if as_matrix:
+            adjacency = bitmatrix.empty(self.size)
+            _fill_matrix(*self.lists, adjacency.view(np.int64))
         return Problem(adjacency, None if (self.weights == 1).all() else self.weights, True)
 
     def components(self) -> Components:

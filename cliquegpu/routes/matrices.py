@@ -74,6 +74,12 @@ class Matrix(Search):
         is_level = self._weight >= self._among.walked[self.component]
         return bool(is_on_trial or is_level or self._among.is_favoured[self.component])
 
+    @property
+    def promise(self) -> float:
+        """A best set that is found again and again will soon be beaten, unless it is optimal."""
+        hits = max(self._search.hits, 1) if self._search else 1
+        return max(min(hits, policy.MOST_HITS**2 / hits), 1)
+
     def advance(self, round: Round) -> None:
         """While it leads, it hears of no other set, or a tie could not be told from a loss."""
         search, sets = self._search or self._started(), self._sets

@@ -60,7 +60,7 @@ class Nested(Search):
         self.upper_bound = min(self.upper_bound, max(bound, self.incumbent))
         self.steps, self.effort = self._steps_before + part.steps, self._effort_before + part.effort
         self.turn_steps, self.stop_reason = part.turn_steps, part.stop_reason
-        self.details = part.details
+        self.details, self.hits = part.details, part.hits
 
 
 class Reduced(Nested):

@@ -141,11 +141,12 @@ class SparseSearch(Search):
         proof *= self._job.may_prove and bool(provers)
 
         shares, on_lists = dict.fromkeys(provers, 0.0), 1 - proof
+        claims = sets.sizes * sets.is_open * 1.0
+        for matrix in matrices.open.values():
+            claims[matrix.component] *= matrix.promise
         for name, matrix in matrices.open.items():
             lead = policy.LEADER_SHARE if matrix.leads else 1 - policy.LEADER_SHARE
-            shares[name] = (
-                (1 - proof) * lead * float(sets.sizes[matrix.component] / open_sizes.sum())
-            )
+            shares[name] = (1 - proof) * lead * float(claims[matrix.component] / claims.sum())
             on_lists -= shares[name]
         for name in provers:
             shares[name] += proof / len(provers)

@@ -68,6 +68,7 @@ LARGEST_TRIAL = 30_000  # vertices; a larger matrix, of over 110 MB, is too cost
 MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proof's, and spare room
 MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
 MATRIX_TRIAL = 25_000  # effort for each vertex; walkers need about this to build their first sets
+MOST_HITS = 8  # a component's share grows with the hits on its best set up to here, and then falls
 LEADER_SHARE = 0.95  # for matrix or lists, whichever has the better set; the other may catch up
 
 # The search on lists.

@@ -87,6 +87,8 @@ class Search:
     """Since the very start, also after a resume."""
     effort = 0
     """An estimate in nanoseconds of one thread. It does not depend on the length of a round."""
+    hits = 1
+    """How many turns have found a clique as heavy as its best, if it counts them."""
     turn_steps = 1
     """Walkers take this many steps together. A snapshot in the middle of them is not possible."""
     stop_reason: str | None = None

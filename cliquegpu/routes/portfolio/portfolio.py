@@ -57,7 +57,9 @@ class Portfolio(Search):
             if self._background:
                 self.run_part(self._background, round)
             self.run_part(self.devices[-1], round)
-            self.turn_steps = max(strategy.turn_steps for strategy in self._strategies)
+            self.turn_steps = max(one.turn_steps for one in self._strategies)
+            scores = (one.score for one in self._strategies)
+            self.hits = sum(one.hits for one in scores if one.best >= self.incumbent)
         self.upper_bound = min(self.upper_bound, self._prover.upper_bound)
 
     def finish(self) -> None:
