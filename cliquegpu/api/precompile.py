@@ -16,19 +16,23 @@ from cliquegpu.api import tiny_searches
 from cliquegpu.backends import compiling
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.exact.worker import EXPLORE
+from cliquegpu.heuristics.two_stage import MOST_UNROLLED_TILES
+from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import ROUND_SECONDS
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import usable_cores
+from cliquegpu_kernels.layout import tiles_for
 
-_HELPER = "from cliquegpu.api.tiny_searches import {0}; {0}()"
+_HELPER = "from cliquegpu.api.tiny_searches import {0}; {0}(*{1})"
 _LONGEST_WAIT = 120  # seconds, for another process's helper; that process may be suspended
 _cached: set[CpuKernel] = set()  # a look at the disk would slow each small search
 
 
 class Group(NamedTuple):
-    search: Callable[[], None]
+    search: Callable[..., None]
     last_kernel: CpuKernel | None = None
     """The one that the search compiles last, which stands for all of them."""
+    arguments: tuple[int, ...] = ()
 
     @property
     def is_cached(self) -> bool:
@@ -55,6 +59,13 @@ LISTS = Group(tiny_searches.lists, CpuKernel("heuristics.kick", "advance_kick"))
 ROOTS = Group(tiny_searches.roots, CpuKernel("presolve.cores", "scan_roots"))
 
 
+def unrolled_tabu(problem: Problem) -> list[Group]:
+    """The copy that a long two-stage search would otherwise stop to compile."""
+    tiles = tiles_for(problem.vertex_count)
+    is_needed = tiles <= MOST_UNROLLED_TILES and not problem.is_weighted
+    return [Group(tiny_searches.unrolled_two_stage, None, (tiles,))] * is_needed
+
+
 class Helpers:
     """One process for each search. What they fail to compile is compiled at its first use.
 
@@ -74,6 +85,9 @@ class Helpers:
             if len(self._running) < self._at_once and self._is_taken_up(group):
                 self._waiting.remove(group)
         return bool(self._running or self._waiting)
+
+    def add(self, groups: Sequence[Group]) -> None:
+        self._waiting += groups
 
     def close(self) -> None:
         while self._running:
@@ -96,7 +110,7 @@ class Helpers:
                 pass  # without locks, the work may only be done twice
             if not group.is_cached:
                 with contextlib.suppress(OSError):
-                    process = _start_helper(group.search)
+                    process = _start_helper(group)
                     self._running[process] = lock.pop_all()
         return True
 
@@ -121,10 +135,10 @@ def _can_start_helpers() -> bool:
     return is_python and not hasattr(sys, "frozen") and EXPLORE.cache_folder is not None
 
 
-def _start_helper(search: Callable[[], None]) -> subprocess.Popen[bytes]:
+def _start_helper(group: Group) -> subprocess.Popen[bytes]:
     # It must import what this process has imported, and nothing from the folder where it stands.
     command, null = (
-        [sys.executable, "-P", "-c", _HELPER.format(search.__name__)],
+        [sys.executable, "-P", "-c", _HELPER.format(group.search.__name__, group.arguments)],
         subprocess.DEVNULL,
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))}

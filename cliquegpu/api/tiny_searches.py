@@ -61,9 +61,10 @@ def weighted_tabu() -> None:
     _walk(Tabu(), _PROBLEM._replace(weights=np.arange(1, 6)))
 
 
-def unrolled_two_stage() -> None:
+def unrolled_two_stage(*lengths: int) -> None:
+    """For rows of so many tiles, or of any."""
     heuristic = two_stage_tabu.TwoStageTabu(two_stage_tabu.settings_for(_PROBLEM.pack()))
-    for tiles in range(1, two_stage_tabu.MOST_UNROLLED_TILES + 1):
+    for tiles in lengths or range(1, two_stage_tabu.MOST_UNROLLED_TILES + 1):
         problem = Problem(bitmatrix.empty(tiles * TILE_VERTICES))
         _walk(heuristic, problem, first_step=two_stage_tabu.STEPS_WORTH_A_COMPILE)
 

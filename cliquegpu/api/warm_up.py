@@ -13,6 +13,7 @@ from cliquegpu.exact.plain import PlainProof, plain_bound
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics.plain import PlainGreedy, PlainWalker
+from cliquegpu.heuristics.two_stage import TwoStageTabu
 from cliquegpu.presolve.reduction import Reduction
 from cliquegpu.routes.independent_sets import IndependentSets
 from cliquegpu.routes.nested import Nested, Reduced
@@ -25,7 +26,7 @@ from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import ROUND_SECONDS, Details, Round, Search, Start, Technique
 from cliquegpu.system.clock import off_the_clock, search_seconds, set_clock
-from cliquegpu_kernels.cuda.installation import has_cupy
+from cliquegpu_kernels.cuda.installation import has_cupy, has_driver
 
 
 def start_warm(stage: str | None, start: Start, job: Job) -> Search:
@@ -118,6 +119,7 @@ class WarmUp(Nested):
                 may_start_early = False
                 with off_the_clock():
                     self._walkers = self._best_walkers()
+                helpers.add(precompile.unrolled_tabu(problem) if self._walkers else [])
             if self.best.weight > weight:
                 last_gain, weight = plain.steps, self.best.weight
             is_stalled = plain.stop_reason or plain.steps - last_gain > policy.STALLED_PLAIN_STEPS
@@ -126,10 +128,12 @@ class WarmUp(Nested):
     def _best_walkers(self) -> Search | None:
         """They use up the time limit, so not where a proof or a card would make more of it."""
         job, graph = self._job, self._job.problem.pack()
-        has_card = job.device == "auto" and has_cupy()
+        has_card = job.device == "auto" and has_cupy() and has_driver()
         if has_card or not is_hopeless(graph, self.best.weight, job.seed, plain_bound):
             return None
         strategy = first_strategies(graph, self.best.size, needs_tabu=False)[0]
+        if isinstance(strategy.heuristic, TwoStageTabu):
+            strategy.heuristic.may_unroll = False
         count = min(policy.FIRST_WALKERS_FOR_A_THREAD * job.threads, self.details.walkers)
         packed = job._replace(problem=Problem(graph))
         strategy.place(packed, lambda walkers: CpuBackend(walkers, job.threads), count, count)

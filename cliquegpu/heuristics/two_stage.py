@@ -23,20 +23,24 @@ class TwoStageTabu(Heuristic):
     on_gpu = False
 
     settings: TabuSettings
+    may_unroll: bool = True
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         batch = new_batch(graph, backend.walkers, seed)
         batch.counters["entering"] = batch.counters["leaving"] = graph.vertex_count
         backend.load(graph, batch)
-        return _Walkers(backend, self.settings, tiles_for(graph.vertex_count))
+        return _Walkers(backend, self.settings, tiles_for(graph.vertex_count), self.may_unroll)
 
 
 class _Walkers(Walkers):
     """A long walk moves to a kernel compiled for its length of row. The steps stay the same."""
 
-    def __init__(self, backend: Backend, settings: TabuSettings, tiles: int) -> None:
+    def __init__(
+        self, backend: Backend, settings: TabuSettings, tiles: int, may_unroll: bool
+    ) -> None:
         super().__init__(backend, _KERNEL, settings, tiles)
         self._settings, self._tiles = settings, tiles
+        self._unrolls = may_unroll and tiles <= MOST_UNROLLED_TILES
 
     def place(self, batch: Batch, graph: PackedGraph, members: Sequence[int]) -> None:
         """Here members are free to move too, and the counts lack no exchange."""
@@ -45,7 +49,7 @@ class _Walkers(Walkers):
         batch.counters["entering"] = graph.vertex_count
 
     def take_turns(self, turns: int, steps_left: int) -> None:
-        if self.steps >= STEPS_WORTH_A_COMPILE and self._tiles <= MOST_UNROLLED_TILES:
+        if self.steps >= STEPS_WORTH_A_COMPILE and self._unrolls:
             self.arguments = self._settings, (0,) * self._tiles
         super().take_turns(turns, steps_left)
 
