@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.maxclq import MaxClq
+from cliquegpu.heuristics.anneal import Anneal
 from cliquegpu.heuristics.ant import AntClique
 from cliquegpu.heuristics.cdls import CollaborativeDls
 from cliquegpu.heuristics.dls import Dls
@@ -18,7 +19,7 @@ from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.system.errors import OptionError
 
 AlgorithmName: TypeAlias = Literal[
-    "auto", "dls", "cdls", "ant", "dynamic-ant", "kls", "lbs", "tabu", "maxclq", "exact"
+    "auto", "dls", "cdls", "ant", "dynamic-ant", "kls", "lbs", "tabu", "anneal", "maxclq", "exact"
 ]
 """For an editor to complete."""
 
@@ -31,6 +32,7 @@ _TABLE: list[type[Algorithm]] = [
     Kls,
     Lbs,
     Tabu,
+    Anneal,
     MaxClq,
     Exact,
 ]

@@ -55,7 +55,10 @@ PRESOLVE = (
     Group(tiny_searches.rules, CpuKernel("presolve.editable", "lift")),
     Group(tiny_searches.flow_and_tables, CpuKernel("presolve.elimination", "solve_by_tables")),
 )
-LISTS = Group(tiny_searches.lists, CpuKernel("heuristics.kick", "advance_kick"))
+LISTS = (
+    Group(tiny_searches.lists, CpuKernel("heuristics.anneal", "advance_anneal", variant=1)),
+    Group(tiny_searches.chains, CpuKernel("heuristics.chains", "advance_chains")),
+)
 ROOTS = Group(tiny_searches.roots, CpuKernel("presolve.cores", "scan_roots"))
 
 

@@ -26,7 +26,6 @@ from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.graph.weight_values import WeightChoice
-from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.routes.router import start_search, stored_for
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.fingerprint import fingerprint
@@ -78,7 +77,7 @@ def solve(
             neighbours; or an adjacency matrix, as an array, a data frame or nested lists. It is
             left unchanged.
         algorithm: "auto", which mixes the best of the others; a heuristic: "tabu", "dls", "cdls",
-            "ant", "dynamic-ant", "kls" or "lbs"; or a proof: "exact" or "maxclq".
+            "ant", "dynamic-ant", "kls", "lbs" or "anneal"; or a proof: "exact" or "maxclq".
         params: The algorithm's parameters, such as {"penalty_delay": 45}.
         walkers: How many searches advance together. By default, enough to fill the device.
         threads: By default, the CPU's usable cores. With `walkers` fixed, they never change a
@@ -174,7 +173,7 @@ def solve(
     listeners = [builder.announcing(on_improvement)] if on_improvement else []
     if progress:
         is_plain = client is None and not isinstance(job.problem.adjacency, Lists)
-        shows_bound = not (is_plain and isinstance(method, Heuristic))
+        shows_bound = not (is_plain and not (method.is_exact or method.is_portfolio))
         listeners.append(lambda now: progress(builder.progress(now, loop.deadline, shows_bound)))
     with contextlib.ExitStack() as resources:
         start, saver = None if client is None else on_cluster(method, client, resources), None

@@ -15,11 +15,15 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics import regions
 from cliquegpu.heuristics import two_stage as two_stage_tabu
+from cliquegpu.heuristics.anneal import CooledAlone
 from cliquegpu.heuristics.cdls import CollaborativeDls
+from cliquegpu.heuristics.chains import EjectionChains
+from cliquegpu.heuristics.cooled import Cooled
 from cliquegpu.heuristics.dls import Dls
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.kick import Kick, greedy_set
 from cliquegpu.heuristics.repair import Repair
+from cliquegpu.heuristics.sweeps import Sweeps
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.listing.maximal import MaximalCliques
 from cliquegpu.presolve.conflicts import Conflicts
@@ -93,6 +97,16 @@ def flow_and_tables() -> None:
 def lists() -> None:
     regions.load_kernels()
     _walk(Kick(), _PROBLEM)
+    _cool(Sweeps, 1)
+
+
+def chains() -> None:
+    _cool(EjectionChains, 1)
+
+
+def wide_gains() -> None:
+    for heaviest in (1000, 100_000):
+        _cool(Sweeps, heaviest)
 
 
 def roots() -> None:
@@ -126,6 +140,8 @@ ALL = (
     weighted_tabu,
     roots,
     lists,
+    chains,
+    wide_gains,
 )
 """The slowest to compile come first."""
 
@@ -135,6 +151,14 @@ def _walk(heuristic: Heuristic, problem: Problem, first_step: int = 0) -> None:
         walkers = heuristic.create_walkers(backend, problem.pack(), 0)
         walkers.steps = first_step
         walkers.run_round(1, first_step + 1)
+
+
+def _cool(kind: type[Cooled], heaviest: int) -> None:
+    graph = Conflicts(_RING, np.array([1, 1, 1, 1, heaviest]))
+    with closing(CooledAlone(_JOB, graph, kind, 1)) as search:
+        search.hear_of(1, [0])
+        while not search.steps:
+            search.advance(Round(steps_left=1))
 
 
 def _run(start: Callable[[Job], Search]) -> None:

@@ -155,7 +155,7 @@ def _missing(stage: str | None, problem: Problem) -> list[precompile.Group]:
     elif stage == Network.stage:
         groups = [precompile.ROOTS]
     elif isinstance(problem.adjacency, Lists):
-        groups = [precompile.LISTS]
+        groups = [*precompile.LISTS]
     elif problem.vertex_count > policy.SOON_PROVED:
         groups = [precompile.TABU[problem.is_weighted], precompile.PROOF, precompile.DLS]
     else:

@@ -28,6 +28,8 @@ class CpuKernel(NamedTuple):
     module: str
     """Within `cliquegpu_kernels.cpu`."""
     function: str
+    variant: int = 0
+    """Tells apart the copies whose arrays differ in their types."""
 
     def __call__(self, *arguments: object) -> Any:
         return self.compiled_for(*arguments)(*arguments)

@@ -58,6 +58,8 @@ def greedy_set(lists: Lists, weights: Array, first: Sequence[int] = ()) -> bitma
 def _greedy_misses(lists: Lists, weights: Array, first: Sequence[int]) -> NDArray[np.int32]:
     priorities = weights / (lists.degrees + 1)
     priorities[[*first]] = np.inf
+    if len(weights) > policy.HUGE:  # fewer digits sort ten times as fast
+        priorities = (priorities.astype(np.float32).view(np.int32) >> 16).astype(np.int16)
     order = (-priorities).argsort(kind="stable")
     misses = np.zeros(len(weights), np.int32)
     _choose_greedily(*lists, order[weights[order] > 0], misses)
@@ -114,16 +116,20 @@ class KickWalkers(Walkers):
 
 
 class KicksOnLists(Search):
-    """Walkers whose sets are merged into the best one at the end of each turn."""
+    """Walkers that cool by themselves. Their sets are merged into the best after each turn."""
 
-    def __init__(self, sets: ComponentSets, walkers: KickWalkers, walked: Array | None) -> None:
+    def __init__(self, sets: ComponentSets, job: Job, count: int) -> None:
         super().__init__()
-        self._sets, self._walkers = sets, walkers
-        self.walked = (sets.weights if walked is None else walked).copy()
-        """By component: the most that a walker has had."""
+        self._sets = sets
+        self._walkers = self.own(kick_on_lists(job, job.saved["walkers"] if job.saved else count))
+        self.turn_steps = self._walkers.turn_steps
+
+    @property
+    def result(self) -> int:
+        return self._walkers.leader().weight if self._walkers.steps else 0
 
     def advance(self, round: Round) -> None:
-        walkers, sets = self._walkers, self._sets
+        walkers = self._walkers
         steps_before, cost = walkers.steps, walkers.step_cost
         walkers.take_turns(-(-round.effort // (cost * walkers.turn_steps)), round.steps_left)
         self.steps += (steps := walkers.steps - steps_before)
@@ -131,13 +137,17 @@ class KicksOnLists(Search):
         if steps * cost >= round.effort:
             self.finish()
             for other in walkers.current_sets():
-                sets.merge(other, Kick.name)
-                np.maximum(self.walked, sets.weights_of(other), out=self.walked)
+                self._sets.merge_walker(other, Kick.name)
+
+    def end_cycle(self) -> list[bitmatrix.Flags]:
+        return [self._best_set()] if self.result else []
 
     def finish(self) -> None:
-        walkers, sets = self._walkers, self._sets
-        if walkers.steps and (leader := walkers.leader()).weight > sets.best.weight:
-            sets.merge(sets.graph.flags_of(walkers.members_of(leader)), Kick.name)
+        if self.result > self._sets.best.weight:
+            self._sets.merge_walker(self._best_set(), Kick.name)
 
     def snapshot(self) -> State:
         return self._walkers.snapshot()
+
+    def _best_set(self) -> bitmatrix.Flags:
+        return self._sets.graph.flags_of(self._walkers.members_of(self._walkers.leader()))

@@ -2,19 +2,31 @@
 
 import numpy as np
 
+from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
-from cliquegpu.presolve.conflicts import Conflicts
+from cliquegpu.presolve.conflicts import Components, Conflicts
+from cliquegpu.run import policy
 from cliquegpu.run.search import Clique
 from cliquegpu_kernels.layout import Array
 
+_merge_sets = CpuKernel("presolve.components", "merge_sets")
+
 
 class ComponentSets:
-    def __init__(self, graph: Conflicts, is_chosen: Flags, strategy: str | None) -> None:
-        self.graph, self.components = graph, graph.components()
+    def __init__(
+        self,
+        graph: Conflicts,
+        is_chosen: Flags,
+        strategy: str | None,
+        components: Components | None = None,
+    ) -> None:
+        self.graph, self.components = graph, components or graph.components()
         self.sizes = np.bincount(self.components.labels)
         self.bounds = self.components.sums(graph.weights)
-        self.is_chosen, self.best = is_chosen, Clique.of([], 0, strategy)
-        self._weigh(strategy)
+        self.is_chosen, self.weights = is_chosen, self.weights_of(is_chosen)
+        self.walked = self.weights.copy()
+        """By component: the most that a walker on lists has had."""
+        self._announce(strategy)
 
     @property
     def is_open(self) -> Flags:
@@ -30,22 +42,34 @@ class ComponentSets:
 
     def merge(self, other: Flags, strategy: str | None) -> None:
         """Where the two sets differ, take the heavier in each component of that difference."""
-        differing = np.flatnonzero(self.is_chosen != other)
-        part = self.graph.among(differing)
-        components = part.components()
-        gains = components.sums(np.where(other[differing], part.weights, -part.weights))
-        self.is_chosen[differing[gains[components.labels] >= 0]] ^= True
-        if (gains > 0).any():
-            self._weigh(strategy)
+        graph, differs, other = self.graph, self.is_chosen != other, other.copy()
+        if np.count_nonzero(differs) * graph.cost <= policy.LARGEST_MERGE * graph.size:
+            queue, labels = np.empty(graph.size, np.int32), self.components.labels
+            _merge_sets(
+                *graph.lists, graph.weights, self.is_chosen, differs, queue, labels, self.weights
+            )
+        elif (is_heavier := (weights := self.weights_of(other)) > self.weights).any():
+            np.copyto(
+                self.is_chosen, other, where=is_heavier.all() or is_heavier[self.components.labels]
+            )
+            self.weights[is_heavier] = weights[is_heavier]
+        if self.weights.sum() > self.best.weight:
+            self._announce(strategy)
+
+    def merge_walker(self, other: Flags, strategy: str) -> None:
+        """A walker may hold vertices that weigh nothing."""
+        other = other & (self.graph.weights > 0)
+        np.maximum(self.walked, self.weights_of(other), out=self.walked)
+        self.merge(other, strategy)
 
     def offer(self, vertices: Array, members: Array, strategy: str | None) -> None:
         """Take a set of the component with these `vertices`, if it is heavier."""
-        if self.graph.weights[members].sum() > self.weights[self.components.labels[vertices[0]]]:
-            self.is_chosen[vertices] = False
+        component, weight = self.components.labels[vertices[0]], self.graph.weights[members].sum()
+        if weight > self.weights[component]:
+            self.is_chosen[vertices], self.weights[component] = False, weight
             self.is_chosen[members] = True
-            self._weigh(strategy)
+            self._announce(strategy)
 
-    def _weigh(self, strategy: str | None) -> None:
-        self.weights = self.weights_of(self.is_chosen)
+    def _announce(self, strategy: str | None) -> None:
         members = np.flatnonzero(self.is_chosen)
         self.best = Clique(int(self.weights.sum()), len(members), members.tolist, strategy)

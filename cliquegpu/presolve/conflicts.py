@@ -13,6 +13,7 @@ from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.run import policy, schema
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
+from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.layout import Array
 
 _label_components = CpuKernel("presolve.components", "label_components")
@@ -31,7 +32,14 @@ class Components(NamedTuple):
     is_odd: Flags
     """By component: whether it has an odd cycle. If not, every edge joins its two `sides`."""
 
+    @classmethod
+    def as_one(cls, vertices: int) -> Self:
+        """For a search that need not tell them apart."""
+        return cls(np.zeros(vertices, np.int64), np.zeros(vertices, bool), np.ones(1, bool))
+
     def sums(self, values: Array | Flags) -> Array:
+        if len(self.is_odd) == 1:
+            return np.array([values.sum(dtype=np.int64)])
         sums = np.zeros(len(self.is_odd), np.int64)
         np.add.at(sums, self.labels, values)
         return sums
@@ -47,6 +55,7 @@ class Conflicts(NamedTuple):
         if not isinstance(lists, Lists):
             rows = problem.pack().non_neighbours[:-2]
             starts = np.append(0, bitmatrix.degrees(rows).cumsum())
+            require_memory(4 * int(starts[-1]), f"the lists of {starts[-1] // 2:,} conflicts")
             lists = Lists(starts, np.empty(starts[-1], np.int32))
             _list_bits(rows.view(np.int64), lists.neighbours)
         return cls(lists, problem.vertex_weights)
@@ -62,6 +71,11 @@ class Conflicts(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.weights)
+
+    @property
+    def cost(self) -> int:
+        """What a pass over it takes, in entries."""
+        return len(self.lists.neighbours) + 4 * self.size
 
     @property
     def is_uniform(self) -> bool:

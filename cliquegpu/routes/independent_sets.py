@@ -4,7 +4,10 @@ import logging
 
 import numpy as np
 
-from cliquegpu.heuristics.kick import greedy_set, kick_on_lists
+from cliquegpu.heuristics.anneal import CooledAlone
+from cliquegpu.heuristics.chains import EjectionChains
+from cliquegpu.heuristics.kick import greedy_set
+from cliquegpu.heuristics.sweeps import Sweeps
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import ReducedGraph
 from cliquegpu.presolve.reduction import Reduction, clique_of
@@ -87,13 +90,19 @@ class IndependentSets(Nested):
         if available_memory() > policy.EARLY_ROOM * graph.size:
             first = max(job.initial, self.best.members, key=lambda one: graph.weights[[*one]].sum())
             job = job._replace(problem=graph.as_problem(as_matrix=False), saved=None, initial=first)
-            walkers = self.own(kick_on_lists(job, count=1))
+            kind = Sweeps if graph.is_uniform else EjectionChains
+            walkers = self.own(
+                CooledAlone(job._replace(threads=max(job.threads - 1, 1)), graph, kind, 1)
+            )
             self.hear_of(self.best.weight)
             self._walkers = self.own(Background(walkers)) if job.threads > 1 else walkers
 
     def _end_walkers(self) -> None:
         if isinstance(self._walkers, Background):
             self.run_part(self._walkers, PAUSE)
+        if self._walkers:
+            self._walkers.finish()
+            self.offer(self._walkers.best)
         self.resources.close()
 
     def _lower_bound(self) -> bool:

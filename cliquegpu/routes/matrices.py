@@ -9,18 +9,12 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search, Start
 from cliquegpu.system.machine import available_memory
-from cliquegpu_kernels.layout import Array
 
 
 class Matrices:
-    def __init__(
-        self, job: Job, sets: ComponentSets, walked: Array, start: Start, has_trials: bool
-    ) -> None:
-        """`walked` is the most that a walker on lists has had in each component.
-
-        With `has_trials`, a component gets a matrix even where lists may well be better.
-        """
-        self.job, self.sets, self.walked, self.start, sizes = job, sets, walked, start, sets.sizes
+    def __init__(self, job: Job, sets: ComponentSets, start: Start, has_trials: bool) -> None:
+        """With `has_trials`, a component gets a matrix even where lists may well be better."""
+        self.job, self.sets, self.start, sizes = job, sets, start, sets.sizes
         degrees = sets.components.sums(sets.graph.lists.degrees)
         is_dense = (degrees > policy.DENSE_DEGREE * sizes) & (sizes > policy.SMALLEST_MATRIX)
         self.is_suited: Flags = is_dense & (sizes <= policy.LARGEST_MATRIX)
@@ -45,6 +39,17 @@ class Matrices:
                 return
             if is_open[component := self._waiting.pop()]:
                 self.open[f"matrix {component}"] = Matrix(self, component, None)
+
+    def shares(self, is_trial: bool) -> dict[str, float]:
+        """Of the heuristics' effort. During trials, a matrix leaves the lists a fair chance."""
+        claims, shares = self.sets.sizes * self.sets.is_open * 1.0, {}
+        for matrix in self.open.values():
+            claims[matrix.component] *= matrix.promise
+        for name, matrix in self.open.items():
+            is_sure = self.is_favoured[matrix.component] or not is_trial
+            lead = policy.LEADER_SHARES[bool(is_sure)] if matrix.leads else policy.TRAILING_SHARE
+            shares[name] = lead * float(claims[matrix.component] / claims.sum())
+        return shares
 
     def restore(self, saved: list[State]) -> None:
         for state in saved:
@@ -71,7 +76,7 @@ class Matrix(Search):
     def leads(self) -> bool:
         """Whether it deserves more than the walkers on lists."""
         is_on_trial = self.effort < policy.MATRIX_TRIAL * len(self._vertices)
-        is_level = self._weight >= self._among.walked[self.component]
+        is_level = self._weight >= self._sets.walked[self.component]
         return bool(is_on_trial or is_level or self._among.is_favoured[self.component])
 
     @property

@@ -82,7 +82,7 @@ def _first_stage(algorithm: Algorithm, job: Job, edges: int) -> str | None:
     if not isinstance(job.problem.adjacency, Lists):
         return None
     if job.problem.complement:
-        return None if job.listing else PrunedComplement.stage
+        return None if job.listing or algorithm.takes_lists else PrunedComplement.stage
     return Network.stage
 
 

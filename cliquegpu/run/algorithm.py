@@ -20,6 +20,8 @@ class Algorithm(ABC):
     on_gpu: ClassVar[bool] = True
     on_cluster: ClassVar[bool] = True
     takes_weights: ClassVar[bool] = True
+    takes_lists: ClassVar[bool] = False
+    """Whether it searches the lists of a complement as they are."""
 
     @abstractmethod
     def start(self, job: Job) -> Search: ...

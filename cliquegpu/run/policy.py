@@ -69,20 +69,40 @@ MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proo
 MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
 MATRIX_TRIAL = 25_000  # effort for each vertex; walkers need about this to build their first sets
 MOST_HITS = 8  # a component's share grows with the hits on its best set up to here, and then falls
-LEADER_SHARE = 0.95  # for matrix or lists, whichever has the better set; the other may catch up
+LEADER_SHARES = (0.3, 0.95)  # of a matrix that has the better set, during trials and after them
+TRAILING_SHARE = 0.03  # of one that has not, since it may catch up
 
 # The search on lists.
-LIST_WALKERS = 2  # on so many vertices, one long walk beats several short ones
 BRANCHING_SHARES = {"auto": (0.5, 0.02), "exact": (0.85, 0.3)}  # if it may well end, and if not
 LARGEST_TO_PROVE = 1500  # vertices of a component; past that, branching seldom ends
 WIDEST_TO_NARROW = 30  # up to this width, branching aims at the tables
 NARROW_SHARE = 0.85  # of branching, while tables are within its reach
 MOST_STORED_ENTRIES = 20_000_000  # in the graphs on its stack, which then take some 500 MB
 HUGE = 100_000  # vertices; a second flow, or branching, would only delay the walkers
-LEAST_SHARE = 0.15  # of the rest, for walkers and for regions; their gains decide the remainder
+COVER_SHARE = 0.3  # on such a graph; on a smaller one the bound comes first
+LARGEST_TO_COVER = 5_000_000  # entries, for the bound of `anneal`, which would otherwise start late
+REGION_SHARES = (0.02, 0.5)  # while they find nothing, and while every batch gains
 GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's effort
 REGIONS_AT_A_TIME = 4  # more would overlap too often
 FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices; it adapts within these
+COMBINING_SHARES = (0.1, 0.8)  # while it has work: beside a cycle, and after the last
+POOL_SIZE = 4  # sets; with more, they differ in a graph that presolve seldom solves
+LARGEST_MERGE = 10_000_000  # entries; merging a larger difference by components would end runs late
+LARGEST_TO_KICK = 10_000  # vertices; `kick` wins only on small graphs of the MANN kind
+
+# Cooling on lists.
+FIRST_CYCLE = 20 * MS  # so that an easy target is met at once
+FIRST_CYCLE_FOR_AN_ENTRY = 30  # effort; a shorter cycle would hardly be more than its set-up
+STEP_EFFORT = 500  # a typical one, which turns those into steps
+CYCLE_GROWTH = 5  # the last cycle then has four fifths of the budget
+COOLING_SHARE = 0.96  # of the budget; the rest is for combining, and for regions
+TRIAL_SHARE = 0.25  # of the budget; a longer cycle goes to the best kind of walker alone
+OPEN_BUDGET = 10  # seconds, which stand for the budget of a run without one
+FIRST_COOLED_ROUND, COOLED_ROUNDS = 200_000, 50  # a round grows with that part of the effort so far
+PUBLISHING_COST = 30  # effort for an entry between two merges, which then take a few percent
+VERTICES_TO_SHARE = 20_000  # on fewer, threads would wait for each other too often to share a set
+REPEATING_WALKERS = 2  # on such a graph under a step limit; one long walk beats many short ones
+WIDE_SPREAD = 0.3  # weights whose deviation is this part of their mean count as wholly unequal
 
 # The cliques of a network.
 CORE_VERTICES = 4096  # or one root's, if those are more; such a matrix stays in the cache

@@ -57,17 +57,28 @@ def _to_version_5(content: Any) -> Any:
         return content
     names = {"threshold": "incumbent", "kernel": "reduced"}
     names |= {} if "trails" in content else {"floor": "incumbent"}
-    state = {names.get(key, key): _to_version_5(value) for key, value in content.items()}
+    state: State = {names.get(key) or key: _to_version_5(value) for key, value in content.items()}
     fresh: State = {"part": "", "left": 0, "total": 0, "shares": {}, "owed": {}}
     if "subproblems" in state:
         state["scheduler"] = fresh | {"total": 50 * state["work"]}
     if "rosters" in state:
         state["schedulers"] = [fresh | {"total": one["effort"]} for one in state.pop("rosters")]
-    if "debts" in state:
-        owed = {part: int(15 * entries) for part, entries in state.pop("debts").items()}
-        state["scheduler"] = fresh | {"total": 15 * state.pop("turn")[2], "owed": owed}
-        state["is_covered"] = False
+    if "misses" in state and "sparse" in state:
+        return _with_cooling(state, fresh)
     return state
+
+
+def _with_cooling(kick: State, scheduler: State) -> State:
+    """On lists, `kick` becomes one of several heuristics. Before version 3 it was alone."""
+    old = kick.pop("sparse")
+    heuristics = dict.fromkeys(("cooling", "anneal", "chains", "gains")) | {"kick": kick}
+    heuristics["regions"] = old and old["regions"]
+    state = {"chosen": kick["misses"][0] < 0, "strategy": "greedy", "bounds": None, "component": -1}
+    state |= {"frames": [], "matrices": []}
+    state |= {key: old[key] for key in state} if old else {}
+    state |= {"walked": old and old["kicked"], "is_covered": False, "heuristics": heuristics}
+    state["scheduler"] = scheduler | {"total": 15 * old["turn"][2] if old else 0}
+    return {"walkers": kick["walkers"], "steps": (old or kick)["steps"], "sparse": state}
 
 
 MIGRATIONS: list[Callable[[State], State]] = [
@@ -159,12 +170,15 @@ REDUCED = Record("reduced is_matrix early_steps")
 PRESOLVING = Record("presolve members early_steps")
 PRESOLVE = Record("reduced methods fallback flow")
 FLOW = Record("vertices inflow room excess")
-# What is left as lists has the records of `kick`, and SPARSE. Its `frames` are of three kinds.
-SPARSE = Record("sparse")
+# What is left as lists. Its `frames` are of three kinds.
+SPARSE = Record("walkers steps sparse")
 SPARSE_SEARCH = Record(
-    "chosen strategy bounds is_covered steps component frames scheduler gains regions kicked "
-    "matrices"
+    "chosen strategy bounds walked is_covered component frames scheduler heuristics matrices"
 )
+LIST_WALKERS = Record("cooling anneal chains kick regions gains")
+COOLING = Record("unit start end")
+COOLED = Record("sets tallies result")
+ANNEAL = Record("walkers steps chosen cooling cooled")
 MATRIX = Record("component weight effort search")
 BRANCH = Record("incumbent best best_weight graph vertex is_narrow finished_branches")
 SPLIT = Record("incumbent reduced ranks bounds solved chosen")

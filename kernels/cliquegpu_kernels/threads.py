@@ -4,15 +4,44 @@ The standard library's pool refuses all work once the main thread has ended, tho
 another thread may have hours to go.
 """
 
+import ctypes
+import functools
 import queue
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, wait
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
+from cliquegpu_kernels.layout import Array
+
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Arguments = ParamSpec("Arguments")
+
+YIELD_FUNCTION = 16  # a barrier's word for its address; the first word counts the arrivals
+
+
+def new_barrier() -> Array:
+    """For the threads of one launch."""
+    barrier = np.zeros(YIELD_FUNCTION + 1, np.int64)
+    barrier[YIELD_FUNCTION] = _yield_address()
+    return barrier
+
+
+@functools.cache
+def _yield_address() -> int:
+    """Of the system's function that offers a thread's core to others."""
+    is_windows = sys.platform == "win32"
+    library = ctypes.CDLL("kernel32" if is_windows else None)
+    return (
+        ctypes.cast(
+            library["SwitchToThread" if is_windows else "sched_yield"], ctypes.c_void_p
+        ).value
+        or 0
+    )
 
 
 class ThreadPool(Executor):
@@ -43,13 +72,27 @@ class ThreadPool(Executor):
             self._tasks.put((future := Future[Answer](), lambda: work(*arguments, **keywords)))
         return future
 
-    def run_all(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
-        """The first item stays on this thread. An error is raised only when all are done."""
+    def start_all(self) -> int:
+        """Returns how many threads it has. Work that waits for other work must know that."""
+        with self._lock:
+            for _ in range(self._size):
+                self._has_a_thread()
+        return len(self._threads)
+
+    def run_all(
+        self, work: Callable[[Item], Answer], items: Sequence[Item], barriers: Sequence[Array] = ()
+    ) -> list[Answer]:
+        """The first item stays on this thread. An error is raised only when all are done.
+
+        It then opens the `barriers` for good, or the others might wait for ever.
+        """
         others: list[Future[Answer]] = []
         try:
             others += (self.submit(work, item) for item in items[1:])
             return [*map(work, items[:1]), *(other.result() for other in others)]
         except BaseException:
+            for barrier in barriers:
+                barrier[0] = 2**62
             wait(others)
             raise
 

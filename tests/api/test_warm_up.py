@@ -209,7 +209,7 @@ def test_a_run_that_must_repeat_does_without(new_process, options):
         precompile.DLS,
         *precompile.TABU.values(),
         *precompile.PRESOLVE,
-        precompile.LISTS,
+        *precompile.LISTS,
         precompile.ROOTS,
     ],
 )

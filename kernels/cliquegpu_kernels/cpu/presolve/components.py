@@ -99,3 +99,34 @@ def cover_by_cliques(
             shares[vertex] += price
             for member in clique[:size]:
                 left[member] -= price
+
+
+@kernel
+def merge_sets(
+    starts: Array,
+    neighbours: Vertices,
+    weights: Array,
+    is_chosen: Flags,
+    differs: Flags,
+    queue: Vertices,
+    labels: Array,
+    sums: Array,
+) -> None:
+    """In each component of the vertices that `differs` marks, take the other set unless lighter.
+
+    It clears `differs`, and adds the gains to the `sums` of the graph's own components.
+    """
+    for root in range(len(differs)):
+        if not differs[root]:
+            continue
+        differs[root], queue[0], head, count, gain = False, root, 0, 1, 0
+        while head < count:
+            vertex, head = queue[head], head + 1
+            gain += -weights[vertex] if is_chosen[vertex] else weights[vertex]
+            for other in neighbours[starts[vertex] : starts[vertex + 1]]:
+                if differs[other]:
+                    differs[other], queue[count], count = False, other, count + 1
+        if gain >= 0:
+            sums[labels[root]] += gain
+            for vertex in queue[:count]:
+                is_chosen[vertex] = not is_chosen[vertex]

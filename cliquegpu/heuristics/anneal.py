@@ -1,0 +1,83 @@
+"""`anneal`: one cooled search on lists, on its own."""
+
+from dataclasses import dataclass
+
+from cliquegpu.heuristics.cooled import Cooled
+from cliquegpu.heuristics.cooling import Cooling
+from cliquegpu.heuristics.kick import greedy_set
+from cliquegpu.heuristics.sweeps import Sweeps
+from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.presolve.conflicts import Components, Conflicts
+from cliquegpu.run import policy, schema
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Details, Round, Search
+
+
+@dataclass
+class Anneal(Algorithm):
+    name = "anneal"
+    on_gpu, takes_lists = False, True
+
+    def start(self, job: Job) -> Search:
+        graph = Conflicts.of(job.problem)
+        if not graph.weights.any():  # the empty set is as good as any
+            return Search(0, Details(walkers=job.walkers or 1))
+        search = CooledAlone(job, graph, Sweeps, job.walkers or walkers_for(job, graph))
+        if graph.cost < policy.LARGEST_TO_COVER:
+            search.upper_bound = int(graph.cover_shares().sum())
+        return search
+
+
+def walkers_for(job: Job, graph: Conflicts) -> int:
+    """Threads share one walker on a large graph. Their number must not show in a repeating run."""
+    if graph.size >= policy.VERTICES_TO_SHARE:
+        return 1
+    return policy.REPEATING_WALKERS if job.must_repeat else job.threads
+
+
+class CooledAlone(Search):
+    stage = "walkers"
+
+    def __init__(self, job: Job, graph: Conflicts, kind: type[Cooled], walkers: int) -> None:
+        saved = job.saved
+        super().__init__(
+            int(graph.weights.sum()), Details(walkers=saved["walkers"] if saved else walkers)
+        )
+        first = saved["chosen"].copy() if saved else greedy_set(*graph, job.initial)
+        self._sets = ComponentSets(graph, first, kind.name, Components.as_one(graph.size))
+        self._cooling = Cooling(job, graph.cost, saved and saved["cooling"])
+        self._part = self.own(
+            kind(self._sets, job, self._cooling, walkers, saved and saved["cooled"])
+        )
+        self._longest_round = policy.ROUND_EFFORT * job.racing_threads
+        self.steps, self.best = saved["steps"] if saved else 0, self._sets.best
+
+    def advance(self, round: Round) -> None:
+        if self._cooling.ends_cycle(round):
+            self._part.end_cycle()
+        effort = min(
+            policy.FIRST_COOLED_ROUND + self.effort // policy.COOLED_ROUNDS, self._longest_round
+        )
+        self.run_part(self._part, round._replace(effort=min(effort, round.effort)))
+        self.best = self._sets.best
+
+    def hear_of(self, weight: int, members: list[int] | None = None) -> None:
+        super().hear_of(weight)
+        if members:
+            self._sets.merge(self._sets.graph.flags_of(members), self.best.strategy)
+            self.best = self._sets.best
+
+    def finish(self) -> None:
+        self._part.finish()
+        self.best = self._sets.best
+
+    def snapshot(self) -> State:
+        return schema.ANNEAL(
+            walkers=self.details.walkers,
+            steps=self.steps,
+            chosen=self._sets.is_chosen,
+            cooling=self._cooling.snapshot(),
+            cooled=self._part.snapshot(),
+        )

@@ -1,0 +1,65 @@
+"""Annealing by ejection chains: the search on lists for weights and for geometric graphs."""
+
+from typing import Any
+
+import numpy as np
+
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.graph.bitmatrix import Flags
+from cliquegpu.heuristics.cooled import Cooled, spread_of
+from cliquegpu.system.machine import require_memory
+from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
+from cliquegpu_kernels.layout import Array
+
+_KERNEL = CpuKernel("heuristics.chains", "advance_chains")
+_HOT, _COLD = (0.12, 0.19), (0.05, 0.025)  # of a typical grade, for equal and for unequal weights
+_LOSSES_TO_A_GRADE = 4.5  # where chains lose far less than a grade, their losses set the scale
+_NOISE = 0.6
+_VERTICES_FOR_A_CHAIN = 512  # of a batch; more chains would often spoil each other
+_LARGEST_BATCH = 4096
+
+
+class EjectionChains(Cooled):
+    """A step is one chain."""
+
+    name = "chains"
+
+    def _new_walker(
+        self, is_member: Flags, gains: Array, tally: Array, threads: int
+    ) -> layout.Chains:
+        lists, size = self._sets.graph.lists, len(gains)
+        require_memory(9 * size * threads, f"searching {size:,} vertices on {threads} threads")
+        self._spread, self._typical = spread_of(self._grades), float(self._grades.mean())
+        cells = np.zeros((threads, 2 * size), np.int32)
+        cells[:, ::2] = gains
+        batch = min(size // _VERTICES_FOR_A_CHAIN + 1, _LARGEST_BATCH)
+        moved = layout.LONGEST_CHAIN * (int(lists.degrees.max()) + 2)
+        room = (batch // threads + 1) * (layout.LONGEST_CHAIN + 2) + 32  # with a cache line's gap
+        return layout.Chains(
+            *lists,
+            self._grades,
+            best=np.zeros(size, np.uint8),
+            tally=tally,
+            is_member=np.tile(is_member.view(np.uint8), (threads, 1)),
+            cells=cells,
+            scratch=np.zeros((threads, layout.CANDIDATES + moved + 32), np.int32),
+            proposals=np.zeros((2, threads, room), np.int64),
+            batch=batch,
+            typical=int(256 * self._typical),
+            noise=0,
+        )
+
+    def _temperatures(self) -> tuple[float, float]:
+        """It also fits the noise to that scale."""
+        losses, bits = sum(one.tally for one in self._walkers)[layout.LOSSES :]  # type: ignore[index]
+        scale = min(self._typical, _LOSSES_TO_A_GRADE * 2 ** (bits / losses) if losses else np.inf)
+        self._walkers = [one._replace(noise=int(256 * _NOISE * scale)) for one in self._walkers]
+        hot, cold = (scale * float(np.interp(self._spread, (0, 1), one)) for one in (_HOT, _COLD))
+        return hot, cold
+
+    def _kernel(self) -> CpuKernel:
+        return _KERNEL
+
+    def _members_of(self, walker: Any) -> layout.Bytes:
+        members: layout.Bytes = walker.is_member[0]
+        return members

@@ -1,0 +1,190 @@
+"""What the two cooled searches on lists share: their threads, their set-up and their results."""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.bitmatrix import Flags
+from cliquegpu.heuristics.cooling import Cooling
+from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.presolve.conflicts import Conflicts
+from cliquegpu.presolve.editor import stage_entries
+from cliquegpu.run import policy, schema
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Round, Search
+from cliquegpu.system.division import divide
+from cliquegpu.system.errors import INT64_MAX
+from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
+from cliquegpu_kernels.cpu.heuristics.cooling_layout import Chains, Launch, Sweeps
+from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.threads import ThreadPool, new_barrier
+
+_add_around = CpuKernel("heuristics.anneal", "add_around")
+_HIGHEST_SUM = 2**31 - 1  # of the grades around a vertex
+_QUENCH = 0.03  # the end of a cycle, in which the temperature falls to 0
+
+
+class Cooled(Search):
+    """Walkers whose best sets are merged into `sets`. Threads never change what they find.
+
+    Threads beyond the number of walkers join those on a large graph.
+    """
+
+    name: ClassVar[str]
+    _walkers: list[Any]
+    """Their arrays, once they are set up."""
+
+    def __init__(
+        self, sets: ComponentSets, job: Job, cooling: Cooling, count: int, saved: State | None
+    ) -> None:
+        super().__init__()
+        self._sets, self._job, self._cooling, self._saved = sets, job, cooling, saved
+        self._count = len(saved["tallies"]) if saved else count
+        self._pool = self.resources.enter_context(ThreadPool(job.threads - 1))
+        self._walkers, self._stages = [], self._set_up()
+        self._published, self._published_at = [-1] * self._count, 0
+        self.result = saved["result"] if saved else 0
+        """The weight that its latest cycle reached."""
+
+    def advance(self, round: Round) -> None:
+        if not self._walkers:
+            self.effort += next(self._stages, 0)
+            return
+        hot, cold = self._temperatures()
+        progress = self._cooling.progress
+        temperature = hot * (cold / hot) ** progress * min((1 - progress) / _QUENCH, 1)
+        self._launch(temperature, round.effort, round.steps_left)
+        weight = self._unit * max(int(one.tally[layout.BEST_WEIGHT]) for one in self._walkers)
+        is_due = self.effort - self._published_at > policy.PUBLISHING_COST * self._sets.graph.cost
+        if weight >= round.goal or (is_due and weight > self._sets.best.weight):
+            self.finish()
+
+    def end_cycle(self) -> list[Flags]:
+        """Returns the best set of each walker in that cycle."""
+        walked = [one for one in self._walkers if one.tally[layout.BEST_WEIGHT] >= 0]
+        self.finish()
+        found = [self._in_graph_order(one.best) for one in walked]
+        if found:
+            self.result = max(int(self._sets.graph.weights @ one) for one in found)
+        for one in walked:
+            one.tally[layout.BEST_WEIGHT] = -1
+        self._published = [-1] * self._count
+        return found
+
+    def finish(self) -> None:
+        self._published_at = self.effort
+        for index, one in enumerate(self._walkers):
+            if one.tally[layout.BEST_WEIGHT] > self._published[index]:
+                self._published[index] = int(one.tally[layout.BEST_WEIGHT])
+                self._sets.merge_walker(self._in_graph_order(one.best), self.name)
+
+    def snapshot(self) -> State | None:
+        if not self._walkers:
+            return self._saved
+        sets = [np.packbits(self._in_graph_order(self._members_of(one))) for one in self._walkers]
+        tallies = np.array([one.tally for one in self._walkers])
+        return schema.COOLED(sets=np.array(sets), tallies=tallies, result=self.result)
+
+    def _temperatures(self) -> tuple[float, float]:
+        """The hottest and the coldest, in grades."""
+        raise NotImplementedError
+
+    def _prepare(self) -> Iterator[None]:
+        """Make what all walkers share, in stages."""
+        return iter(())
+
+    def _new_walker(
+        self, is_member: Flags, gains: Array, tally: Array, threads: int
+    ) -> Sweeps | Chains:
+        raise NotImplementedError
+
+    def _kernel(self) -> CpuKernel:
+        raise NotImplementedError
+
+    def _members_of(self, walker: Any) -> layout.Bytes:
+        raise NotImplementedError
+
+    def _in_graph_order(self, flags: layout.Bytes) -> Flags:
+        return flags.astype(bool)
+
+    def _set_up(self) -> Iterator[int]:
+        graph, saved, walkers = self._sets.graph, self._saved, []
+        self._threads = 1 + self._pool.start_all()
+        is_large = graph.size >= policy.VERTICES_TO_SHARE
+        self._together = max(self._threads // self._count, 1) if is_large else 1
+        self._unit, self._grades, self._highest_sum = _graded(graph)
+        for _ in self._prepare():
+            yield policy.STAGE_EFFORT
+        keys = np.random.SeedSequence([self._job.seed, *self.name.encode()]).generate_state(
+            self._count, np.uint64
+        )
+        for index, key in enumerate((keys >> 2).tolist()):
+            is_member, tally = self._sets.is_chosen.copy(), np.zeros(layout.TALLY_WORDS, np.int64)
+            if saved:
+                is_member = np.unpackbits(saved["sets"][index], count=graph.size).view(bool)
+                tally[:] = saved["tallies"][index]
+            tally[layout.KEY], tally[layout.BEST_WEIGHT] = key, -1
+            tally[layout.WEIGHT] = self._grades[is_member].sum(dtype=np.int64)
+            gains = yield from _gains_of(graph.lists, self._grades, is_member)
+            walkers.append(self._new_walker(is_member, gains, tally, self._together))
+        self._walkers = walkers
+        yield policy.ENTRY_COST * graph.size * self._count
+
+    def _launch(self, temperature: float, effort: int, steps: int) -> None:
+        walkers, together = self._walkers, self._together
+        fixed, effort = int(temperature * math.log(2) * 2**16), max(effort // len(walkers), 1)
+        before = sum(one.tally for one in walkers)
+        tasks = []
+        for walker, share in zip(
+            walkers, divide(min(steps, INT64_MAX // 4), [1] * len(walkers)), strict=True
+        ):
+            launch, barrier = Launch(0, together, share, effort, fixed), new_barrier()
+            tasks += [
+                (walker, launch._replace(thread=at), barrier)
+                for at in range(together * bool(share))
+            ]
+        kernel: Callable[..., None] = self._kernel().compiled_for(*tasks[0])
+        if self._threads == 1:
+            for task in tasks:
+                kernel(*task)
+        else:
+            self._pool.run_all(lambda task: kernel(*task), tasks, [task[2] for task in tasks])
+        done = sum(one.tally for one in walkers) - before
+        self.steps += int(done[layout.STEPS])  # type: ignore[index]
+        self.effort += int(done[layout.EFFORT])  # type: ignore[index]
+
+
+def spread_of(weights: Array) -> float:
+    """From 0 for equal weights to 1 for those that differ widely."""
+    sample = weights[:: len(weights) // 100_000 + 1]
+    return min(float(sample.std() / max(sample.mean(), 1)) / policy.WIDE_SPREAD, 1)
+
+
+def in_stages(lists: Lists, vertices: Any) -> list[Any]:
+    """`vertices` in pieces whose lists make one stage, on average."""
+    entries = len(vertices) * (1 + len(lists.neighbours) // lists.vertex_count)
+    return np.array_split(vertices, 1 + entries // stage_entries())
+
+
+def _graded(graph: Conflicts) -> tuple[int, Any, int]:
+    """A unit, the weights in it, and a number that no sum of those around a vertex exceeds."""
+    weights, most = graph.weights, int(graph.lists.degrees.max()) + 2
+    unit = 1 if graph.weights.max() == 1 else int(np.gcd.reduce(weights))
+    unit *= -(-most * int(weights.max()) // (unit * (_HIGHEST_SUM - most)))
+    grades = (-(-weights // unit) if unit > 1 else weights).astype(np.int32)
+    return unit, grades, most * int(grades.max())
+
+
+def _gains_of(lists: Lists, grades: Any, is_member: Flags) -> Generator[int, None, Array]:
+    """Each vertex's grade, less those of its neighbours in the set."""
+    gains: Array = grades.copy()
+    for at, members in enumerate(in_stages(lists, np.flatnonzero(is_member))):
+        if at:
+            yield policy.STAGE_EFFORT
+        _add_around(*lists, members, -grades[members].astype(np.int64), gains)
+    return gains

@@ -1,0 +1,79 @@
+"""The heuristics on lists, and how they divide their part of the effort."""
+
+from collections import Counter
+
+from cliquegpu.heuristics.anneal import walkers_for
+from cliquegpu.heuristics.chains import EjectionChains
+from cliquegpu.heuristics.combining import Combining
+from cliquegpu.heuristics.cooling import Cooling
+from cliquegpu.heuristics.kick import KicksOnLists
+from cliquegpu.heuristics.regions import Regions
+from cliquegpu.heuristics.sweeps import Sweeps
+from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.run import policy, schema
+from cliquegpu.run.job import Job
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import Round, Search
+
+
+class ListWalkers:
+    """All kinds of walker have the short cycles. The one that did best gets each long one."""
+
+    def __init__(
+        self, sets: ComponentSets, job: Job, count: int | None, saved: State | None
+    ) -> None:
+        graph, saved = sets.graph, saved or dict.fromkeys(schema.LIST_WALKERS.keys)
+        self.count = count or walkers_for(job, graph)
+        self.cooling = Cooling(job, graph.cost, saved["cooling"])
+        self._walkers: dict[str, Sweeps | EjectionChains | KicksOnLists] = {
+            kind.name: kind(sets, job, self.cooling, self.count, saved[kind.name])
+            for kind in (EjectionChains, Sweeps)
+        }
+        is_small = graph.size <= policy.LARGEST_TO_KICK
+        if saved["kick"] or (
+            is_small and graph.cost <= policy.MOST_NON_NEIGHBOURS_FOR_KICKS * graph.size
+        ):
+            self._walkers["kick"] = KicksOnLists(
+                sets, job._replace(saved=saved["kick"]), self.count
+            )
+        self._regions, self.combining = Regions(sets, job, saved["regions"]), Combining(sets)
+        self.parts: dict[str, Search] = {
+            **self._walkers,
+            "regions": self._regions,
+            Combining.name: self.combining,
+        }
+        self._gains = Counter[str](saved["gains"])
+
+    def begin_round(self, round: Round) -> None:
+        if self.cooling.ends_cycle(round):
+            self.combining.add(
+                [one for walker in self._walkers.values() for one in walker.end_cycle()]
+            )
+
+    def note(self, part: str, gain: int, effort: int) -> None:
+        """What a round has added to the best set."""
+        if part == "regions":
+            memory = policy.GAIN_MEMORY ** (effort / policy.ROUND_EFFORT)
+            self._gains[part] = memory * self._gains[part] + (1 - memory) * bool(gain)
+
+    def shares(self) -> dict[str, float]:
+        """They add up to 1."""
+        names = [*self._walkers]
+        if not self.cooling.is_trial and all(one.result for one in self._walkers.values()):
+            names = [max(names, key=lambda name: self._walkers[name].result)]
+        least, most = policy.REGION_SHARES
+        regions = most if self.cooling.is_over else least + (most - least) * self._gains["regions"]
+        combining = policy.COMBINING_SHARES[self.cooling.is_over] * self.combining.has_work
+        shares = dict.fromkeys(names, (1 - regions) / len(names)) | {"regions": regions}
+        return {name: share * (1 - combining) for name, share in shares.items()} | {
+            Combining.name: combining
+        }
+
+    def snapshot(self) -> State:
+        walkers = dict.fromkeys(["kick"]) | {
+            name: one.snapshot() for name, one in self._walkers.items()
+        }
+        gains = {"regions": self._gains["regions"]}
+        return schema.LIST_WALKERS(
+            cooling=self.cooling.snapshot(), regions=self._regions.progress, gains=gains, **walkers
+        )
