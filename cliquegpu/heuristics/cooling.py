@@ -74,3 +74,11 @@ class Cooling:
             cycles = max(round(math.log(1 + max(left, 0) * (growth - 1) / length, growth)), 1)
             length = left * (growth - 1) / (growth**cycles - 1)
             self._end = self._last_end if cycles == 1 else position + length
+
+
+def budget_of(job: Job) -> float:
+    """Roughly the effort that the run has on each thread."""
+    if job.limits.steps:
+        return job.limits.steps * policy.STEP_EFFORT
+    seconds = job.limits.seconds
+    return policy.SECOND * (seconds if math.isfinite(seconds) else policy.OPEN_BUDGET)

@@ -9,6 +9,7 @@ from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.cooled import Cooled, in_stages, spread_of
+from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import stage_entries
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
@@ -23,7 +24,8 @@ LONGEST_PHASE = 4096  # steps; a few milliseconds, and still 64 for each of 64 t
 # In mean weights, from a graph without triangles to one full of them, which freezes much later.
 _HOT, _COLD, _CLUSTERED = (0.23, 0.12), (0.115, 0.055), 0.5
 _WEIGHTED_HOT, _WEIGHTED_COLD = 0.27, 0.025
-_SAMPLES = 500  # of pairs of neighbours
+_ALIKE, _FEW_TRIANGLES = 0.3, 0.08
+_SAMPLES = 300  # of pairs of neighbours
 
 
 class Sweeps(Cooled):
@@ -113,15 +115,24 @@ class Sweeps(Cooled):
         return flags.take(self._places).view(bool)
 
 
-def _temperature_range(lists: Lists, grades: Any) -> tuple[float, float]:
-    """From the weights, and from how often two neighbours of a vertex are adjacent."""
+def suits_sweeps(graph: Conflicts) -> bool:
+    """They beat ejection chains where weights are alike and triangles are rare."""
+    return spread_of(graph.weights) < _ALIKE and _clustering(graph.lists) < _FEW_TRIANGLES
+
+
+def _clustering(lists: Lists) -> float:
+    """How often two neighbours of a vertex are adjacent."""
     random, closed, tried = np.random.default_rng(0), 0, 0
-    for vertex in random.integers(len(grades), size=_SAMPLES).tolist():
+    for vertex in random.integers(lists.vertex_count, size=_SAMPLES).tolist():
         if len(around := lists.of(vertex)) > 1:
             one = int(random.integers(len(around)))
             other = around[one - int(random.integers(1, len(around)))]
             closed, tried = closed + (other in lists.of(around[one])), tried + 1
-    clustering, spread = closed / max(tried, 1), spread_of(grades)
+    return closed / max(tried, 1)
+
+
+def _temperature_range(lists: Lists, grades: Any) -> tuple[float, float]:
+    clustering, spread = _clustering(lists), spread_of(grades)
     hot, cold = (
         float(
             grades.mean()

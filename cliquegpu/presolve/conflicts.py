@@ -1,7 +1,7 @@
 """A graph whose heaviest independent set is sought. For a clique, that is the complement."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -127,15 +127,20 @@ class Conflicts(NamedTuple):
 
     def cover_shares(self) -> Array:
         """By vertex. Over any component, they add up to an upper bound."""
-        return deque(self.cover_in_stages(), maxlen=1).pop()
+        return deque(self.cover_in_stages(), maxlen=1).pop()()
 
-    def cover_in_stages(self) -> Iterator[Array]:
-        """Each that it yields is tighter than the one before."""
+    def cover_in_stages(self) -> Iterator[Callable[[], Array]]:
+        """It yields a function that gives the shares so far, which fall with each stage."""
         shares, space = np.zeros(self.size, np.int64), np.zeros((3, self.size), np.int64)
-        order, left = self.lists.degrees.argsort(kind="stable"), self.weights.copy()
+        order, left = _ascending(self.lists.degrees), self.weights.copy()
         for part in np.array_split(order, 1 + len(self.lists.neighbours) // _COVER_ENTRIES):
             _cover_by_cliques(*self.lists, part, left, shares, space)
-            yield shares + left
+            yield lambda: shares + left
+
+
+def _ascending(counts: Array) -> Array:
+    """Narrow numbers sort ten times as fast."""
+    return counts.astype(np.min_scalar_type(counts.max(initial=0))).argsort(kind="stable")
 
 
 def falls_apart(matrix: bitmatrix.Bits, complement: bool) -> bool:

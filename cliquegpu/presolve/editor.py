@@ -39,6 +39,10 @@ class ReducedGraph(NamedTuple):
         graph, arrays = Conflicts.restored(state["graph"]), (state["kept"], state["log"].copy())
         return cls(graph, state["offset"], *arrays, state["first_size"], state["last_size"])
 
+    @classmethod
+    def unchanged(cls, graph: Conflicts) -> Self:
+        return cls(graph, 0, np.arange(graph.size), np.zeros(0, np.int32), graph.size, graph.size)
+
     def snapshot(self) -> State:
         return schema.REDUCED_GRAPH.of(self) | {"graph": self.graph.snapshot()}
 

@@ -1,11 +1,12 @@
 """All that shrinks a sparse graph without a search, in the order of its cost."""
 
+import functools
 from collections.abc import Generator, Iterator
 from typing import Self
 
 import numpy as np
 
-from cliquegpu.presolve.conflicts import Conflicts
+from cliquegpu.presolve.conflicts import Components, Conflicts
 from cliquegpu.presolve.editor import Editor, ReducedGraph
 from cliquegpu.presolve.elimination import solve_narrow
 from cliquegpu.presolve.flow import new_flow, take_by_flow
@@ -34,25 +35,53 @@ class Presolve(Search):
     each component.
     """
 
-    def __init__(self, editor: Editor, methods: list[Method]) -> None:
+    def __init__(self, graph: Conflicts, methods: list[Method], saved: State | None = None) -> None:
         super().__init__()
-        self._editor, self._methods, self.stages = editor, methods, self._work_through()
+        self._graph, self._methods, self.stages = graph, methods, self._work_through()
+        self._saved = saved
         self._fallback: ReducedGraph | None = None
         self._flow: State | None = None
         self.result: ReducedGraph | None = None
 
     @classmethod
-    def of_problem(cls, graph: Conflicts, saved: State | None) -> Self:
+    def of_problem(
+        cls, graph: Conflicts, saved: State | None, components: Components | None = None
+    ) -> Self:
         if saved:
-            editor = Editor.restored(ReducedGraph.restored(saved["reduced"]))
-            presolve = cls(editor, [(name, number) for name, number in saved["methods"]])
+            presolve = cls(
+                graph, [(name, number) for name, number in saved["methods"]], saved["reduced"]
+            )
             presolve._fallback = saved["fallback"] and ReducedGraph.restored(saved["fallback"])
             presolve._flow = saved["flow"]
             return presolve
-        if not graph.components().is_odd.any():  # a struction would spoil it for the flow
-            return cls(Editor(graph), [("removals", 0), ("flow", False)])
+        if not (
+            components or graph.components()
+        ).is_odd.any():  # a struction would spoil it for the flow
+            return cls(graph, [("removals", 0), ("flow", False)])
         budget = policy.FOR_A_PROOF
-        return cls(Editor(graph), [*_rules(budget), *_settling(budget, True), ("try more", 0)])
+        return cls(graph, [*_rules(budget), *_settling(budget, True), ("try more", 0)])
+
+    @functools.cached_property
+    def _editor(self) -> Editor:
+        """It is large, so it waits for the first turn."""
+        return (
+            Editor.restored(ReducedGraph.restored(self._saved))
+            if self._saved
+            else Editor(self._graph)
+        )
+
+    @property
+    def is_promising(self) -> bool:
+        """Whether a flow will solve the graph, or the rules are removing much of its weight."""
+        if self._methods[-1][0] == "flow" or not self.effort:
+            return True
+        seen = min(self.effort / (policy.PASS_COST * self._graph.cost), 1)
+        removed = 1 - self._editor.tally[layout.TOTAL] / max(self._first_weight, 1)
+        return bool(removed >= policy.FRUITFUL_SHARE * seen)
+
+    @functools.cached_property
+    def _first_weight(self) -> int:
+        return int(self._graph.weights.sum())
 
     def advance(self, round: Round) -> None:
         end = self.effort + round.effort
@@ -69,9 +98,9 @@ class Presolve(Search):
             flow=self._flow,
         )
 
-    def summary(self, first: Conflicts) -> str:
+    def summary(self) -> str:
         assert self.result
-        left, rules = self.result.graph, self._editor.fired_rules()
+        first, left, rules = self._graph, self.result.graph, self._editor.fired_rules()
         fired = ", ".join(f"{rule} {count}" for rule, count in rules.items()) or "none"
         return (
             f"left {left.size} of {first.size} vertices and {len(left.lists.neighbours) // 2} of "
@@ -138,7 +167,7 @@ class Presolve(Search):
 
 def presolve(graph: Conflicts, budget: Budget) -> Generator[int, None, ReducedGraph]:
     """For a branch or a region. It yields the effort of each stage."""
-    whole = Presolve(Editor(graph), [*_rules(budget), *_settling(budget, False)])
+    whole = Presolve(graph, [*_rules(budget), *_settling(budget, False)])
     yield from whole.stages
     assert whole.result
     return whole.result
@@ -157,5 +186,5 @@ def _not_halved(graph: Conflicts) -> Generator[int, None, Array]:
     for shares in graph.cover_in_stages():  # noqa: B007
         yield policy.STAGE_EFFORT
     components = graph.components()
-    is_loose = components.sums(shares) > components.sums(graph.weights) // 2
+    is_loose = components.sums(shares()) > components.sums(graph.weights) // 2
     return np.flatnonzero(is_loose[components.labels])

@@ -2,122 +2,134 @@
 
 import logging
 
-import numpy as np
-
-from cliquegpu.heuristics.anneal import CooledAlone
-from cliquegpu.heuristics.chains import EjectionChains
+from cliquegpu.heuristics.cooling import budget_of
 from cliquegpu.heuristics.kick import greedy_set
-from cliquegpu.heuristics.sweeps import Sweeps
+from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import ReducedGraph
 from cliquegpu.presolve.reduction import Reduction, clique_of
 from cliquegpu.presolve.stages import Presolve
 from cliquegpu.routes.nested import Nested
+from cliquegpu.routes.sparse_search import SparseSearch
 from cliquegpu.run import policy, schema
-from cliquegpu.run.background import PAUSE, Background
+from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
 from cliquegpu.run.scheduler import Scheduler
 from cliquegpu.run.schema import State
-from cliquegpu.run.search import Details, Round, Search, Start
-from cliquegpu.system.machine import available_memory
+from cliquegpu.run.search import Details, Round, Search, Start, Technique
 
 _log = logging.getLogger(__name__)
 
 
 class IndependentSets(Nested):
-    """Walkers on the whole graph see to it that a long presolve leaves no run empty-handed.
-
-    Presolve takes one thread. They get the others, or else a share of its rounds.
-    """
+    """A long presolve takes turns with a search of the whole graph, by what it has gained."""
 
     stage = "presolve"
 
     def __init__(
-        self, job: Job, start: Start, takes_lists: bool, details: Details, walks: bool
+        self,
+        job: Job,
+        algorithm: Algorithm,
+        start: Start,
+        details: Details,
+        rest: tuple[bool, bool],
     ) -> None:
-        """`start` gets what is left: as lists, if it takes them and they suit."""
-        self._job, self._start, self._takes_lists = job, start, takes_lists
+        """`start` gets what is left. `rest` says whether it takes lists, and if it is local."""
+        self._job, self._algorithm, self._start = job, algorithm, start
+        self._takes_lists, self._may_keep_early = rest[0], all(rest) and algorithm.is_portfolio
         self._graph = graph = Conflicts.of(job.problem)
         super().__init__(int(graph.weights.sum()), details)
-        saved = job.saved or {"early_steps": 0, "presolve": None, "members": []}
-        chosen = greedy_set(*graph, saved.get("members", [])).nonzero()[0].tolist()
-        self.best, self.steps = clique_of(job.problem, chosen, "greedy"), saved["early_steps"]
+        saved = job.saved or {"presolve": None, "early": None}
+        self._presolve: Presolve | None = None
         if "part" in saved:
+            self.steps = saved["early_steps"]
             self._open(ReducedGraph.restored(saved["reduced"]), saved)
             return
-        self._presolve = Presolve.of_problem(graph, saved["presolve"])
-        self._covers, self._scheduler = graph.cover_in_stages(), Scheduler(timed_threads=1)
-        self._walkers: Search | None = None
-        # The clock decides when they start, so a run that must repeat does without.
-        self._may_walk = walks and not job.must_repeat
+        self._sets = ComponentSets(graph, greedy_set(*graph, job.initial), "greedy")
+        self._presolve = Presolve.of_problem(graph, saved["presolve"], self._sets.components)
+        self._scheduler, self.best = Scheduler(timed_threads=1), self._sets.best
+        self._presolve_seconds = 0.0
+        if saved["early"]:
+            self._start_early(saved["early"])
 
     def advance(self, round: Round) -> None:
-        if self.part:
+        if not (presolve := self._presolve):
             super().advance(round)
             return
-        scheduler, is_late = self._scheduler, round.seconds > round.seconds_left
-        is_long = scheduler.total > policy.PRESOLVE_ALONE * policy.SECOND
-        if is_long and self._may_walk:
-            self._start_walkers()
-        if is_beside := isinstance(self._walkers, Background):
-            self.run_part(self._walkers, round)
+        scheduler = self._scheduler
+        self._presolve_seconds += round.last_seconds * (scheduler.part == "presolve")
         if scheduler.is_due(round):
-            share = policy.EARLY_SHARES[is_late] if self._walkers and not is_beside else 0
-            scheduler.begin_turn({"walkers": share, "presolve": 1 - share}, policy.ROUND_EFFORT)
-        if self._walkers and scheduler.part == "walkers":
-            scheduler.run(self, self._walkers, round)
-        elif not (is_long and is_late and self._lower_bound()):  # the run may end within presolve
-            scheduler.run(self, self._presolve, round)
-            if self._presolve.result:
-                self._end_presolve(self._presolve.result)
+            share = self._share_of(presolve, round)
+            turns = {
+                "presolve": policy.ROUND_EFFORT,
+                "search": policy.ROUND_EFFORT * self._job.threads,
+            }
+            scheduler.begin_turn({"presolve": share, "search": 1 - share}, turns)
+        if scheduler.part == "search":
+            scheduler.run(Search(), Technique(self._search_early), round)
+            return
+        scheduler.run(self, presolve, round)
+        if presolve.result:
+            _log.debug("presolve: %s", presolve.summary())
+            self._presolve = None
+            self._end_presolve(presolve.result, round)
 
     def finish(self) -> None:
-        if not self.part:
-            self._end_walkers()
-            for _ in range(policy.LAST_COVER_STAGES):
-                self._lower_bound()
+        if self._presolve and not self.part:
+            self._start_early(None)  # for its bound
         super().finish()
 
     def snapshot(self) -> State | None:
-        if not self.part:
-            members, presolve = np.array(self.best.members, np.int64), self._presolve.snapshot()
-            return schema.PRESOLVING(presolve=presolve, members=members, early_steps=self.steps)
         part = super().snapshot()
+        if self._presolve:
+            return schema.PRESOLVING(presolve=self._presolve.snapshot(), early=part)
         return part and schema.PART(part=part) | self._opening
 
-    def _start_walkers(self) -> None:
-        job, graph, self._may_walk = self._job, self._graph, False
-        if available_memory() > policy.EARLY_ROOM * graph.size:
-            first = max(job.initial, self.best.members, key=lambda one: graph.weights[[*one]].sum())
-            job = job._replace(problem=graph.as_problem(as_matrix=False), saved=None, initial=first)
-            kind = Sweeps if graph.is_uniform else EjectionChains
-            walkers = self.own(
-                CooledAlone(job._replace(threads=max(job.threads - 1, 1)), graph, kind, 1)
-            )
-            self.hear_of(self.best.weight)
-            self._walkers = self.own(Background(walkers)) if job.threads > 1 else walkers
+    def _share_of(self, presolve: Presolve, round: Round) -> float:
+        """The clock decides it, so a run that must repeat finishes presolve first."""
+        walks = getattr(self._algorithm, "walk", True) and not self._job.must_repeat
+        if not walks or (not self.part and self._presolve_seconds < policy.PRESOLVE_ALONE):
+            return 1
+        if round.seconds_left * policy.SECOND < policy.LONGEST_STAGE * self._graph.cost:
+            return 0
+        if presolve.is_promising or not self._may_keep_early:
+            return policy.PRESOLVE_SHARES["promising"]
+        is_on_trial = policy.SECOND * self._presolve_seconds < policy.PRESOLVE_TRIAL * budget_of(
+            self._job
+        )
+        return policy.PRESOLVE_SHARES["on trial" if is_on_trial else "fruitless"]
 
-    def _end_walkers(self) -> None:
-        if isinstance(self._walkers, Background):
-            self.run_part(self._walkers, PAUSE)
-        if self._walkers:
-            self._walkers.finish()
-            self.offer(self._walkers.best)
-        self.resources.close()
+    def _start_early(self, saved: State | None) -> None:
+        job = self._job._replace(problem=self._graph.as_problem(as_matrix=False), saved=saved)
+        self.pass_to(SparseSearch(job, self._algorithm, None if saved else self._sets))
 
-    def _lower_bound(self) -> bool:
-        """By one more stage of a cover, if there is one."""
-        if (shares := next(self._covers, None)) is not None:
-            self.upper_bound = min(self.upper_bound, int(shares.sum()))
-        return shares is not None
+    def _search_early(self, round: Round) -> int:
+        effort_before = self.part.effort if self.part else 0
+        if not self.part:
+            self._start_early(None)
+        super().advance(round)
+        return self.part.effort - effort_before if self.part else 0
 
-    def _end_presolve(self, reduced: ReducedGraph) -> None:
-        """The search of the rest starts from the walkers' set."""
-        _log.debug("presolve: %s", self._presolve.summary(self._graph))
-        self._end_walkers()
-        if self.steps:
+    def _end_presolve(self, reduced: ReducedGraph, round: Round) -> None:
+        """A search that is well under way goes on, unless its graph has shrunk a lot."""
+        left, early = reduced.graph, self.part
+        self.upper_bound = min(self.upper_bound, reduced.offset + int(left.weights.sum()) // 2)
+        is_late = round.seconds_left < (1 - policy.TRIAL_SHARE) * self._job.limits.seconds
+        if (
+            early
+            and is_late
+            and self._may_keep_early
+            and left.size > policy.WORTHWHILE_SHARE * self._graph.size
+        ):
+            whole = ReducedGraph.unchanged(self._graph).snapshot()
+            self._opening = schema.REDUCED(reduced=whole, is_matrix=False, early_steps=0)
+            return
+        if early:
+            super().finish()
+            self.resources.close()
             self._job = self._job._replace(initial=self.best.members)
-        del self._presolve, self._walkers, self._covers
+        self.part = None
+        del self._sets
         self._open(reduced, None)
 
     def _open(self, reduced: ReducedGraph, saved: State | None) -> None:
@@ -147,6 +159,9 @@ class IndependentSets(Nested):
 
 def _suits_a_matrix(left: Conflicts) -> bool:
     if left.size > policy.LARGEST_MATRIX or len(left.components().is_odd) > 1:
+        return False
+    is_sparse = len(left.lists.neighbours) <= policy.LOWEST_DENSITY * left.size**2
+    if is_sparse and left.size > policy.LARGEST_TO_PROVE:  # lists and matrix then both get a trial
         return False
     may_be_tight = left.size <= policy.LARGEST_TO_PROVE and left.is_uniform
     return left.is_dense or (

@@ -5,10 +5,10 @@ from collections import Counter
 from cliquegpu.heuristics.anneal import walkers_for
 from cliquegpu.heuristics.chains import EjectionChains
 from cliquegpu.heuristics.combining import Combining
-from cliquegpu.heuristics.cooling import Cooling
+from cliquegpu.heuristics.cooling import Cooling, budget_of
 from cliquegpu.heuristics.kick import KicksOnLists
 from cliquegpu.heuristics.regions import Regions
-from cliquegpu.heuristics.sweeps import Sweeps
+from cliquegpu.heuristics.sweeps import Sweeps, suits_sweeps
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.run import policy, schema
 from cliquegpu.run.job import Job
@@ -17,7 +17,10 @@ from cliquegpu.run.search import Round, Search
 
 
 class ListWalkers:
-    """All kinds of walker have the short cycles. The one that did best gets each long one."""
+    """All kinds of walker have the short cycles. The one that did best gets each long one.
+
+    Where the budget is too short to tell them apart, the graph's structure decides.
+    """
 
     def __init__(
         self, sets: ComponentSets, job: Job, count: int | None, saved: State | None
@@ -25,9 +28,12 @@ class ListWalkers:
         graph, saved = sets.graph, saved or dict.fromkeys(schema.LIST_WALKERS.keys)
         self.count = count or walkers_for(job, graph)
         self.cooling = Cooling(job, graph.cost, saved["cooling"])
+        likelier = Sweeps if suits_sweeps(graph) else EjectionChains
+        has_trials = policy.TRIAL_COST * graph.cost < budget_of(job)
         self._walkers: dict[str, Sweeps | EjectionChains | KicksOnLists] = {
             kind.name: kind(sets, job, self.cooling, self.count, saved[kind.name])
             for kind in (EjectionChains, Sweeps)
+            if saved[kind.name] or has_trials or kind is likelier
         }
         is_small = graph.size <= policy.LARGEST_TO_KICK
         if saved["kick"] or (
@@ -70,7 +76,7 @@ class ListWalkers:
         }
 
     def snapshot(self) -> State:
-        walkers = dict.fromkeys(["kick"]) | {
+        walkers = dict.fromkeys(["anneal", "chains", "kick"]) | {
             name: one.snapshot() for name, one in self._walkers.items()
         }
         gains = {"regions": self._gains["regions"]}

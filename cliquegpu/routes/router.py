@@ -68,9 +68,9 @@ def start_search(
 
     # A GPU, and a cluster's proof, take only a matrix.
     takes_lists = not (names_gpu(job.device) or (algorithm.is_exact and on_cluster))
-    walks = getattr(algorithm, "walk", True)
+    rest = takes_lists, not on_cluster
     return prepare(
-        stage, lambda job: IndependentSets(job, start_rest, takes_lists, details, walks), job
+        stage, lambda job: IndependentSets(job, algorithm, start_rest, details, rest), job
     )
 
 

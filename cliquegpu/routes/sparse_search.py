@@ -26,13 +26,14 @@ class SparseSearch(Search):
 
     stage = "lists"
 
-    def __init__(self, job: Job, algorithm: Algorithm) -> None:
+    def __init__(self, job: Job, algorithm: Algorithm, sets: ComponentSets | None = None) -> None:
         """The algorithm gets the components that become matrices."""
         saved, is_exact = job.saved and job.saved["sparse"], isinstance(algorithm, Exact)
         self._job, self._proof_shares = job, policy.BRANCHING_SHARES[algorithm.name]
         self._walks, graph = getattr(algorithm, "walk", True), Conflicts.of(job.problem)
-        chosen = saved["chosen"].copy() if saved else greedy_set(*graph, job.initial)
-        self._sets = sets = ComponentSets(graph, chosen, saved["strategy"] if saved else "greedy")
+        if saved:
+            sets = ComponentSets(graph, saved["chosen"].copy(), saved["strategy"])
+        self._sets = sets = sets or ComponentSets(graph, greedy_set(*graph, job.initial), "greedy")
         count = job.saved["walkers"] if job.saved else job.walkers if is_exact else None
         self._walkers = ListWalkers(sets, job, count, saved and saved["heuristics"])
         super().__init__(details=Details(walkers=self._walkers.count * self._walks))
@@ -117,7 +118,9 @@ class SparseSearch(Search):
     def _shares(self) -> dict[str, float]:
         """Proofs share one part of the effort. The rest goes to the components by their size."""
         sets, matrices = self._sets, self._matrices
-        if not self.covers.is_finished and (sets.graph.size <= policy.HUGE or not self._walks):
+        if not self.covers.is_finished and (
+            sets.graph.cost < policy.LARGEST_TO_COVER or not self._walks
+        ):
             return {_COVERS: 1}
         is_large = bool(sets.sizes[sets.is_open].max() > policy.LARGEST_TO_PROVE)
         is_narrow = self._proofs.is_narrow and not is_large

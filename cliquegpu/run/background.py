@@ -31,17 +31,12 @@ class Background(Search):
             self._running = None
         elif round is not PAUSE and not self._running:
             self._stop.clear()
-            loop = Loop(Limits(round.seconds_left, target=round.goal), stop=self._stop)
+            loop = Loop(Limits(target=round.goal), stop=self._stop)
             self._running = self._pool.submit(loop.run, lambda: self._part)
         self.best, self.steps = self._part.best, self._part.steps
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         self._part.hear_of(weight)
-
-    def finish(self) -> None:
-        """After a pause."""
-        self._part.part.finish()
-        self.best = self._part.part.best
 
 
 class _Fetching(Search):
@@ -49,7 +44,7 @@ class _Fetching(Search):
 
     def __init__(self, part: Search) -> None:
         super().__init__()
-        self.part = part
+        self._part = part
 
     def advance(self, round: Round) -> None:
-        self.run_part(self.part, round)
+        self.run_part(self._part, round)

@@ -54,9 +54,11 @@ PROMISING_SHARE = 0.85  # of the vertices; if its rules leave more, flow and tab
 WORTHWHILE_SHARE = 2 / 3  # it is kept if it leaves at most this share
 IN_A_REGION = Budget((0,), 1 << 17)  # many small regions gain more than a few large ones
 PRESOLVE_ALONE = 0.25  # seconds; most presolves end sooner, and many of those with a proof
-EARLY_ROOM = 300  # bytes for each vertex; with less, walkers could cost presolve its memory
-EARLY_SHARES = (0.25, 0.75)  # of a single thread, in the first half of the time limit and after it
-LAST_COVER_STAGES = 2  # of the bound of a run that ends in presolve; more would end it late
+PASS_COST = 150  # effort for an entry, for the first passes of the rules
+FRUITFUL_SHARE = 0.3  # of the weight; if they remove less, the later methods seldom gain much
+PRESOLVE_TRIAL = 0.08  # of the time limit; flow or tables often solve a graph within that
+PRESOLVE_SHARES = {"promising": 0.85, "on trial": 0.5, "fruitless": 0.1}  # it never stops for good
+LONGEST_STAGE = 60  # effort for an entry; one that began later could end the run late
 
 # Which graphs and components become matrices.
 LARGEST_MATRIX = 8192  # vertices, for a proof; its renumbering takes too long on more
@@ -78,9 +80,11 @@ LARGEST_TO_PROVE = 1500  # vertices of a component; past that, branching seldom 
 WIDEST_TO_NARROW = 30  # up to this width, branching aims at the tables
 NARROW_SHARE = 0.85  # of branching, while tables are within its reach
 MOST_STORED_ENTRIES = 20_000_000  # in the graphs on its stack, which then take some 500 MB
-HUGE = 100_000  # vertices; a second flow, or branching, would only delay the walkers
-COVER_SHARE = 0.3  # on such a graph; on a smaller one the bound comes first
-LARGEST_TO_COVER = 5_000_000  # entries, for the bound of `anneal`, which would otherwise start late
+HUGE = 30_000  # vertices; branching would only delay the walkers
+LARGEST_TO_COVER = 5_000_000  # entries; up to here the bound comes first, as it may end the run
+COVER_SHARE = 0.3  # on a larger graph, so that even a short run has a good set
+LAST_COVER_STAGES = 2  # when a run ends before its cover; more would end it late
+LARGEST_SECOND_FLOW = 500_000  # entries; presolve has bounded the whole, so it adds little
 REGION_SHARES = (0.02, 0.5)  # while they find nothing, and while every batch gains
 GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's effort
 REGIONS_AT_A_TIME = 4  # more would overlap too often
@@ -88,7 +92,7 @@ FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices; it ad
 COMBINING_SHARES = (0.1, 0.8)  # while it has work: beside a cycle, and after the last
 POOL_SIZE = 4  # sets; with more, they differ in a graph that presolve seldom solves
 LARGEST_MERGE = 10_000_000  # entries; merging a larger difference by components would end runs late
-LARGEST_TO_KICK = 10_000  # vertices; `kick` wins only on small graphs of the MANN kind
+LARGEST_TO_KICK = 30_000  # vertices; `kick` wins only on smaller graphs, as of MANN or 3-SAT
 
 # Cooling on lists.
 FIRST_CYCLE = 20 * MS  # so that an easy target is met at once
@@ -97,6 +101,7 @@ STEP_EFFORT = 500  # a typical one, which turns those into steps
 CYCLE_GROWTH = 5  # the last cycle then has four fifths of the budget
 COOLING_SHARE = 0.96  # of the budget; the rest is for combining, and for regions
 TRIAL_SHARE = 0.25  # of the budget; a longer cycle goes to the best kind of walker alone
+TRIAL_COST = 5000  # effort for an entry; a smaller budget leaves too little to compare walkers
 OPEN_BUDGET = 10  # seconds, which stand for the budget of a run without one
 FIRST_COOLED_ROUND, COOLED_ROUNDS = 200_000, 50  # a round grows with that part of the effort so far
 PUBLISHING_COST = 30  # effort for an entry between two merges, which then take a few percent

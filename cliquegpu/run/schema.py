@@ -167,7 +167,7 @@ CONFLICTS = Record("starts neighbours weights")
 REDUCED_GRAPH = Record("graph offset kept log first_size last_size")
 REDUCED = Record("reduced is_matrix early_steps")
 # Before presolve has ended. Its `methods` are those still to come, as `stages.py` names them.
-PRESOLVING = Record("presolve members early_steps")
+PRESOLVING = Record("presolve early")
 PRESOLVE = Record("reduced methods fallback flow")
 FLOW = Record("vertices inflow room excess")
 # What is left as lists. Its `frames` are of three kinds.
