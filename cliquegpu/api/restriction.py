@@ -106,7 +106,8 @@ class Restriction:
 
     def labels_of(self, members: list[int]) -> list[object]:
         labels = self.whole.labels
-        return [labels[member] for member in members]
+        is_identity = isinstance(labels, range) and labels == range(len(labels))
+        return [*members] if is_identity else [labels[member] for member in members]
 
     def cover(self, independent_set: list[int]) -> tuple[list[object] | None, float | None]:
         """Its labels and its weight, if one was asked for."""

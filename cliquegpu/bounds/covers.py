@@ -24,7 +24,8 @@ class Covers(Search):
 
     def finish(self) -> None:
         """A cover that is only begun gives a bound too."""
-        for _ in range(policy.LAST_COVER_STAGES * (not self.is_finished)):
+        is_quick = self._sets.graph.cost < policy.LARGEST_MERGE
+        for _ in range(policy.LAST_COVER_STAGES * (is_quick and not self.is_finished)):
             next(self._stages, None)
         self._take_cover()
 

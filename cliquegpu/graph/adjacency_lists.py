@@ -1,5 +1,7 @@
 """Symmetric adjacency as sorted lists, for graphs too large and sparse for a matrix."""
 
+import itertools
+from collections.abc import Iterator
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -9,6 +11,7 @@ from cliquegpu.graph import bitmatrix
 
 Ends: TypeAlias = NDArray[np.integer[Any]]
 """[2, m]: the two ends of each edge."""
+_BLOCK_ENTRIES = 1 << 15
 
 
 class Lists(NamedTuple):
@@ -40,6 +43,35 @@ class Lists(NamedTuple):
 
     def of(self, vertex: int) -> NDArray[np.int32]:
         return self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]
+
+    def blocks(self) -> Iterator[tuple[slice, NDArray[np.int32]]]:
+        """Runs of vertices, each with all its entries, which are few enough for the cache."""
+        cuts = self.starts.searchsorted(np.arange(0, len(self.neighbours), _BLOCK_ENTRIES)).tolist()
+        for first, end in itertools.pairwise([*cuts, self.vertex_count]):
+            yield slice(first, end), self.neighbours[self.starts[first] : self.starts[end]]
+
+    def is_undirected(self) -> bool:
+        """Whether each entry names another vertex that names it back.
+
+        It compares sums of hashes with fresh keys, since a transposition takes ten times as long.
+        """
+        keys, balance = np.random.default_rng().integers(2**63, size=2, dtype=np.uint64) * 2 + 1, 0
+        for rows, entries in self.blocks():
+            owners = np.arange(rows.start, rows.stop, dtype=np.int32).repeat(
+                np.diff(self.starts[rows.start : rows.stop + 1])
+            )
+            if (owners == entries).any() or entries.view(np.uint32).max(
+                initial=0
+            ) >= self.vertex_count:
+                return False
+            hashes = np.maximum(owners, entries).astype(np.uint64) << 32
+            hashes |= np.minimum(owners, entries).view(np.uint32)
+            for key in keys:
+                hashes *= key
+                hashes ^= hashes >> 32
+            hashes *= np.sign(owners - entries).astype(np.int64).view(np.uint64)
+            balance += int(hashes.sum())
+        return balance % 2**64 == 0
 
     def entries(self, vertices: NDArray[np.int64]) -> Ends:
         """Every entry in the lists of `vertices`: its owner's place among them, and itself."""

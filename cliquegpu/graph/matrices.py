@@ -7,15 +7,19 @@ from typing import Any
 import numpy as np
 
 from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.edge_set import (
+    MAX_VERTICES,
     EdgeSet,
     has_edge_values,
     note_directions,
     note_edge_values,
     note_loops,
+    suits_lists,
 )
 from cliquegpu.graph.graph import Graph, graph_of, without_self_similarity
 from cliquegpu.system.errors import InputError
+from cliquegpu.system.machine import require_memory
 
 _log = logging.getLogger(__name__)
 
@@ -75,6 +79,8 @@ def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
     """With a threshold, only the stored entries can be edges."""
     check_shape(name, matrix.shape)
     _check_type(name, matrix.dtype)
+    if threshold is None and (lists := _ready_lists(name, matrix)):
+        return Graph(lists, labels=range(matrix.shape[0]))
     entries = matrix.tocsr(copy=True)
     entries.sum_duplicates()
     if threshold is not None:
@@ -86,6 +92,22 @@ def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
     graph = graph_of(found, labels=range(matrix.shape[0]))
     _note(name, found.others != 2 * graph.edge_count, has_values)
     return graph
+
+
+def _ready_lists(name: str, matrix: Any) -> Lists | None:
+    """Its own arrays, if they are those of a large undirected graph with nothing to note."""
+    vertices = matrix.shape[0]
+    if (
+        matrix.format not in ("csr", "csc")
+        or vertices > MAX_VERTICES
+        or not suits_lists(vertices, matrix.nnz // 2)
+    ):
+        return None
+    if not (matrix.has_canonical_format and holds_only_flags(matrix.data) and matrix.data.all()):
+        return None
+    require_memory(4 * matrix.nnz, f"{name}: {matrix.nnz // 2:,} edges")
+    lists = Lists(matrix.indptr.astype(np.int64), matrix.indices[: matrix.nnz].astype(np.int32))
+    return lists if lists.is_undirected() else None
 
 
 def holds_only_flags(entries: Any) -> bool:

@@ -15,7 +15,8 @@ _KERNEL = CpuKernel("heuristics.chains", "advance_chains")
 _HOT, _COLD = (0.12, 0.19), (0.05, 0.025)  # of a typical grade, for equal and for unequal weights
 _LOSSES_TO_A_GRADE = 4.5  # where chains lose far less than a grade, their losses set the scale
 _NOISE = 0.6
-_VERTICES_FOR_A_CHAIN = 512  # of a batch; more chains would often spoil each other
+_FIRST_LOSS = 0.3  # of the mean grade; each time this halves the chance to begin a chain
+_VERTICES_FOR_A_MOVE = 32  # of a batch; more chains would often spoil each other
 _LARGEST_BATCH = 4096
 
 
@@ -23,6 +24,7 @@ class EjectionChains(Cooled):
     """A step is one chain."""
 
     name = "chains"
+    _longest, _later_loss, _whole_loss = 16, 0.35, 1.0  # the losses are in mean grades
 
     def _new_walker(
         self, is_member: Flags, gains: Array, tally: Array, threads: int
@@ -32,9 +34,9 @@ class EjectionChains(Cooled):
         self._spread, self._typical = spread_of(self._grades), float(self._grades.mean())
         cells = np.zeros((threads, 2 * size), np.int32)
         cells[:, ::2] = gains
-        batch = min(size // _VERTICES_FOR_A_CHAIN + 1, _LARGEST_BATCH)
-        moved = layout.LONGEST_CHAIN * (int(lists.degrees.max()) + 2)
-        room = (batch // threads + 1) * (layout.LONGEST_CHAIN + 2) + 32  # with a cache line's gap
+        batch = min(size // (_VERTICES_FOR_A_MOVE * self._longest) + 1, _LARGEST_BATCH)
+        moved = min(self._longest * (int(lists.degrees.max()) + 2), size + 2 * self._longest)
+        room = (batch // threads + 1) * (self._longest + 2) + 32  # with a cache line's gap
         return layout.Chains(
             *lists,
             self._grades,
@@ -45,7 +47,10 @@ class EjectionChains(Cooled):
             scratch=np.zeros((threads, layout.CANDIDATES + moved + 32), np.int32),
             proposals=np.zeros((2, threads, room), np.int64),
             batch=batch,
-            typical=int(256 * self._typical),
+            longest=self._longest,
+            first_loss=int(2**16 * _FIRST_LOSS * self._typical),
+            later_loss=int(self._later_loss * self._typical),
+            whole_loss=int(self._whole_loss * self._typical),
             noise=0,
         )
 
@@ -63,3 +68,10 @@ class EjectionChains(Cooled):
     def _members_of(self, walker: Any) -> layout.Bytes:
         members: layout.Bytes = walker.is_member[0]
         return members
+
+
+class LongChains(EjectionChains):
+    """They cross the losses that lie between the best sets of graphs with few edges."""
+
+    name = "long chains"
+    _longest, _later_loss, _whole_loss = 200, 1.1, 2.1

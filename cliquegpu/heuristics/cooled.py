@@ -67,19 +67,21 @@ class Cooled(Search):
     def end_cycle(self) -> list[Flags]:
         """Returns the best set of each walker in that cycle."""
         walked = [one for one in self._walkers if one.tally[layout.BEST_WEIGHT] >= 0]
-        self.finish()
         found = [self._in_graph_order(one.best) for one in walked]
         if found:
-            self.result = max(int(self._sets.graph.weights @ one) for one in found)
-        for one in walked:
-            one.tally[layout.BEST_WEIGHT] = -1
-        self._published = [-1] * self._count
+            self.result = max(self._sets.merge_walker(one, self.name) for one in found)
+        for index, one in enumerate(self._walkers):
+            # After the last cycle they go on cold, and only a gain is news.
+            best = one.tally[layout.BEST_WEIGHT] if self._cooling.is_over else -1
+            self._published[index] = one.tally[layout.BEST_WEIGHT] = int(best)
+        self._published_at = self.effort
         return found
 
     def finish(self) -> None:
-        self._published_at = self.effort
+        self._published_at, is_slow = self.effort, self._sets.graph.cost > policy.LARGEST_MERGE
+        negligible = is_slow * int(policy.NEGLIGIBLE_SHARE * max(self._published))
         for index, one in enumerate(self._walkers):
-            if one.tally[layout.BEST_WEIGHT] > self._published[index]:
+            if one.tally[layout.BEST_WEIGHT] > self._published[index] + negligible:
                 self._published[index] = int(one.tally[layout.BEST_WEIGHT])
                 self._sets.merge_walker(self._in_graph_order(one.best), self.name)
 

@@ -20,6 +20,7 @@ class Cooling:
         self._unit = "seconds" if self._step_limit is None else "steps"
         effort = max(policy.FIRST_CYCLE, policy.FIRST_CYCLE_FOR_AN_ENTRY * entries)
         self._first_length = effort / (policy.STEP_EFFORT if self._step_limit else policy.SECOND)
+        self._reserve = 0 if self._step_limit else policy.HANDOVER_COST * entries / policy.SECOND
         self._start = self._end = self._position = 0.0
         if saved and saved["unit"] == self._unit:
             self._start, self._end = saved["start"], saved["end"]
@@ -49,7 +50,9 @@ class Cooling:
             position, left = round.seconds, round.seconds_left
         was_over = self.is_over
         if self._last_end is None:
-            self._last_end = position + policy.COOLING_SHARE * left
+            self._last_end = position + min(
+                policy.COOLING_SHARE * left, max(left - self._reserve, left / 2)
+            )
             self._budget = left if math.isfinite(left) else policy.OPEN_BUDGET
             if self._start <= position < self._end:  # after a resume
                 self._end = min(self._end, self._last_end)

@@ -56,13 +56,14 @@ def greedy_set(lists: Lists, weights: Array, first: Sequence[int] = ()) -> bitma
 
 
 def _greedy_misses(lists: Lists, weights: Array, first: Sequence[int]) -> NDArray[np.int32]:
-    priorities = weights / (lists.degrees + 1)
+    is_huge = len(weights) > policy.HUGE  # then fewer digits save most of the time
+    priorities = np.divide(weights, lists.degrees + 1, dtype=np.float32 if is_huge else None)
     priorities[[*first]] = np.inf
-    if len(weights) > policy.HUGE:  # fewer digits sort ten times as fast
-        priorities = (priorities.astype(np.float32).view(np.int32) >> 16).astype(np.int16)
+    if is_huge:
+        priorities = (priorities.view(np.int32) >> 16).astype(np.int16)
     order = (-priorities).argsort(kind="stable")
     misses = np.zeros(len(weights), np.int32)
-    _choose_greedily(*lists, order[weights[order] > 0], misses)
+    _choose_greedily(*lists, order if weights.all() else order[weights[order] > 0], misses)
     return misses
 
 

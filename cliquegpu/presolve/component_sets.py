@@ -10,6 +10,7 @@ from cliquegpu.run.search import Clique
 from cliquegpu_kernels.layout import Array
 
 _merge_sets = CpuKernel("presolve.components", "merge_sets")
+_weigh = CpuKernel("presolve.components", "weigh_components")
 
 
 class ComponentSets:
@@ -22,7 +23,7 @@ class ComponentSets:
     ) -> None:
         self.graph, self.components = graph, components or graph.components()
         self.sizes = np.bincount(self.components.labels)
-        self.bounds = self.components.sums(graph.weights)
+        self.bounds = self.weights_of(np.ones(graph.size, bool))
         self.is_chosen, self.weights = is_chosen, self.weights_of(is_chosen)
         self.walked = self.weights.copy()
         """By component: the most that a walker on lists has had."""
@@ -38,11 +39,13 @@ class ComponentSets:
 
     def weights_of(self, is_chosen: Flags) -> Array:
         """By component."""
-        return self.components.sums(self.graph.weights * is_chosen)
+        sums = np.zeros(len(self.components.is_odd), np.int64)
+        _weigh(self.components.labels, self.graph.weights, is_chosen, sums)
+        return sums
 
     def merge(self, other: Flags, strategy: str | None) -> None:
         """Where the two sets differ, take the heavier in each component of that difference."""
-        graph, differs, other = self.graph, self.is_chosen != other, other.copy()
+        graph, differs = self.graph, self.is_chosen != other
         if np.count_nonzero(differs) * graph.cost <= policy.LARGEST_MERGE * graph.size:
             queue, labels = np.empty(graph.size, np.int32), self.components.labels
             _merge_sets(
@@ -56,11 +59,12 @@ class ComponentSets:
         if self.weights.sum() > self.best.weight:
             self._announce(strategy)
 
-    def merge_walker(self, other: Flags, strategy: str) -> None:
-        """A walker may hold vertices that weigh nothing."""
+    def merge_walker(self, other: Flags, strategy: str) -> int:
+        """Returns its weight. A walker may hold vertices that weigh nothing."""
         other = other & (self.graph.weights > 0)
-        np.maximum(self.walked, self.weights_of(other), out=self.walked)
+        np.maximum(self.walked, weights := self.weights_of(other), out=self.walked)
         self.merge(other, strategy)
+        return int(weights.sum())
 
     def offer(self, vertices: Array, members: Array, strategy: str | None) -> None:
         """Take a set of the component with these `vertices`, if it is heavier."""

@@ -14,6 +14,7 @@ from cliquegpu.run import policy, schema
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.system.machine import require_memory
+from cliquegpu_kernels.cpu.presolve.layout import Vertices
 from cliquegpu_kernels.layout import Array
 
 _label_components = CpuKernel("presolve.components", "label_components")
@@ -26,7 +27,7 @@ _ROWS_AT_A_TIME = 64
 
 
 class Components(NamedTuple):
-    labels: Array
+    labels: Vertices
     """By vertex: the number of its component."""
     sides: Flags
     is_odd: Flags
@@ -35,13 +36,13 @@ class Components(NamedTuple):
     @classmethod
     def as_one(cls, vertices: int) -> Self:
         """For a search that need not tell them apart."""
-        return cls(np.zeros(vertices, np.int64), np.zeros(vertices, bool), np.ones(1, bool))
+        return cls(np.zeros(vertices, np.int32), np.zeros(vertices, bool), np.ones(1, bool))
 
     def sums(self, values: Array | Flags) -> Array:
         if len(self.is_odd) == 1:
             return np.array([values.sum(dtype=np.int64)])
         sums = np.zeros(len(self.is_odd), np.int64)
-        np.add.at(sums, self.labels, values)
+        np.add.at(sums, self.labels, values.astype(np.int64, copy=False))
         return sums
 
 
@@ -116,9 +117,10 @@ class Conflicts(NamedTuple):
         return Problem(adjacency, None if (self.weights == 1).all() else self.weights, True)
 
     def components(self) -> Components:
-        labels, (sides, is_odd) = np.full(self.size, -1), np.zeros((2, self.size), bool)
-        count = _label_components(*self.lists, labels, sides, is_odd, np.empty_like(labels))
-        return Components(labels, sides, is_odd[:count])
+        labels, queue = np.empty(self.size, np.int32), np.empty(self.size + 1, np.int32)
+        sides, is_odd = np.zeros(self.size, np.uint8), np.zeros(self.size, bool)
+        count = _label_components(*self.lists, labels, sides, is_odd, queue)
+        return Components(labels, sides == 2, is_odd[:count])
 
     def bounds(self, components: Components, is_halved: bool) -> Array:
         """By component. `is_halved` says that the flow takes no vertex of this graph."""

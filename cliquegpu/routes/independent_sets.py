@@ -88,10 +88,13 @@ class IndependentSets(Nested):
     def _share_of(self, presolve: Presolve, round: Round) -> float:
         """The clock decides it, so a run that must repeat finishes presolve first."""
         walks = getattr(self._algorithm, "walk", True) and not self._job.must_repeat
-        if not walks or (not self.part and self._presolve_seconds < policy.PRESOLVE_ALONE):
+        if not walks:
             return 1
-        if round.seconds_left * policy.SECOND < policy.LONGEST_STAGE * self._graph.cost:
+        needed = policy.LONGEST_STAGE if presolve.effort else policy.PASS_COST
+        if self._graph.cost * needed > policy.SECOND * max(round.seconds_left, policy.LATENESS):
             return 0
+        if not self.part and self._presolve_seconds < policy.PRESOLVE_ALONE:
+            return 1
         if presolve.is_promising or not self._may_keep_early:
             return policy.PRESOLVE_SHARES["promising"]
         is_on_trial = policy.SECOND * self._presolve_seconds < policy.PRESOLVE_TRIAL * budget_of(
@@ -100,7 +103,9 @@ class IndependentSets(Nested):
         return policy.PRESOLVE_SHARES["on trial" if is_on_trial else "fruitless"]
 
     def _start_early(self, saved: State | None) -> None:
-        job = self._job._replace(problem=self._graph.as_problem(as_matrix=False), saved=saved)
+        job = self._job._replace(
+            problem=self._graph.as_problem(as_matrix=False), saved=saved, may_prove=False
+        )
         self.pass_to(SparseSearch(job, self._algorithm, None if saved else self._sets))
 
     def _search_early(self, round: Round) -> int:

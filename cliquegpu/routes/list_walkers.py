@@ -3,8 +3,9 @@
 from collections import Counter
 
 from cliquegpu.heuristics.anneal import walkers_for
-from cliquegpu.heuristics.chains import EjectionChains
+from cliquegpu.heuristics.chains import EjectionChains, LongChains
 from cliquegpu.heuristics.combining import Combining
+from cliquegpu.heuristics.cooled import Cooled
 from cliquegpu.heuristics.cooling import Cooling, budget_of
 from cliquegpu.heuristics.kick import KicksOnLists
 from cliquegpu.heuristics.regions import Regions
@@ -28,19 +29,18 @@ class ListWalkers:
         graph, saved = sets.graph, saved or dict.fromkeys(schema.LIST_WALKERS.keys)
         self.count = count or walkers_for(job, graph)
         self.cooling = Cooling(job, graph.cost, saved["cooling"])
-        likelier = Sweeps if suits_sweeps(graph) else EjectionChains
-        has_trials = policy.TRIAL_COST * graph.cost < budget_of(job)
-        self._walkers: dict[str, Sweeps | EjectionChains | KicksOnLists] = {
-            kind.name: kind(sets, job, self.cooling, self.count, saved[kind.name])
-            for kind in (EjectionChains, Sweeps)
-            if saved[kind.name] or has_trials or kind is likelier
+        kinds: list[type[Cooled]] = [Sweeps if suits_sweeps(graph) else EjectionChains]
+        stored, has_trials = saved["walkers"] or {}, policy.TRIAL_COST * graph.cost < budget_of(job)
+        is_sparse = has_trials and graph.cost <= policy.MOST_NON_NEIGHBOURS_FOR_KICKS * graph.size
+        kinds += [EjectionChains, Sweeps] * has_trials + [LongChains] * is_sparse
+        kinds += [kind for kind in (EjectionChains, Sweeps, LongChains) if kind.name in stored]
+        self._walkers: dict[str, Cooled | KicksOnLists] = {
+            kind.name: kind(sets, job, self.cooling, self.count, stored.get(kind.name))
+            for kind in dict.fromkeys(kinds)
         }
-        is_small = graph.size <= policy.LARGEST_TO_KICK
-        if saved["kick"] or (
-            is_small and graph.cost <= policy.MOST_NON_NEIGHBOURS_FOR_KICKS * graph.size
-        ):
+        if "kick" in stored or (is_sparse and graph.size <= policy.LARGEST_TO_KICK):
             self._walkers["kick"] = KicksOnLists(
-                sets, job._replace(saved=saved["kick"]), self.count
+                sets, job._replace(saved=stored.get("kick")), self.count
             )
         self._regions, self.combining = Regions(sets, job, saved["regions"]), Combining(sets)
         self.parts: dict[str, Search] = {
@@ -76,10 +76,11 @@ class ListWalkers:
         }
 
     def snapshot(self) -> State:
-        walkers = dict.fromkeys(["anneal", "chains", "kick"]) | {
-            name: one.snapshot() for name, one in self._walkers.items()
-        }
+        walkers = {name: one.snapshot() for name, one in self._walkers.items()}
         gains = {"regions": self._gains["regions"]}
         return schema.LIST_WALKERS(
-            cooling=self.cooling.snapshot(), regions=self._regions.progress, gains=gains, **walkers
+            cooling=self.cooling.snapshot(),
+            regions=self._regions.progress,
+            gains=gains,
+            walkers=walkers,
         )

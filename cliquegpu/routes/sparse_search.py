@@ -6,6 +6,7 @@ from cliquegpu.bounds.covers import Covers
 from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.components import ComponentProofs
 from cliquegpu.exact.proof import Plan
+from cliquegpu.heuristics.cooling import budget_of
 from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
@@ -30,7 +31,8 @@ class SparseSearch(Search):
         """The algorithm gets the components that become matrices."""
         saved, is_exact = job.saved and job.saved["sparse"], isinstance(algorithm, Exact)
         self._job, self._proof_shares = job, policy.BRANCHING_SHARES[algorithm.name]
-        self._walks, graph = getattr(algorithm, "walk", True), Conflicts.of(job.problem)
+        self._walks = getattr(algorithm, "walk", True)
+        graph = sets.graph if sets else Conflicts.of(job.problem)
         if saved:
             sets = ComponentSets(graph, saved["chosen"].copy(), saved["strategy"])
         self._sets = sets = sets or ComponentSets(graph, greedy_set(*graph, job.initial), "greedy")
@@ -44,6 +46,7 @@ class SparseSearch(Search):
         plan = Plan(threads=job.racing_threads, order=order, relaxes=True)
         self._proofs = ComponentProofs(sets, matrices.is_suited, plan, job.seed, saved)
         self.covers = Covers(sets, is_finished=bool(saved and saved["is_covered"]))
+        self._cover_share = policy.COVER_SHARE * (policy.PASS_COST * graph.cost < budget_of(job))
         for part in self._parts().values():
             self.own(part)
         self._scheduler, self._added = (
@@ -140,7 +143,7 @@ class SparseSearch(Search):
         shares.update({name: (1 - proof) * one for name, one in of_matrices.items()})
         for name in provers:
             shares.update({name: proof / len(provers)})
-        return {**shares, _COVERS: policy.COVER_SHARE * (not self.covers.is_finished)}
+        return {**shares, _COVERS: self._cover_share * (not self.covers.is_finished)}
 
     def _follow_sets(self) -> None:
         best = self._sets.best

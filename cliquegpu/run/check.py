@@ -10,6 +10,8 @@ from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.graph import Graph, storage_of
 from cliquegpu.system.errors import InputError
 
+_BLOCK_ENTRIES = 1 << 16  # they stay in the cache
+
 
 def find_bad_pair(graph: Graph, members: Sequence[int], complement: bool) -> tuple[int, int] | None:
     """Two members, as indices, that are not adjacent or, for `complement`, that are."""
@@ -39,9 +41,15 @@ def require_clique(graph: Graph, members: Sequence[int], complement: bool, what:
 def _find_bad_pair_in_lists(
     lists: Lists, members: NDArray[np.int64], complement: bool
 ) -> tuple[int, int] | None:
-    ends = lists.among(members)
     if complement:
-        return (int(members[ends[0, 0]]), int(members[ends[1, 0]])) if ends.size else None
+        is_member = np.zeros(lists.vertex_count, bool)
+        is_member[members] = True
+        for some in np.array_split(members, 1 + len(lists.neighbours) // _BLOCK_ENTRIES):
+            owners, others = lists.entries(some)
+            if (is_bad := is_member[others]).any():
+                return int(some[owners[is_bad.argmax()]]), int(others[is_bad.argmax()])
+        return None
+    ends = lists.among(members)
     for vertex in members[np.bincount(ends[0], minlength=len(members)) < len(members) - 1]:
         return int(vertex), int(np.setdiff1d(members, [vertex, *lists.of(vertex)])[0])
     return None

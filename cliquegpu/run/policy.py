@@ -58,6 +58,7 @@ PASS_COST = 150  # effort for an entry, for the first passes of the rules
 FRUITFUL_SHARE = 0.3  # of the weight; if they remove less, the later methods seldom gain much
 PRESOLVE_TRIAL = 0.08  # of the time limit; flow or tables often solve a graph within that
 PRESOLVE_SHARES = {"promising": 0.85, "on trial": 0.5, "fruitless": 0.1}  # it never stops for good
+LATENESS = 0.1  # seconds, by which a stage may overrun the limit unnoticed
 LONGEST_STAGE = 60  # effort for an entry; one that began later could end the run late
 
 # Which graphs and components become matrices.
@@ -100,6 +101,8 @@ FIRST_CYCLE_FOR_AN_ENTRY = 30  # effort; a shorter cycle would hardly be more th
 STEP_EFFORT = 500  # a typical one, which turns those into steps
 CYCLE_GROWTH = 5  # the last cycle then has four fifths of the budget
 COOLING_SHARE = 0.96  # of the budget; the rest is for combining, and for regions
+HANDOVER_COST = 8  # effort for an entry; at least that is left, to take the last cycle's set
+NEGLIGIBLE_SHARE = 1e-4  # of the weight; on a huge graph, such a gain is not worth a late end
 TRIAL_SHARE = 0.25  # of the budget; a longer cycle goes to the best kind of walker alone
 TRIAL_COST = 5000  # effort for an entry; a smaller budget leaves too little to compare walkers
 OPEN_BUDGET = 10  # seconds, which stand for the budget of a run without one

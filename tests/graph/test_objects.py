@@ -12,7 +12,8 @@ import rustworkx
 import scipy.sparse
 
 from cliquegpu import Graph, InputError, OptionError, solve, to_maxsat
-from helpers import heaviest_clique_weight, parse, random_matrix
+from cliquegpu.formats import load_graph
+from helpers import edges_of, heaviest_clique_weight, parse, random_matrix
 
 EDGES = [("a", "b"), ("b", "c"), ("a", "c"), ("c", "d")]
 SCORES = {"a": 1, "b": 1, "c": 1, "d": 5.5}
@@ -180,3 +181,20 @@ def test_independent_sets_of_disjoint_triangles():
 def test_two_triangles_that_share_a_vertex():
     bowtie = Graph.from_edges(map(tuple, ["ab", "bc", "ac", "cd", "de", "ce"]))
     assert solve(bowtie, all_cliques=True).cliques == [list("abc"), list("cde")]
+
+
+@pytest.mark.parametrize("change", [None, (5, 2999, 1), (7, 7, 1), "cycle", "zero"])
+def test_a_large_sparse_matrix_is_taken_as_it_is_only_if_nothing_needs_settling(change, caplog):
+    network = nx.gnm_random_graph(3000, 40_000, seed=1)
+    matrix = nx.to_scipy_sparse_array(network, nodelist=range(3000), format="lil")
+    added = [(1, 2000, 1), (2000, 2500, 1), (2500, 1, 1)] if change == "cycle" else []
+    for one, other, value in added + [change] * isinstance(change, tuple):
+        assert not network.has_edge(one, other)
+        matrix[one, other] = value
+        network.add_edges_from([(one, other)] * (one != other))
+    matrix = matrix.tocsr()
+    if change == "zero":
+        network.remove_edge(0, other := int(matrix.indices[0]))
+        matrix[0, other] = matrix[other, 0] = 0
+    assert edges_of(load_graph(matrix, None)) == {frozenset(edge) for edge in network.edges}
+    assert bool(caplog.text) == (change not in (None, "zero"))

@@ -27,6 +27,7 @@ from cliquegpu_kernels.cpu.heuristics.cooling_layout import (
 )
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
+from cliquegpu_kernels.cpu.primitives.lists import fetch_lists_ahead
 from cliquegpu_kernels.cpu.primitives.lockstep import (
     allowed_loss,
     scramble,
@@ -35,11 +36,10 @@ from cliquegpu_kernels.cpu.primitives.lockstep import (
 )
 from cliquegpu_kernels.cpu.primitives.loops import between
 from cliquegpu_kernels.cpu.primitives.lowering import WORD_IR
-from cliquegpu_kernels.cpu.primitives.simd import emit_splat, lowest_bit, prefetch
+from cliquegpu_kernels.cpu.primitives.simd import emit_splat, lowest_bit
 from cliquegpu_kernels.layout import Array
 
 _STEP_EFFORT, _MOVE_EFFORT = 5, 20  # in nanoseconds, and a move takes one more for each neighbour
-_AHEAD = 8  # moves, whose lists are fetched early
 
 
 @kernel
@@ -135,10 +135,7 @@ def _move(walker: Sweeps, launch: Launch, moves: int) -> tuple[int, int]:
 
 @inline
 def _fetching_ahead(walker: Sweeps, vertices: Vertices, place: int, count: int) -> Any:
-    if place + 2 * _AHEAD < count:
-        prefetch(walker.starts.ctypes.data + 8 * int(vertices[np.uint64(place + 2 * _AHEAD)]))
-        first = walker.starts[np.uint64(vertices[np.uint64(place + _AHEAD)])]
-        prefetch(walker.neighbours.ctypes.data + 4 * first)
+    fetch_lists_ahead(walker.starts, walker.neighbours, vertices, place, count)
     return np.uint64(vertices[np.uint64(place)])
 
 
@@ -195,8 +192,7 @@ def colour_breadth_first(
             while colours[root] != -2:
                 root += 1
             order[count], count = root, count + 1
-        if head + _AHEAD < count:
-            prefetch(neighbours.ctypes.data + 4 * starts[order[head + _AHEAD]])
+        fetch_lists_ahead(starts, neighbours, order, head, count)
         vertex, head, colour = order[head], head + 1, 0
         for other in neighbours[starts[vertex] : starts[vertex + 1]]:
             if colours[other] == -2:
@@ -216,8 +212,7 @@ def copy_lists(
     """The lists of `vertices`, one after another, with each neighbour as its place."""
     count = 0
     for at, vertex in enumerate(vertices):
-        if at + _AHEAD < len(vertices):
-            prefetch(neighbours.ctypes.data + 4 * starts[vertices[at + _AHEAD]])
+        fetch_lists_ahead(starts, neighbours, vertices, at, len(vertices))
         for other in neighbours[starts[vertex] : starts[vertex + 1]]:
             target[count], count = places[other], count + 1
 

@@ -16,7 +16,6 @@ from cliquegpu_kernels.cpu.heuristics.cooling_layout import (
     CANDIDATES,
     EFFORT,
     KEY,
-    LONGEST_CHAIN,
     LOSS_BITS,
     LOSSES,
     PROPOSAL_EFFORT,
@@ -106,11 +105,11 @@ def _propose(
     vertex = -1
     for _ in range(_MOST_DRAWS):
         drawn, random = (random & 0xFFFFFFFF) * len(own.is_member) >> 32, scramble(random)
-        is_near = -_gain(own, drawn) <= allowed_loss(random, 77 * walker.typical)
+        is_near = -_gain(own, drawn) <= allowed_loss(random, walker.first_loss)
         if is_near and not own.is_member[np.uint64(drawn)] and own.grades[np.uint64(drawn)]:
             vertex = drawn
             break
-    record, least, limit = mine[PROPOSALS_END], -(90 * walker.typical >> 16), walker.typical >> 8
+    record, least, limit = mine[PROPOSALS_END], -walker.later_loss, walker.whole_loss
     length = best_length = moved = count = gain = 0
     best_gain, effort = _LOWEST, _MOVE_EFFORT
     while vertex >= 0:
@@ -129,7 +128,7 @@ def _propose(
             and (best_gain > 0 or gain + _gain(own, vertex) < -limit)
         ):
             break
-        if length == LONGEST_CHAIN:
+        if length == walker.longest:
             break
     mine[PROPOSAL_EFFORT] += effort + _undo(own, moved)
     if length and best_gain < 0:

@@ -14,7 +14,6 @@ LANES = 64  # the vertices that one step of `anneal` offers
 # The words of a walker's tally. Weights are in grades.
 KEY, STEPS, PHASE, WEIGHT, BEST_WEIGHT, EFFORT, LOSSES, LOSS_BITS = range(8)
 TALLY_WORDS = 8
-LONGEST_CHAIN = 16
 CANDIDATES = 256  # of a chain; more would seldom hold a better one
 WAITING_TO_LEAVE = 512  # they leave while their lists are still in the cache
 
@@ -70,8 +69,14 @@ class Chains(NamedTuple):
     """[2, threads, room]: a header, then each chain's gain, length and vertices."""
     batch: int
     """The chains that are tried on the same set."""
-    typical: int
-    """The mean grade, times 256."""
+    longest: int
+    """The most vertices that enter in one chain."""
+    first_loss: int
+    """As a temperature: what a chain's first vertex may lose."""
+    later_loss: int
+    """The most that a later one may."""
+    whole_loss: int
+    """The most that a chain may, before it is given up."""
     noise: int
     """The most that chance adds to a candidate's gain, times 256."""
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.presolve.layout import KEPT, TAKEN, Vertices
+from cliquegpu_kernels.cpu.primitives.lists import fetch_lists_ahead
 from cliquegpu_kernels.layout import Array
 
 _MOST_NEIGHBOURS_TO_COMPARE = 64
@@ -76,7 +77,8 @@ def _touches_all_rivals(
 @kernel
 def choose_greedily(starts: Array, neighbours: Vertices, order: Array, misses: Vertices) -> None:
     """An independent set, as the miss counts of `kick.py`, which start as zeros."""
-    for vertex in order:
+    for place, vertex in enumerate(order):
+        fetch_lists_ahead(starts, neighbours, order, place, len(order))
         if misses[vertex] == 0:
             misses[vertex] = MEMBER
             for other in neighbours[starts[vertex] : starts[vertex + 1]]:

@@ -1,7 +1,12 @@
-"""Passes over a graph in lists: its components, a region, and a cover by cliques."""
+"""Passes over a graph in lists: its components, a region, a cover by cliques, and a merge."""
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.jit import kernel
 from cliquegpu_kernels.cpu.presolve.layout import Flags, Vertices
+from cliquegpu_kernels.cpu.primitives.lists import fetch_lists_ahead
+from cliquegpu_kernels.cpu.primitives.simd import either
 from cliquegpu_kernels.layout import Array
 
 _MOST_TO_COMPARE = 16
@@ -9,22 +14,28 @@ _MOST_TO_COMPARE = 16
 
 @kernel
 def label_components(
-    starts: Array, neighbours: Vertices, labels: Array, sides: Flags, is_odd: Flags, queue: Array
+    starts: Array,
+    neighbours: Vertices,
+    labels: Vertices,
+    sides: NDArray[np.uint8],
+    is_odd: Flags,
+    queue: Vertices,
 ) -> int:
-    """`labels` start as -1. `is_odd` marks the components whose `sides` do not part all edges."""
-    components = 0
+    """`sides` start as 0, and become 1 or 2. `is_odd` marks the components with an edge in one."""
+    components = head = count = 0
     for root in range(len(labels)):
-        if labels[root] >= 0:
+        if sides[root]:
             continue
-        labels[root], queue[0], head, count = components, root, 0, 1
+        sides[root], queue[count], count, clashes = 1, root, count + 1, 0
         while head < count:
+            fetch_lists_ahead(starts, neighbours, queue, head, count)
             vertex, head = queue[head], head + 1
+            labels[vertex], side = components, sides[vertex]
             for other in neighbours[starts[vertex] : starts[vertex + 1]]:
-                if labels[other] < 0:
-                    labels[other], sides[other], queue[count] = components, not sides[vertex], other
-                    count += 1
-                is_odd[components] |= sides[other] == sides[vertex]
-        components += 1
+                seen = sides[other]
+                queue[count], sides[other] = other, either(seen == 0, 3 - side, seen)
+                count, clashes = count + (seen == 0), clashes + (seen == side)
+        is_odd[components], components = clashes > 0, components + 1
     return components
 
 
@@ -109,7 +120,7 @@ def merge_sets(
     is_chosen: Flags,
     differs: Flags,
     queue: Vertices,
-    labels: Array,
+    labels: Vertices,
     sums: Array,
 ) -> None:
     """In each component of the vertices that `differs` marks, take the other set unless lighter.
@@ -121,6 +132,7 @@ def merge_sets(
             continue
         differs[root], queue[0], head, count, gain = False, root, 0, 1, 0
         while head < count:
+            fetch_lists_ahead(starts, neighbours, queue, head, count)
             vertex, head = queue[head], head + 1
             gain += -weights[vertex] if is_chosen[vertex] else weights[vertex]
             for other in neighbours[starts[vertex] : starts[vertex + 1]]:
@@ -130,3 +142,14 @@ def merge_sets(
             sums[labels[root]] += gain
             for vertex in queue[:count]:
                 is_chosen[vertex] = not is_chosen[vertex]
+
+
+@kernel
+def weigh_components(labels: Vertices, weights: Array, is_chosen: Flags, sums: Array) -> None:
+    """Neighbours in memory mostly share a component, so a running sum spares most writes."""
+    label = total = 0
+    for vertex in range(len(labels)):
+        if labels[vertex] != label:
+            sums[label], label, total = sums[label] + total, labels[vertex], 0
+        total += weights[vertex] * is_chosen[vertex]
+    sums[label] += total
