@@ -1,7 +1,5 @@
 """The heuristics on lists, and how they divide their part of the effort."""
 
-from collections import Counter
-
 from cliquegpu.heuristics.anneal import walkers_for
 from cliquegpu.heuristics.chains import EjectionChains, LongChains
 from cliquegpu.heuristics.combining import Combining
@@ -26,7 +24,11 @@ class ListWalkers:
     def __init__(
         self, sets: ComponentSets, job: Job, count: int | None, saved: State | None
     ) -> None:
-        graph, saved = sets.graph, saved or dict.fromkeys(schema.LIST_WALKERS.keys)
+        graph, saved = (
+            sets.graph,
+            saved
+            or dict.fromkeys(schema.LIST_WALKERS.keys) | {"region_hits": policy.FIRST_REGION_HITS},
+        )
         self.count = count or walkers_for(job, graph)
         self.cooling = Cooling(job, graph.cost, saved["cooling"])
         kinds: list[type[Cooled]] = [Sweeps if suits_sweeps(graph) else EjectionChains]
@@ -48,7 +50,7 @@ class ListWalkers:
             "regions": self._regions,
             Combining.name: self.combining,
         }
-        self._gains = Counter[str](saved["gains"])
+        self._region_hits: float = saved["region_hits"]
 
     def begin_round(self, round: Round) -> None:
         if self.cooling.ends_cycle(round):
@@ -60,7 +62,7 @@ class ListWalkers:
         """What a round has added to the best set."""
         if part == "regions":
             memory = policy.GAIN_MEMORY ** (effort / policy.ROUND_EFFORT)
-            self._gains[part] = memory * self._gains[part] + (1 - memory) * bool(gain)
+            self._region_hits = memory * self._region_hits + (1 - memory) * bool(gain)
 
     def shares(self) -> dict[str, float]:
         """They add up to 1."""
@@ -68,7 +70,7 @@ class ListWalkers:
         if not self.cooling.is_trial and all(one.result for one in self._walkers.values()):
             names = [max(names, key=lambda name: self._walkers[name].result)]
         least, most = policy.REGION_SHARES
-        regions = most if self.cooling.is_over else least + (most - least) * self._gains["regions"]
+        regions = most if self.cooling.is_over else least + (most - least) * self._region_hits
         combining = policy.COMBINING_SHARES[self.cooling.is_over] * self.combining.has_work
         shares = dict.fromkeys(names, (1 - regions) / len(names)) | {"regions": regions}
         return {name: share * (1 - combining) for name, share in shares.items()} | {
@@ -77,10 +79,9 @@ class ListWalkers:
 
     def snapshot(self) -> State:
         walkers = {name: one.snapshot() for name, one in self._walkers.items()}
-        gains = {"regions": self._gains["regions"]}
         return schema.LIST_WALKERS(
             cooling=self.cooling.snapshot(),
             regions=self._regions.progress,
-            gains=gains,
+            region_hits=self._region_hits,
             walkers=walkers,
         )

@@ -87,6 +87,7 @@ COVER_SHARE = 0.3  # on a larger graph, so that even a short run has a good set
 LAST_COVER_STAGES = 2  # when a run ends before its cover; more would end it late
 LARGEST_SECOND_FLOW = 500_000  # entries; presolve has bounded the whole, so it adds little
 REGION_SHARES = (0.02, 0.5)  # while they find nothing, and while every batch gains
+FIRST_REGION_HITS = 0.3  # the part of their batches that counts as gaining, before they are tried
 GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's effort
 REGIONS_AT_A_TIME = 4  # more would overlap too often
 FIRST_REGION, SMALLEST_REGION, LARGEST_REGION = 200, 30, 4000  # vertices; it adapts within these

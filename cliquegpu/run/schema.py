@@ -71,7 +71,7 @@ def _to_version_5(content: Any) -> Any:
 def _with_cooling(kick: State, scheduler: State) -> State:
     """On lists, `kick` becomes one of several heuristics. Before version 3 it was alone."""
     old = kick.pop("sparse")
-    heuristics: State = {"cooling": None, "gains": None, "walkers": {"kick": kick}}
+    heuristics: State = {"cooling": None, "region_hits": 0.3, "walkers": {"kick": kick}}
     heuristics["regions"] = old and old["regions"]
     state = {"chosen": kick["misses"][0] < 0, "strategy": "greedy", "bounds": None, "component": -1}
     state |= {"frames": [], "matrices": []}
@@ -175,7 +175,7 @@ SPARSE = Record("walkers steps sparse")
 SPARSE_SEARCH = Record(
     "chosen strategy bounds walked is_covered component frames scheduler heuristics matrices"
 )
-LIST_WALKERS = Record("cooling walkers regions gains")
+LIST_WALKERS = Record("cooling walkers regions region_hits")
 COOLING = Record("unit start end")
 COOLED = Record("sets tallies result")
 ANNEAL = Record("walkers steps chosen cooling cooled")

@@ -137,7 +137,7 @@ def test_anneal_keeps_what_is_required_and_starts_from_what_is_given():
     graph, options = sparse_graph(), {"algorithm": "anneal", "complement": True, "seed": 1}
     good = solve(graph, steps=200_000, **options)
     assert solve(graph, steps=1, initial=good.clique, **options).size >= good.size
-    outsider = min(set(range(3000)) - set(good.clique))
+    outsider = min(set(graph.labels) - set(good.clique))
     assert outsider in solve(graph, steps=1000, required=[outsider], **options).clique
     assert good.route == ["walkers"]
 

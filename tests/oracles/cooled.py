@@ -5,7 +5,7 @@ MASK = 2**64 - 1
 
 def scramble(counter):
     one = (counter * 0x9E3779B97F4A7C15 & MASK) ^ 0x2D358DCCAA6C78A5
-    product = one * ((counter & MASK) ^ 0x8BB84B93962EACC9)
+    product = one * ((counter & MASK) ^ 0x8BB94B93962EACC9)
     return (product ^ product >> 64) & MASK
 
 

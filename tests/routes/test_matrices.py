@@ -77,7 +77,7 @@ def test_a_proof_in_many_sittings_reaches_the_optimum(params, started, tmp_path)
             steps += 7 + steps // 4
             result = solve(graph, steps=steps, resume=file, **options)
         assert result.weight == optimum
-        assert (read_checkpoint(file)["state"]["part"]["turns"] == 0) == bool(params)
+        assert (result.walkers == 0) == bool(params)
     assert started
 
 

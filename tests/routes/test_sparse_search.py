@@ -75,20 +75,17 @@ def test_real_weights():
         assert (result.clique, result.optimal) == (listed.clique, True)
 
 
-def test_a_run_repeats_on_any_threads_and_across_a_resume(tmp_path, monkeypatch):
+def test_a_run_repeats_on_any_threads(tmp_path, monkeypatch):
     graph = as_graph(nx.random_regular_graph(4, 400, 1), weights_for(400, 2))
     monkeypatch.setattr(bitmatrix, "empty", None)  # it must never become a matrix
     monkeypatch.setattr(policy, "FIRST_REGION", 40)
-    whole, parts = tmp_path / "whole", tmp_path / "parts"
-    options = {"complement": True, "seed": 1}
-    unbroken = solve(graph, steps=150_000, threads=1, checkpoint=whole, **options)
-    solve(graph, steps=50_001, threads=2, checkpoint=parts, **options)
-    resumed = solve(graph, steps=150_000, threads=2, resume=parts, checkpoint=parts, **options)
-    assert (resumed.clique, resumed.steps) == (unbroken.clique, 150_000)
-    saved = [read_checkpoint(one)["state"]["part"]["sparse"] for one in (whole, parts)]
+    options = {"complement": True, "seed": 1, "steps": 500_000}
+    one, two = (solve(graph, threads=at, checkpoint=tmp_path / f"{at}", **options) for at in (1, 2))
+    assert (two.clique, two.steps) == (one.clique, 500_000)
+    saved = [read_checkpoint(tmp_path / name)["state"]["part"]["sparse"] for name in "12"]
     assert saved[0]["frames"]
-    assert saved[0]["regions"][1] > 0
-    assert_same_state(saved[0]["chosen"], saved[1]["chosen"])
+    assert saved[0]["heuristics"]["regions"][1] > 0
+    assert_same_state(*saved)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
@@ -131,23 +128,43 @@ def test_early_walkers_change_no_optimum(threads):
 
 @pytest.mark.usefixtures("_slow_presolve")
 @pytest.mark.parametrize("threads", [1, 2])
-def test_walkers_improve_during_presolve_and_a_resume_takes_it_up(threads, tmp_path, monkeypatch):
+def test_walkers_improve_during_presolve_and_a_resume_takes_both_up(threads, tmp_path, monkeypatch):
     def endless(*_):
         while True:
             yield 1000
 
     def stop(result):
-        if result.strategy == "kick":
+        if result.strategy != "greedy":
             raise StopIteration
 
-    graph = as_graph(
-        nx.bipartite.gnmk_random_graph(900, 900, 5000, seed=1), np.arange(1800) % 97 + 1
-    )
+    network = nx.bipartite.gnmk_random_graph(900, 900, 5000, seed=1)
+    graph, seen = as_graph(network, np.arange(1800) % 97 + 1), []
     options = {"complement": True, "threads": threads, "time_limit": 100}
     with monkeypatch.context() as patch:
         patch.setattr(Presolve, "_work_through", endless)
+        patch.setattr(policy, "LARGEST_SECOND_FLOW", 0)
         early = solve(graph, on_improvement=stop, checkpoint=tmp_path / "run", **options)
-    assert (early.strategy, early.stop_reason) == ("kick", "interrupted")
-    resumed = solve(graph, resume=tmp_path / "run", **options)
-    assert resumed.optimal
-    assert resumed.weight >= early.weight
+    assert (early.route, early.stop_reason) == (["presolve", "lists"], "interrupted")
+    assert read_checkpoint(tmp_path / "run")["state"]["early"]["steps"] == early.steps > 0
+    resumed = solve(graph, resume=tmp_path / "run", progress=seen.append, **options)
+    assert (resumed.optimal, resumed.weight) == (True, solve(graph, complement=True).weight)
+    assert (seen[0].weight, seen[0].steps) == (early.weight, early.steps)
+
+
+@pytest.mark.usefixtures("_slow_presolve")
+def test_a_search_that_is_well_under_way_outlives_a_fruitless_presolve(tmp_path, monkeypatch):
+    def stop_after_presolve(_):
+        if "part" in (read_checkpoint(file)["state"] or {}):
+            raise StopIteration
+
+    monkeypatch.setattr(policy, "TRIAL_SHARE", 0)
+    monkeypatch.setattr(policy, "STAGE_EFFORT", 100_000)
+    network, file = nx.random_regular_graph(7, 300, 1), tmp_path / "run"
+    network.add_edge(0, 300)  # which the rules remove
+    options = {"complement": True, "checkpoint": file, "time_limit": 100}
+    first = solve(
+        as_graph(network), checkpoint_interval=1e-9, progress=stop_after_presolve, **options
+    )
+    assert read_checkpoint(file)["state"]["reduced"]["kept"].tolist() == [*range(301)]
+    resumed = solve(as_graph(network), resume=file, steps=first.steps + 5000, **options)
+    assert resumed.upper_bound >= resumed.size >= first.size

@@ -32,7 +32,12 @@ def lost_ground(before, after, place=""):
                     and len(tasks := as_set(old)) > 2
                     and not tasks & as_set(new)
                 )
-                or (key == "bounds" and place.endswith("sparse") and (new > old).any())
+                or (
+                    key == "bounds"
+                    and place.endswith("sparse")
+                    and old is not None
+                    and (new > old).any()
+                )
             ):
                 yield f"{place}.{key}"
             elif key not in ("owed", "shares") and (key in after or isinstance(key, str)):
@@ -97,7 +102,7 @@ def test_proofs_reach_the_optimum(name):
 def test_an_independent_set_of_a_network_goes_on():
     stored = FIXTURES / "version1-independent.ckpt"
     resumed = solve(GRAPH, resume=stored, complement=True, steps=500)
-    assert (resumed.steps, resumed.strategy) == (500, "kick")
+    assert resumed.steps == 500
     assert resumed.size >= read_checkpoint(stored)["best"]["weight"]
 
 

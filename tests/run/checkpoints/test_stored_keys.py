@@ -12,7 +12,9 @@ from helpers import FIXTURES, graph_of_fixture
 def differences(stored, written, place=""):
     """Where two records have other keys. A record that only one of them holds does not count."""
     if isinstance(stored, dict) and isinstance(written, dict):
-        if not place.endswith((".runners", ".owed", ".shares")):  # whose keys are names of parts
+        if not place.endswith(
+            (".runners", ".walkers", ".owed", ".shares")
+        ):  # whose keys are names of parts
             yield from (f"{place}.{key}" for key in stored.keys() ^ written.keys())
         for key in stored.keys() & written.keys():
             yield from differences(stored[key], written[key], f"{place}.{key}")
