@@ -280,16 +280,16 @@ class Proof(Search):
 
     def _relax(self, round: Round) -> int:
         assert self.relaxation
-        relaxation, effort = self._synced(self.relaxation), round.effort // self._plan.threads
+        relaxation = self._synced(self.relaxation)
         effort_before, steps_before = relaxation.effort, relaxation.steps
         if self.is_listing or not relaxation.share:
             return round.effort
-        relaxation.advance(round._replace(effort=effort + 1, goal=-(-round.goal // self._scale)))
+        relaxation.advance(round._replace(goal=-(-round.goal // self._scale)))
         self.steps += relaxation.steps - steps_before
         self.offer(relaxation.best._replace(weight=relaxation.best.weight * self._scale))
         bound = max(relaxation.upper_bound * self._scale, self.incumbent)
         self.upper_bound = min(self.upper_bound, bound)
-        return (relaxation.effort - effort_before) * self._plan.threads  # the others wait
+        return relaxation.effort - effort_before
 
     def _largest_clique_among(self, vertices: Array) -> int:
         part = pack_subgraph(self._graph._replace(weights=np.ones(1, np.int64)), vertices)

@@ -68,7 +68,7 @@ class SparseSearch(Search):
             return
         if is_due or scheduler.part not in self._parts():
             self._matrices.update()
-            effort = policy.FIRST_TURN + scheduler.total // policy.LIST_TURNS
+            effort = policy.FIRST_TURN + scheduler.total // policy.TURN_GROWTH
             scheduler.begin_turn(
                 self._shares(), min(effort, policy.ROUND_EFFORT * self._job.racing_threads)
             )

@@ -54,7 +54,7 @@ class Strategy(Search):
         """What a turn should take, after this much effort of all strategies."""
         least = max(policy.FIRST_TURN, policy.FEWEST_STEPS * self._step_cost * self.turn_steps)
         most = policy.MOST_STEPS * self._step_cost * max(self.turn_steps, policy.NOMINAL_WALKERS)
-        return min(least + so_far // policy.MATRIX_TURNS, most)
+        return min(least + so_far // policy.STRATEGY_TURN_GROWTH, most)
 
     def advance(self, round: Round) -> None:
         effort = self.run_part(self._built_walkers(), round)

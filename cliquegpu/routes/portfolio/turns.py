@@ -40,6 +40,10 @@ class Turns(Search):
             self.scheduler.begin_turn({PROOF: 1}, policy.NEAR)
             return
         best, total = self.incumbent, self.scheduler.total
+        turn = max(one.turn_effort(total) for one in strategies)
+        if untried := [one.name for one in strategies if one.score.best < 0]:
+            self.scheduler.begin_turn({untried[0]: 1}, turn)
+            return
         scores, shares = [one.score for one in strategies], dict[str, float]()
         leading = leaders(scores, [best >= one.favoured_from for one in strategies], best)
         bonus = min(1 + math.sqrt(total / policy.BONUS_EFFORT), policy.LARGEST_BONUS)
@@ -50,8 +54,7 @@ class Turns(Search):
             prover.hear_of(best)
             share = policy.PROOF_SHARES[prover.outlook(total)][has_stalled(scores, best)]
             shares[PROOF] = (1 + bonus) * share / (1 - share)
-        turn = max(one.turn_effort(total) for one in strategies)
-        turns = dict.fromkeys(shares, turn) | {PROOF: policy.PROOF_TURN_RATIO * turn}
+        turns = dict.fromkeys(shares, turn) | {PROOF: turn + total // policy.TURN_GROWTH}
         self.scheduler.begin_turn(shares, turns)
         if prover:
             self.scheduler.charge(PROOF, prover.effort - effort_before)
