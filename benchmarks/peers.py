@@ -62,6 +62,20 @@ def numvc(binary: Path, complement: Path, vertices: int, target: int, limit: int
     return found and Answer(vertices - int(found[1]), int(found[2]) / 1000)
 
 
+def anneal(binary: Path, metis: Path, is_uniform: bool, limit: float) -> Answer | None:
+    temperatures = (0.22, 0.1) if is_uniform else (0.25, 0.01)
+    found = _search(r"(\d+)", 3 * limit, binary, metis, limit, *temperatures)
+    return found and Answer(int(found[1]), limit)
+
+
+def chils(binary: Path, metis: Path, combines: bool, limit: float) -> Answer | None:
+    mode = ("-p", 4, "-s", 0.25) if combines else ("-p", 1)
+    found = _search(
+        r",\d+,\d+,(\d+),([\d.]+)", 3 * limit, binary, "-g", metis, "-t", limit, "-c", 1, *mode
+    )
+    return found and Answer(int(found[1]), float(found[2]))
+
+
 def mc_brb(binary: Path, lists: Lists, limit: float) -> Answer | None:
     with tempfile.TemporaryDirectory() as folder:
         header = [4, lists.vertex_count, len(lists.neighbours)]  # 4 bytes to a number

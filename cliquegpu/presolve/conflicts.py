@@ -23,6 +23,7 @@ _induce = CpuKernel("presolve.subgraphs", "induce")
 _fill_matrix = CpuKernel("presolve.subgraphs", "fill_matrix")
 _list_bits = CpuKernel("presolve.subgraphs", "list_bits")
 _COVER_ENTRIES = 300_000  # in one stage
+_COVER_DEGREE = 8  # with each so many neighbours, an entry is looked at once more
 _ROWS_AT_A_TIME = 64
 
 
@@ -135,7 +136,9 @@ class Conflicts(NamedTuple):
         """It yields a function that gives the shares so far, which fall with each stage."""
         shares, space = np.zeros(self.size, np.int64), np.zeros((3, self.size), np.int64)
         order, left = _ascending(self.lists.degrees), self.weights.copy()
-        for part in np.array_split(order, 1 + len(self.lists.neighbours) // _COVER_ENTRIES):
+        entries = len(self.lists.neighbours)
+        work = entries * (1 + entries // (_COVER_DEGREE * self.size + 1))
+        for part in np.array_split(order, 1 + work // _COVER_ENTRIES):
             _cover_by_cliques(*self.lists, part, left, shares, space)
             yield lambda: shares + left
 

@@ -49,8 +49,9 @@ class SparseSearch(Search):
         self._cover_share = policy.COVER_SHARE * (policy.PASS_COST * graph.cost < budget_of(job))
         for part in self._parts().values():
             self.own(part)
+        timed_threads = 0 if job.must_repeat else job.threads  # the clock sets temperatures anyway
         self._scheduler, self._added = (
-            Scheduler(saved and saved["scheduler"], job.timed_threads),
+            Scheduler(saved and saved["scheduler"], timed_threads),
             Counter[str](),
         )
         if job.saved and saved:
