@@ -44,7 +44,7 @@ def run(
             "--algorithm",
             "-a",
             metavar="NAME",
-            help="auto, tabu, dls, cdls, ant, dynamic-ant, kls, lbs, exact or maxclq.",
+            help="auto, tabu, dls, cdls, ant, dynamic-ant, kls, lbs, anneal, exact or maxclq.",
         ),
     ] = "auto",
     param: Params = None,

@@ -55,6 +55,6 @@ def choose_algorithm(name: str, params: Mapping[str, object], lists_all: bool) -
     for param in params:
         if param not in known:
             raise OptionError(
-                f"{algorithm.name} has no parameter {param!r}; it takes {', '.join(known)}"
+                f"{algorithm.name} has no parameter {param!r}; it takes {', '.join(known) or 'none'}"
             )
     return algorithm(**params)

@@ -19,6 +19,7 @@ from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
 from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
+from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
 from cliquegpu_kernels.cpu.heuristics.cooling_layout import Chains, Launch, Sweeps
 from cliquegpu_kernels.layout import Array
@@ -26,6 +27,7 @@ from cliquegpu_kernels.threads import ThreadPool, new_barrier
 
 _add_around = CpuKernel("heuristics.anneal", "add_around")
 _HIGHEST_SUM = 2**31 - 1  # of the grades around a vertex
+_WALKER_BYTES = 8000  # beside those for each vertex
 _QUENCH = 0.03  # the end of a cycle, in which the temperature falls to 0
 
 
@@ -116,6 +118,7 @@ class Cooled(Search):
 
     def _set_up(self) -> Iterator[int]:
         graph, saved, walkers = self._sets.graph, self._saved, []
+        require_memory(self._count * (12 * graph.size + _WALKER_BYTES), f"{self._count:,} walkers")
         self._threads = 1 + self._pool.start_all()
         is_large = graph.size >= policy.VERTICES_TO_SHARE
         self._together = max(self._threads // self._count, 1) if is_large else 1
@@ -134,8 +137,8 @@ class Cooled(Search):
             tally[layout.WEIGHT] = self._grades[is_member].sum(dtype=np.int64)
             gains = yield from _gains_of(graph.lists, self._grades, is_member)
             walkers.append(self._new_walker(is_member, gains, tally, self._together))
-        self._walkers = walkers
-        yield policy.ENTRY_COST * graph.size * self._count
+            self._walkers = walkers if len(walkers) == self._count else []
+            yield policy.ENTRY_COST * graph.size
 
     def _launch(self, temperature: float, effort: int, steps: int) -> None:
         walkers, together = self._walkers, self._together

@@ -13,6 +13,7 @@ from cliquegpu.run import policy, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
+from cliquegpu.system.errors import INT64_MAX
 
 
 class ListWalkers:
@@ -29,9 +30,10 @@ class ListWalkers:
             saved
             or dict.fromkeys(schema.LIST_WALKERS.keys) | {"region_hits": policy.FIRST_REGION_HITS},
         )
-        self.count = count or walkers_for(job, graph)
+        self.count = count or min(walkers_for(job, graph), job.walkers or INT64_MAX)
         self.cooling = Cooling(job, graph.cost, saved["cooling"])
         kinds: list[type[Cooled]] = [Sweeps if suits_sweeps(graph) else EjectionChains]
+        self._likelier = kinds[0].name
         stored, has_trials = saved["walkers"] or {}, policy.TRIAL_COST * graph.cost < budget_of(job)
         is_sparse = has_trials and graph.cost <= policy.MOST_NON_NEIGHBOURS_FOR_KICKS * graph.size
         kinds += [EjectionChains, Sweeps] * has_trials + [LongChains] * is_sparse
@@ -68,7 +70,10 @@ class ListWalkers:
         """They add up to 1."""
         names = [*self._walkers]
         if not self.cooling.is_trial and all(one.result for one in self._walkers.values()):
-            names = [max(names, key=lambda name: self._walkers[name].result)]
+            leader = max(names, key=lambda name: self._walkers[name].result)
+            least = (1 - policy.CLOSE_RESULT) * self._walkers[leader].result
+            is_close = self._likelier == Sweeps.name and self._walkers[Sweeps.name].result >= least
+            names = [*dict.fromkeys([leader, *[Sweeps.name] * is_close])]
         least, most = policy.REGION_SHARES
         regions = most if self.cooling.is_over else least + (most - least) * self._region_hits
         combining = policy.COMBINING_SHARES[self.cooling.is_over] * self.combining.has_work

@@ -46,8 +46,8 @@ class Matrices:
         for matrix in self.open.values():
             claims[matrix.component] *= matrix.promise
         for name, matrix in self.open.items():
-            is_sure = self.is_favoured[matrix.component] or not is_trial
-            lead = policy.LEADER_SHARES[bool(is_sure)] if matrix.leads else policy.TRAILING_SHARE
+            lead = policy.LEADER_SHARES[not is_trial] if matrix.leads else policy.TRAILING_SHARE
+            lead = policy.FAVOURED_SHARE if self.is_favoured[matrix.component] else lead
             shares[name] = lead * float(claims[matrix.component] / claims.sum())
         return shares
 

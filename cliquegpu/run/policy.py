@@ -71,7 +71,8 @@ MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proo
 MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
 MATRIX_TRIAL = 25_000  # effort for each vertex; walkers need about this to build their first sets
 MOST_HITS = 8  # a component's share grows with the hits on its best set up to here, and then falls
-LEADER_SHARES = (0.3, 0.95)  # of a matrix that has the better set, during trials and after them
+LEADER_SHARES = (0.3, 0.6)  # of a matrix with the better set: in trials, and then, as lists gain late
+FAVOURED_SHARE = 0.95  # of one so dense that steps on lists are slow
 TRAILING_SHARE = 0.03  # of one that has not, since it may catch up
 
 # The search on lists.
@@ -105,6 +106,7 @@ HANDOVER_COST = 8  # effort for an entry; at least that is left, to take the las
 NEGLIGIBLE_SHARE = 1e-4  # of the weight; on a huge graph, such a gain is not worth a late end
 TRIAL_SHARE = 0.25  # of the budget; a longer cycle goes to the best kind of walker alone
 TRIAL_COST = 5000  # effort for an entry; a smaller budget leaves too little to compare walkers
+CLOSE_RESULT = 0.003  # `anneal` shares it if so close, where it suits: short cycles underrate it
 OPEN_BUDGET = 10  # seconds, which stand for the budget of a run without one
 FIRST_COOLED_ROUND, COOLED_ROUNDS = 200_000, 50  # a round grows with that part of the effort so far
 PUBLISHING_COST = 30  # effort for an entry between two merges, which then take a few percent
