@@ -54,7 +54,6 @@ def choose_algorithm(name: str, params: Mapping[str, object], lists_all: bool) -
         raise OptionError(f"{name} is a heuristic and cannot list all cliques; use exact")
     for param in params:
         if param not in known:
-            raise OptionError(
-                f"{algorithm.name} has no parameter {param!r}; it takes {', '.join(known) or 'none'}"
-            )
+            others = ", ".join(known) or "none"
+            raise OptionError(f"{algorithm.name} has no parameter {param!r}; it takes {others}")
     return algorithm(**params)

@@ -14,6 +14,7 @@ from cliquegpu_kernels.layout import Array
 _KERNEL = CpuKernel("heuristics.chains", "advance_chains")
 _HOT, _COLD = (0.12, 0.19), (0.05, 0.025)  # of a typical grade, for equal and for unequal weights
 _LOSSES_TO_A_GRADE = 4.5  # where chains lose far less than a grade, their losses set the scale
+_STEADY_SCALE = 1.15  # without cooling; on dense graphs, they find most while this hot
 _NOISE = 0.6
 _FIRST_LOSS = 0.3  # of the mean grade; each time this halves the chance to begin a chain
 _VERTICES_FOR_A_MOVE = 32  # of a batch; more chains would often spoil each other
@@ -58,6 +59,7 @@ class EjectionChains(Cooled):
         """It also fits the noise to that scale."""
         losses, bits = sum(one.tally for one in self._walkers)[layout.LOSSES :]  # type: ignore[index]
         scale = min(self._typical, _LOSSES_TO_A_GRADE * 2 ** (bits / losses) if losses else np.inf)
+        scale = scale if self._cooling else _STEADY_SCALE * self._typical
         self._walkers = [one._replace(noise=int(256 * _NOISE * scale)) for one in self._walkers]
         hot, cold = (scale * float(np.interp(self._spread, (0, 1), one)) for one in (_HOT, _COLD))
         return hot, cold

@@ -42,10 +42,17 @@ class Cooled(Search):
     """Their arrays, once they are set up."""
 
     def __init__(
-        self, sets: ComponentSets, job: Job, cooling: Cooling, count: int, saved: State | None
+        self,
+        sets: ComponentSets,
+        job: Job,
+        cooling: Cooling | None,
+        count: int,
+        saved: State | None,
     ) -> None:
+        """Without a `cooling`, they stay hot."""
         super().__init__()
         self._sets, self._job, self._cooling, self._saved = sets, job, cooling, saved
+        self._first = sets.is_chosen.copy()  # a trial is fair only if all kinds start alike
         self._count = len(saved["tallies"]) if saved else count
         self._pool = self.resources.enter_context(ThreadPool(job.threads - 1))
         self._walkers, self._stages = [], self._set_up()
@@ -58,7 +65,7 @@ class Cooled(Search):
             self.effort += next(self._stages, 0)
             return
         hot, cold = self._temperatures()
-        progress = self._cooling.progress
+        progress = self._cooling.progress if self._cooling else 0
         temperature = hot * (cold / hot) ** progress * min((1 - progress) / _QUENCH, 1)
         self._launch(temperature, round.effort, round.steps_left)
         weight = self._unit * max(int(one.tally[layout.BEST_WEIGHT]) for one in self._walkers)
@@ -74,7 +81,7 @@ class Cooled(Search):
             self.result = max(self._sets.merge_walker(one, self.name) for one in found)
         for index, one in enumerate(self._walkers):
             # After the last cycle they go on cold, and only a gain is news.
-            best = one.tally[layout.BEST_WEIGHT] if self._cooling.is_over else -1
+            best = one.tally[layout.BEST_WEIGHT] if self._cooling and self._cooling.is_over else -1
             self._published[index] = one.tally[layout.BEST_WEIGHT] = int(best)
         self._published_at = self.effort
         return found
@@ -129,7 +136,7 @@ class Cooled(Search):
             self._count, np.uint64
         )
         for index, key in enumerate((keys >> 2).tolist()):
-            is_member, tally = self._sets.is_chosen.copy(), np.zeros(layout.TALLY_WORDS, np.int64)
+            is_member, tally = self._first.copy(), np.zeros(layout.TALLY_WORDS, np.int64)
             if saved:
                 is_member = np.unpackbits(saved["sets"][index], count=graph.size).view(bool)
                 tally[:] = saved["tallies"][index]

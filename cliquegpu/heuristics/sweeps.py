@@ -16,7 +16,7 @@ from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
 from cliquegpu_kernels.cpu.heuristics.cooling_layout import LANES
 from cliquegpu_kernels.layout import Array
 
-_advance = CpuKernel("heuristics.anneal", "advance_anneal")
+_ADVANCE = {size: CpuKernel("heuristics.anneal", "advance_anneal", size) for size in (1, 2, 4)}
 _colour = CpuKernel("heuristics.anneal", "colour_breadth_first")
 _copy_lists = CpuKernel("heuristics.anneal", "copy_lists")
 
@@ -105,7 +105,7 @@ class Sweeps(Cooled):
         return self._range
 
     def _kernel(self) -> CpuKernel:
-        return _advance._replace(variant=self._walkers[0].gains.itemsize)
+        return _ADVANCE[self._walkers[0].gains.itemsize]
 
     def _members_of(self, walker: Any) -> layout.Bytes:
         members: layout.Bytes = walker.is_member

@@ -75,6 +75,7 @@ class ListWalkers:
             is_close = self._likelier == Sweeps.name and self._walkers[Sweeps.name].result >= least
             names = [*dict.fromkeys([leader, *[Sweeps.name] * is_close])]
         least, most = policy.REGION_SHARES
+        least = policy.REGIONS_BESIDE_KICKS if names[0] == "kick" else least
         regions = most if self.cooling.is_over else least + (most - least) * self._region_hits
         combining = policy.COMBINING_SHARES[self.cooling.is_over] * self.combining.has_work
         shares = dict.fromkeys(names, (1 - regions) / len(names)) | {"regions": regions}

@@ -71,7 +71,10 @@ MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proo
 MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
 MATRIX_TRIAL = 25_000  # effort for each vertex; walkers need about this to build their first sets
 MOST_HITS = 8  # a component's share grows with the hits on its best set up to here, and then falls
-LEADER_SHARES = (0.3, 0.6)  # of a matrix with the better set: in trials, and then, as lists gain late
+LEADER_SHARES = (
+    0.3,
+    0.6,
+)  # of a matrix with the better set: in trials, and then, as lists gain late
 FAVOURED_SHARE = 0.95  # of one so dense that steps on lists are slow
 TRAILING_SHARE = 0.03  # of one that has not, since it may catch up
 
@@ -87,6 +90,7 @@ COVER_SHARE = 0.3  # on a larger graph, so that even a short run has a good set
 LAST_COVER_STAGES = 2  # when a run ends before its cover; more would end it late
 LARGEST_SECOND_FLOW = 500_000  # entries; presolve has bounded the whole, so it adds little
 REGION_SHARES = (0.02, 0.5)  # while they find nothing, and while every batch gains
+REGIONS_BESIDE_KICKS = 0.35  # the least share where `kick` leads; their rare gains count there
 FIRST_REGION_HITS = 0.3  # the part of their batches that counts as gaining, before they are tried
 GAIN_MEMORY = 0.9  # what is left of earlier gains after a round's effort
 REGIONS_AT_A_TIME = 4  # more would overlap too often
@@ -181,6 +185,8 @@ TENURE_RATIO = 2  # structured graphs can trap a search at the tenures that suit
 PENALISED_SHARE = 0.75  # of the vertices should carry a penalty, by the rule of Pullan and Hoos
 SHORT_DELAY_RATIO = 8  # that rule often overshoots, so a delay this many times shorter runs too
 MOST_NON_NEIGHBOURS_FOR_KICKS = 24  # of an average vertex; with more, packed bits are faster
+CHAIN_DENSITY, MOST_CHAIN_NEIGHBOURS = 0.15, 180  # of non-edges; with more, `tabu` is far faster
+CHAINS_FROM = 100 * MS  # setting them up would show in a shorter run
 REPAIR_SLACK = 2  # a clique this close to the number of colours suggests that a full one exists
 
 # Their walkers.

@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 
+import networkx as nx
 import pytest
 
 from cliquegpu import Graph, InputError, OptionError, read, solve
@@ -207,7 +208,7 @@ def test_networks_send_their_core_or_their_lists(client):
     assert solve(graph, client=client).size == solve(graph).size
     sparse = as_lists(gnp(600, 0.012, seed=1).graph)
     annealed = solve(sparse, complement=True, steps=200_000, client=client)
-    assert annealed.strategy in ("kick", "regions")
+    assert annealed.strategy in ("anneal", "chains", "combining", "regions")
     assert annealed.statistics == {"islands": 2}
 
 
@@ -228,3 +229,11 @@ def test_wrong_use(client, monkeypatch):
     monkeypatch.setattr(worker_state, "version", lambda _: next(versions, "2.0"))
     with pytest.raises(InputError, match=r"a worker has cliquegpu 2\.0, and this machine 1\.0"):
         solve(GRAPH, client=client)
+
+
+def test_islands_of_anneal_search_a_sparse_graph_as_lists(client):
+    network = nx.random_regular_graph(5, 3000, 1)
+    options = {"algorithm": "anneal", "complement": True, "seed": 1}
+    result = solve(network, steps=400_000, client=client, **options)
+    assert (result.steps, result.statistics["islands"]) == (400_000, 2)
+    assert result.size > 1.05 * solve(network, steps=1, **options).size

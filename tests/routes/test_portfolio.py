@@ -11,6 +11,8 @@ from cliquegpu.routes.auto import Auto
 from cliquegpu.routes.portfolio import portfolio
 from cliquegpu.routes.portfolio.strategy import Score
 from cliquegpu.routes.portfolio.turns import leaders
+from cliquegpu.run import policy
+from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop
@@ -177,3 +179,15 @@ def test_each_family_falls_to_the_strategies_made_for_it(name, size, strategies,
 def test_repair_gets_a_bonus_where_the_colouring_is_tight():
     spent = efforts(model_rb(56, seed=1).graph, 6_000_000)
     assert spent["repair"] > 2 * spent["dls"]
+
+
+def test_chains_join_on_a_weighted_graph_with_few_non_edges(tmp_path, monkeypatch, no_proof):
+    monkeypatch.setattr(policy, "CHAINS_FROM", 0)
+    graph, file = gnp(200, 0.9, seed=1, max_weight=50).graph, tmp_path / "run"
+    one, two = (solve(graph, steps=300_000, seed=1, threads=at, checkpoint=file) for at in (1, 2))
+    before = read_checkpoint(file)["state"]["runners"]["chains"]
+    assert one.clique == two.clique
+    assert before["score"]["best"] > 0.95 * one.weight
+    solve(graph, steps=900_000, resume=file, checkpoint=file)
+    after = read_checkpoint(file)["state"]["runners"]["chains"]
+    assert (after["schedule"]["tallies"][:, 1] > before["schedule"]["tallies"][:, 1]).all()

@@ -8,8 +8,13 @@ from cliquegpu.backends.cpu import default_walkers
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.heuristics.tabu import Tabu
+from cliquegpu.routes.portfolio.chain_strategy import ChainStrategy
 from cliquegpu.routes.portfolio.prover import Prover
-from cliquegpu.routes.portfolio.strategies import first_strategies, strategies_for_colouring
+from cliquegpu.routes.portfolio.strategies import (
+    first_strategies,
+    strategies_for_colouring,
+    suits_chains,
+)
 from cliquegpu.routes.portfolio.strategy import Strategy
 from cliquegpu.routes.portfolio.turns import PROOF, Turns
 from cliquegpu.run import policy, schema
@@ -39,6 +44,7 @@ class Portfolio(Search):
         """The last one runs on this thread."""
         self._background: Background | None = None
         self._has_own_gpu = self._has_used_classes = False
+        self._awaits_chains = suits_chains(self._graph)
         if names_gpu(job.device):  # a card that was asked for must work
             self._choose_device(Workload(self._graph.vertex_count))
 
@@ -107,12 +113,19 @@ class Portfolio(Search):
         self.devices.append(Turns(strategies, self._prover, scheduler))
 
     def _late_strategies(self) -> list[Strategy]:
-        """Those that need the proof's colouring, the first time that there is one."""
-        classes = self._prover and self._prover.classes
-        if not classes or self._has_used_classes:
-            return []
-        self._has_used_classes = True
-        return strategies_for_colouring(self._graph, classes)
+        """`repair` needs the proof's colouring, and `chains` would slow a short run."""
+        classes, late = self._prover and self._prover.classes, []
+        if classes and not self._has_used_classes:
+            self._has_used_classes = True
+            late = strategies_for_colouring(self._graph, classes)
+        if (
+            self._awaits_chains
+            and self.devices
+            and self.devices[-1].scheduler.total > policy.CHAINS_FROM
+        ):
+            self._awaits_chains = False
+            late.append(ChainStrategy())
+        return late
 
     def _choose_device(self, workload: Workload) -> None:
         """Settle the device and the number of walkers, which all batches then share."""

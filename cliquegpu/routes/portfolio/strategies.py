@@ -57,5 +57,12 @@ def strategies_for_colouring(graph: PackedGraph, classes: list[Array]) -> list[S
     ]
 
 
+def suits_chains(graph: PackedGraph) -> bool:
+    entries, vertices = int(graph.non_neighbour_counts.sum()), graph.vertex_count
+    return graph.is_weighted and entries <= min(
+        policy.CHAIN_DENSITY * vertices**2, policy.MOST_CHAIN_NEIGHBOURS * vertices
+    )
+
+
 def _cost(step: tuple[int, int], graph: PackedGraph) -> int:
     return step[0] + step[1] * tiles_for(graph.vertex_count)

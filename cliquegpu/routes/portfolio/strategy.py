@@ -24,6 +24,11 @@ class Score:
     trials: list[int] = field(default_factory=list)
     """The best weight of each of the latest turns."""
 
+    def add(self, weight: int) -> None:
+        self.hits = 1 if weight > self.best else self.hits + (weight == self.best)
+        self.best = max(self.best, weight)
+        self.trials = [*self.trials, weight][-policy.STALLED_TURNS :]
+
 
 class Strategy(Search):
     def __init__(
@@ -62,12 +67,9 @@ class Strategy(Search):
 
     def end_turn(self) -> None:
         """Note its score, and let a batch that has walked far enough grow."""
-        walkers, score = self._walkers, self.score
+        walkers = self._walkers
         assert walkers
-        weight = walkers.best.weight
-        score.hits = 1 if weight > score.best else score.hits + (weight == score.best)
-        score.best = max(score.best, weight)
-        score.trials = [*score.trials, weight][-policy.STALLED_TURNS :]
+        self.score.add(walkers.best.weight)
         walkers.backend.forget_best()
         depth, most = policy.WALK_DEPTH * self._job.problem.vertex_count, self._most_walkers
         while walkers.steps >= depth * self.turn_steps**2 and self.turn_steps < most:

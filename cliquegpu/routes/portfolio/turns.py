@@ -33,6 +33,7 @@ class Turns(Search):
         scheduler.run(self, part := self.parts[scheduler.part], round)
         if scheduler.left <= 0 and isinstance(part, Strategy):
             part.end_turn()
+            self.offer(part.best)
 
     def _begin_turn(self) -> None:
         strategies = [one for one in self.parts.values() if isinstance(one, Strategy)]

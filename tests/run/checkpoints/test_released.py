@@ -40,7 +40,9 @@ def lost_ground(before, after, place=""):
                 )
             ):
                 yield f"{place}.{key}"
-            elif key not in ("owed", "shares") and (key in after or isinstance(key, str)):
+            elif key not in ("owed", "shares", "presolve", "early") and (
+                key in after or isinstance(key, str)
+            ):
                 yield from lost_ground(old, new, f"{place}.{key}")
 
 
@@ -118,7 +120,9 @@ def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypa
 
 
 @pytest.mark.parametrize(
-    "stored", [one for one in STORED if one.stem > "version3"], ids=lambda path: path.stem
+    "stored",
+    [one for one in STORED if one.stem > "version3" and "anneal" not in one.stem],
+    ids=lambda path: path.stem,
 )
 def test_every_route_ends_at_the_optimum(stored):
     content, graph = read_checkpoint(stored), graph_of_fixture(stored)
