@@ -7,7 +7,6 @@ their sizes. Each peer is NAME=BINARY, with one of the names anneal, chils, numv
 """
 
 import argparse
-import resource
 import runpy
 import sys
 import tempfile
@@ -26,7 +25,7 @@ from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.search import Round
-from harness import Report, expected_rows, relabelled
+from harness import Report, expected_rows, peak_megabytes, relabelled
 
 SECONDS = 10
 MOST_FOR_NUMVC = 20_000  # vertices; FastVC takes larger graphs
@@ -41,6 +40,10 @@ RECORDS = {
     "C2000.9": 10999,
     "keller6": 8062,
 }
+WHOLE_RUN = (
+    "import sys, cliquegpu, scipy.sparse;"
+    "cliquegpu.solve(scipy.sparse.load_npz(sys.argv[1]), complement=True, device='cpu')"
+)
 SECTIONS = ["peers", "threads", "counts", "huge", "hard", "records"]
 
 
@@ -103,8 +106,10 @@ class Bench:
             efforts.append(walker.reports[:, 1].copy())
         search.close()
         busy = np.sum(efforts) / 64 / np.max(efforts, axis=1).sum()
+        self.report.add("64 threads: mean effort over the busiest's, by phase", [busy])
+        totals = np.sum(efforts, axis=0)
         self.report.add(
-            "64 threads: mean effort over the busiest's, by phase", [busy], at_least=0.8
+            "the least of their totals, over the mean", [totals.min() / totals.mean()], at_least=0.5
         )
 
     def huge(self) -> None:
@@ -124,8 +129,10 @@ class Bench:
         self.report.add("a sweep of 10 million over one of a million", [10 * rates[1] / rates[0]])
         self.report.add("seconds past the limit", [result.search_seconds - SECONDS], under=0.25)
         self.report.add("seconds outside the search", [outside], under=2)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        self.report.add("GB at the peak, with the making of the matrix", [peak], under=3)
+        with tempfile.TemporaryDirectory() as folder:
+            scipy.sparse.save_npz(file := Path(folder, "graph.npz"), matrix, compressed=False)
+            peak = peak_megabytes(sys.executable, "-c", WHOLE_RUN, file) / 1000
+        self.report.add("GB at the peak, with the matrix itself", [peak], under=3)
 
     def hard(self) -> None:
         folder = self._arguments.graphs / "hard"

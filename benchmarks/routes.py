@@ -19,7 +19,7 @@ from cliquegpu.graph.graph import lists_of
 from harness import Report, relabelled
 
 MOST_VERTICES = 20_000  # for the named heuristics, which need a matrix
-NAMED = ("dls", "tabu")  # the others are slower on graphs of this size
+NAMED = ("dls", "tabu", "anneal")  # the others are slower on graphs of this size
 DISJOINT = {
     "frb45-21-1": (45, [2]),
     "C1000.9": (68, [2, 5]),
