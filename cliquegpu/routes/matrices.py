@@ -83,7 +83,7 @@ class Matrix(Search):
     def promise(self) -> float:
         """A best set that is found again and again will soon be beaten, unless it is optimal."""
         hits = max(self._search.hits, 1) if self._search else 1
-        return max(min(hits, policy.MOST_HITS**2 / hits), 1)
+        return max(min(hits, policy.MOST_HITS, policy.STALLED_HITS / hits), 1)
 
     def advance(self, round: Round) -> None:
         """While it leads, it hears of no other set, or a tie could not be told from a loss."""

@@ -70,7 +70,8 @@ LARGEST_TRIAL = 30_000  # vertices; a larger matrix, of over 110 MB, is too cost
 MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proof's, and spare room
 MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
 MATRIX_TRIAL = 25_000  # effort for each vertex; walkers need about this to build their first sets
-MOST_HITS = 8  # a component's share grows with the hits on its best set up to here, and then falls
+MOST_HITS = 8  # a component's share grows with the hits on its best set, up to so many
+STALLED_HITS = 2000  # by here it has fallen back; keller graphs still improve after hundreds
 LEADER_SHARES = (
     0.3,
     0.6,
