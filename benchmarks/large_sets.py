@@ -138,7 +138,9 @@ class Bench:
         folder = self._arguments.graphs / "hard"
         for row in expected_rows(folder):
             graph, known = cliquegpu.read(folder / row["file"]), float(row["weight"])
-            result = solve(graph, complement=row["problem"] != "clique", target=known * (1 - 1e-9))
+            is_real = graph.weights is not None and graph.weights.dtype.kind == "f"
+            target = known * (1 - 1e-9) if is_real else int(known)
+            result = solve(graph, complement=row["problem"] != "clique", target=target)
             self.report.add(
                 f"{row['file']}: short of {known:g} by", [known - result.weight], under=known * 1e-8
             )

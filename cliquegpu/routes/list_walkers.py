@@ -75,7 +75,9 @@ class ListWalkers:
             is_close = self._likelier == Sweeps.name and self._walkers[Sweeps.name].result >= least
             names = [*dict.fromkeys([leader, *[Sweeps.name] * is_close])]
         least, most = policy.REGION_SHARES
-        least = policy.REGIONS_BESIDE_KICKS if names[0] == "kick" else least
+        is_structured = "kick" in self._walkers and Sweeps.name not in (self._likelier, names[0])
+        is_structured |= names[0] == "kick"
+        least = policy.REGIONS_WITH_FEW_EDGES if is_structured else least
         regions = most if self.cooling.is_over else least + (most - least) * self._region_hits
         combining = policy.COMBINING_SHARES[self.cooling.is_over] * self.combining.has_work
         shares = dict.fromkeys(names, (1 - regions) / len(names)) | {"regions": regions}
