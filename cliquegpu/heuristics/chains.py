@@ -1,5 +1,6 @@
 """Annealing by ejection chains: the search on lists for weights and for geometric graphs."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -27,12 +28,15 @@ class EjectionChains(Cooled):
     name = "chains"
     _longest, _later_loss, _whole_loss = 16, 0.35, 1.0  # the losses are in mean grades
 
+    def _prepare(self) -> Iterator[None]:
+        self._spread, self._typical = spread_of(self._grades), float(self._grades.mean())
+        return iter(())
+
     def _new_walker(
         self, is_member: Flags, gains: Array, tally: Array, threads: int
     ) -> layout.Chains:
         lists, size = self._sets.graph.lists, len(gains)
         require_memory(9 * size * threads, f"searching {size:,} vertices on {threads} threads")
-        self._spread, self._typical = spread_of(self._grades), float(self._grades.mean())
         cells = np.zeros((threads, 2 * size), np.int32)
         cells[:, ::2] = gains
         batch = min(size // (_VERTICES_FOR_A_MOVE * self._longest) + 1, _LARGEST_BATCH)

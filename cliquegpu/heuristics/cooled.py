@@ -107,7 +107,7 @@ class Cooled(Search):
 
     def _prepare(self) -> Iterator[None]:
         """Make what all walkers share, in stages."""
-        return iter(())
+        raise NotImplementedError
 
     def _new_walker(
         self, is_member: Flags, gains: Array, tally: Array, threads: int

@@ -32,11 +32,13 @@ class IndependentSets(Nested):
         algorithm: Algorithm,
         start: Start,
         details: Details,
-        rest: tuple[bool, bool],
+        takes_lists: bool,
+        is_local: bool,
     ) -> None:
-        """`start` gets what is left. `rest` says whether it takes lists, and if it is local."""
+        """`start` gets what is left. The flags say if it takes lists, and if it runs here."""
         self._job, self._algorithm, self._start = job, algorithm, start
-        self._takes_lists, self._may_keep_early = rest[0], all(rest) and algorithm.is_portfolio
+        self._takes_lists = takes_lists
+        self._may_keep_early = takes_lists and is_local and algorithm.is_portfolio
         self._graph = graph = Conflicts.of(job.problem)
         super().__init__(int(graph.weights.sum()), details)
         saved = job.saved or {"presolve": None, "early": None}
@@ -102,18 +104,17 @@ class IndependentSets(Nested):
         )
         return policy.PRESOLVE_SHARES["on trial" if is_on_trial else "fruitless"]
 
-    def _start_early(self, saved: State | None) -> None:
+    def _start_early(self, saved: State | None) -> Search:
         job = self._job._replace(
             problem=self._graph.as_problem(as_matrix=False), saved=saved, may_prove=False
         )
-        self.pass_to(SparseSearch(job, self._algorithm, None if saved else self._sets))
+        return self.pass_to(SparseSearch(job, self._algorithm, None if saved else self._sets))
 
     def _search_early(self, round: Round) -> int:
-        effort_before = self.part.effort if self.part else 0
-        if not self.part:
-            self._start_early(None)
+        part = self.part or self._start_early(None)
+        effort_before = part.effort
         super().advance(round)
-        return self.part.effort - effort_before if self.part else 0
+        return part.effort - effort_before
 
     def _end_presolve(self, reduced: ReducedGraph, round: Round) -> None:
         """A search that is well under way goes on, unless its graph has shrunk a lot."""

@@ -68,9 +68,12 @@ def start_search(
 
     # A GPU, and a cluster's proof, take only a matrix.
     takes_lists = not (names_gpu(job.device) or (algorithm.is_exact and on_cluster))
-    rest = takes_lists, not on_cluster
     return prepare(
-        stage, lambda job: IndependentSets(job, algorithm, start_rest, details, rest), job
+        stage,
+        lambda job: IndependentSets(
+            job, algorithm, start_rest, details, takes_lists, not on_cluster
+        ),
+        job,
     )
 
 
