@@ -2,7 +2,7 @@
 
     python benchmarks/gpu_rates.py [--device cuda:1] [GRAPH...]
 
-Without graphs of your own, it generates one for each place where a walker's state can live.
+Without graphs of your own, it generates one for each way in which threads serve a walker.
 """
 
 import argparse

@@ -110,14 +110,16 @@ def _check_card(device: str, card: "Card", show: Show) -> Findings:
 
 
 def _rate(device: str, show: Show) -> Findings:
-    from cliquegpu_cli.gpu_checks import RATE_VERTICES, step_rate
+    from cliquegpu_cli.step_rates import step_rates
 
-    rate, walkers = step_rate(device)
-    show(
-        f"  {rate / 1e6:,.1f} million steps a second: "
-        f"{walkers:,} walkers on {RATE_VERTICES:,} vertices"
-    )
-    return {"steps_per_second": round(rate), "walkers": walkers}
+    rates = []
+    for rate in step_rates(device):
+        show(
+            f"  {rate.steps_per_second / 1e6:,.1f} million steps a second: {rate.search}, "
+            f"{rate.walkers:,} walkers on {rate.vertices:,} vertices"
+        )
+        rates.append(rate._asdict())
+    return {key: rates[0][key] for key in ("steps_per_second", "walkers")} | {"rates": rates}
 
 
 def _versions() -> Findings:

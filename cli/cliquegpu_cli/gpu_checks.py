@@ -1,4 +1,4 @@
-"""Checks a GPU against the CPU, and measures both."""
+"""Checks a GPU against the CPU."""
 
 import functools
 from collections.abc import Iterator
@@ -7,66 +7,95 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cliquegpu import solve
 from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends import open_backend
-from cliquegpu.backends.protocol import Kernel
+from cliquegpu.backends.protocol import Kernel, Workload
 from cliquegpu.graph.generators import gnp
-from cliquegpu.graph.graph import storage_of
+from cliquegpu.graph.graph import Graph, storage_of
+from cliquegpu.heuristics import sweeps
+from cliquegpu.heuristics.anneal import Anneal
 from cliquegpu.heuristics.heuristic import Heuristic
+from cliquegpu.heuristics.two_stage import TwoStageTabu
 from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.run.job import Job
+from cliquegpu.run.limits import Limits
 from cliquegpu.run.problem import Problem
+from cliquegpu.run.search import Round
+from cliquegpu_cli.step_rates import sparse_graph
 from cliquegpu_kernels.cuda.programs import LEADER, Program
-from cliquegpu_kernels.layout import PackedGraph
+from cliquegpu_kernels.layout import PackedGraph, TabuSettings
 
 TRIAL_WALKERS = 67  # leaves the last block part empty
 TRIAL_ROUNDS = (1, 30, 300, 3000)
-RATE_VERTICES = 2000
-RATE_SECONDS = 2.0
+_BLOCK_VERTICES = 6200  # more than any one warp serves
 
 
 class Trial(NamedTuple):
     description: str
-    heuristic: Heuristic
+    heuristic: Heuristic | None
+    """None stands for `anneal`, on lists."""
     is_weighted: bool
     vertices: int = 300
+    least_capacity: int = 0
+    """A small graph then stands in for one of so many vertices."""
 
     def __str__(self) -> str:
-        return f"{self.description}, {self.vertices:,} {'weighted ' * self.is_weighted}vertices"
+        text = f"{self.description}, {self.vertices:,} {'weighted ' * self.is_weighted}vertices"
+        return text + f", as for {self.least_capacity:,}" * bool(self.least_capacity)
 
     @property
     def graph(self) -> PackedGraph:
         return _trial_graph(self.vertices, self.is_weighted)
 
+    @property
+    def workload(self) -> Workload:
+        if not self.heuristic:
+            return Workload(0, (sweeps.KERNEL,))
+        return self.heuristic.workload(self.graph)._replace(least_capacity=self.least_capacity)
+
 
 def trials() -> list[Trial]:
-    """Between them, they launch every variant of every kernel in the table of algorithms."""
-    found = []
+    """Between them, they launch every variant of every kernel."""
+    found = [Trial(Anneal.name, None, is_weighted, 3000) for is_weighted in (False, True)]
     for (_, kernels), trial in _trials_by_kernels().items():
-        # No size fills its last chunk, so that some lanes have no vertices.
-        chunks = [one.chunk_vertices for one in kernels[0].programs if one.in_registers]
-        sizes = [*(chunk - 600 for chunk in chunks), chunks[-1] + 1] if chunks else [trial.vertices]
-        found += [trial._replace(vertices=size) for size in sizes]
-    return sorted(found, key=lambda trial: trial.vertices)
+        for program in kernels[0].programs:
+            if program.spills:
+                found.append(trial._replace(least_capacity=program.most_vertices))
+            elif program.whole_block:
+                found.append(trial._replace(vertices=_BLOCK_VERTICES))
+            elif program.slice_words:  # some lanes have no vertices
+                found.append(trial._replace(vertices=program.most_vertices - 600))
+            else:
+                found.append(trial)
+    return sorted(found, key=lambda trial: (trial.vertices, trial.is_weighted))
 
 
 def all_programs() -> list[Program]:
     """Every variant of the CUDA source that a search can need."""
-    kernels = [kernel for _, some in _trials_by_kernels() for kernel in some]
+    kernels = [sweeps.KERNEL, *(kernel for _, some in _trials_by_kernels() for kernel in some)]
     return sorted({LEADER, *(program for kernel in kernels for program in kernel.programs)})
 
 
 def check_kernels(device: str) -> Iterator[tuple[Trial, str | None]]:
     """Run each trial on the device and on the CPU. Yields it with the first difference, if any."""
     for trial in trials():
-        yield trial, _first_difference(device, trial)
+        yield trial, first_difference(device, trial)
 
 
-def step_rate(device: str) -> tuple[float, int]:
-    """Steps a second on a graph like C2000.9, and the default number of walkers that took them."""
-    graph = gnp(RATE_VERTICES, 0.9, seed=1).graph
-    result = solve(graph, algorithm="dls", device=device, time_limit=RATE_SECONDS, seed=1)
-    return result.steps / result.search_seconds, result.walkers
+def first_difference(device: str, trial: Trial) -> str | None:
+    if not (heuristic := trial.heuristic):
+        return _difference_on_lists(device, trial)
+    with (
+        closing(open_backend(device, TRIAL_WALKERS, None, trial.workload)) as gpu,
+        closing(open_backend("cpu", TRIAL_WALKERS, None, trial.workload)) as cpu,
+    ):
+        both = [heuristic.create_walkers(backend, trial.graph, 1) for backend in (gpu, cpu)]
+        for steps in TRIAL_ROUNDS:
+            for walkers in both:
+                walkers.run_round(steps, walkers.steps + steps * TRIAL_WALKERS)
+            if difference := search_difference(*both):
+                return difference
+    return None
 
 
 def search_difference(one: Walkers, other: Walkers) -> str | None:
@@ -89,7 +118,8 @@ def _trials_by_kernels() -> dict[tuple[str, tuple[Kernel, ...]], Trial]:
         for detail, params in kind.trials.items()
         for is_weighted in (False, kind.takes_weights)
     )
-    return {(one.description, one.heuristic.workload(one.graph).kernels): one for one in every}
+    two_stage = Trial(TwoStageTabu.name, TwoStageTabu(TabuSettings(6, 5, 600)), False)
+    return {(one.description, one.workload.kernels): one for one in (*every, two_stage)}
 
 
 def _differences(one: Any, other: Any, place: str) -> Iterator[str]:
@@ -103,23 +133,25 @@ def _differences(one: Any, other: Any, place: str) -> Iterator[str]:
         yield place
 
 
-def _first_difference(device: str, trial: Trial) -> str | None:
-    heuristic, graph = trial.heuristic, trial.graph
-    with (
-        closing(open_backend(device, TRIAL_WALKERS, None, heuristic.workload(graph))) as gpu,
-        closing(open_backend("cpu", TRIAL_WALKERS, None, heuristic.workload(graph))) as cpu,
-    ):
-        both = [heuristic.create_walkers(backend, graph, 1) for backend in (gpu, cpu)]
-        for steps in TRIAL_ROUNDS:
-            for walkers in both:
-                walkers.run_round(steps, walkers.steps + steps * TRIAL_WALKERS)
-            if difference := search_difference(*both):
-                return difference
-    return None
+def _difference_on_lists(device: str, trial: Trial) -> str | None:
+    graph, steps = sparse_graph(trial.vertices, trial.is_weighted), sum(TRIAL_ROUNDS)
+    problem, outcomes = _problem_of(graph)._replace(complement=True), []
+    for job in (Job(problem, Limits(steps=steps), 1, one) for one in (device, "cpu")):
+        with closing(Anneal().start(job)) as search:
+            while search.steps < steps:
+                search.advance(Round(steps_left=steps - search.steps))
+            search.finish()
+            outcomes.append(search.snapshot())
+    place = next(_differences(outcomes[0], outcomes[1], ""), None)
+    return place and place.strip()
 
 
 @functools.lru_cache(maxsize=2)
 def _trial_graph(vertices: int, is_weighted: bool) -> PackedGraph:
     graph = gnp(vertices, 0.8, seed=vertices, max_weight=2**40 if is_weighted else None).graph
+    return _problem_of(graph).pack()
+
+
+def _problem_of(graph: Graph) -> Problem:
     weights = None if graph.weights is None else graph.weights.astype(np.int64)
-    return Problem(storage_of(graph), weights).pack()
+    return Problem(storage_of(graph), weights)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cliquegpu.api import precompile
 from cliquegpu.backends import compiling
-from cliquegpu.backends.cpu import CpuBackend, default_walkers
+from cliquegpu.backends.cpu import default_walkers
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.exact.plain import PlainProof, plain_bound
 from cliquegpu.graph import bitmatrix
@@ -136,7 +136,7 @@ class WarmUp(Nested):
             strategy.heuristic.may_unroll = False
         count = min(policy.FIRST_WALKERS_FOR_A_THREAD * job.threads, self.details.walkers)
         packed = job._replace(problem=Problem(graph))
-        strategy.place(packed, lambda walkers: CpuBackend(walkers, job.threads), count, count)
+        strategy.place(packed, "cpu", count, count)
         return self.own(strategy)
 
 

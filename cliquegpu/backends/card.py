@@ -2,7 +2,7 @@
 
 import contextlib
 
-from cliquegpu.backends.batch import blank_batch, walker_bytes
+from cliquegpu.backends.batch import blank_batch
 from cliquegpu.backends.protocol import Leader, Workload
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.packed import graph_bytes, pack_graph
@@ -10,9 +10,10 @@ from cliquegpu.system.machine import available_memory, in_units
 from cliquegpu_kernels.cuda.batch import FILLING_WARPS, DeviceBatch
 from cliquegpu_kernels.cuda.device import DeviceArray, Gpu
 from cliquegpu_kernels.cuda.installation import GpuError
-from cliquegpu_kernels.cuda.programs import LEADER, program_for
+from cliquegpu_kernels.cuda.programs import LEADER, MOST_VERTICES
 
 _RESERVE_BYTES = 32 << 20  # for the kernels' code, small arrays and the allocator's rounding
+_SPILL_BYTES = 8 << 20  # that the driver sets aside for each multiprocessor, if a kernel spills
 
 
 class CardShare:
@@ -23,29 +24,38 @@ class CardShare:
         self.batch: DeviceBatch
         self.arrays: list[DeviceArray] = []
         vertices = workload.vertices
-        self._free = self.gpu.reclaim_memory()
+        if vertices > MOST_VERTICES:
+            raise MemoryError(
+                f"a GPU takes matrices of up to {MOST_VERTICES:,} vertices; use the CPU"
+            )
+        self._free, self._each = self.gpu.reclaim_memory(), workload.walker_bytes
         self._fixed = graph_bytes(vertices) + 8 * vertices + workload.extra_bytes + _RESERVE_BYTES
-        self._each = walker_bytes(vertices, workload.penalties) + 8 + workload.extra_walker_bytes
+        programs = [workload.program_of(kernel) for kernel in workload.kernels]
+        self._fixed += self.multiprocessors * _SPILL_BYTES * any(one.spills for one in programs)
+        for program in (*programs, LEADER):
+            self.gpu.compile(program)
+        self._wave = FILLING_WARPS * self.multiprocessors
+        if programs:
+            shape = programs[0].shape(vertices)
+            self._wave = shape.walkers * self.gpu.resident_blocks(programs[0], shape)
 
     def default_walkers(self) -> int:
-        """Enough to fill the card, as far as they fit. They start in the host's memory."""
-        share = int(self._free * self._workload.memory_share)
-        room = min(share - self._fixed, available_memory() // 2)
-        return max(1, min(FILLING_WARPS * self.multiprocessors, room // self._each))
+        """As many as the card runs at once, as far as they fit. They start in the host's memory."""
+        share = int((self._free - self._fixed) * self._workload.memory_share)
+        return max(1, min(self._wave, min(share, available_memory() // 2) // self._each))
 
     def prepare(self) -> None:
         """Raises GpuError or MemoryError, with the remedy, unless the card can do its work."""
+        if self._workload.is_planned:
+            return
         walkers, vertices = self.walkers.stop - self.walkers.start, self._workload.vertices
         if (needed := self._fixed + walkers * self._each) > self._free:
-            fitting = (self._free - self._fixed) // self._each
+            fitting, graph = (self._free - self._fixed) // self._each, f" on {vertices:,} vertices"
             raise MemoryError(
-                f"{walkers:,} walkers on {vertices:,} vertices would need {in_units(needed)} of "
+                f"{walkers:,} walkers{graph * bool(vertices)} would need {in_units(needed)} of "
                 f"memory on {self.device}, and {in_units(self._free)} is free; use "
                 + (f"at most {fitting:,} walkers, or the CPU" if fitting > 0 else "the CPU")
             )
-        for kernel in self._workload.kernels:
-            self.gpu.compile(program_for(kernel.programs, vertices))
-        self.gpu.compile(LEADER)
         self._try_out()
 
     def close(self) -> None:

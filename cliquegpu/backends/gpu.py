@@ -15,7 +15,6 @@ from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Kernel, Leader, Wor
 from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cuda.batch import DeviceBatch
-from cliquegpu_kernels.cuda.programs import program_for
 from cliquegpu_kernels.layout import Batch, Colony, PackedGraph
 
 Answer = TypeVar("Answer")
@@ -33,7 +32,7 @@ class _Copies(NamedTuple):
 class GpuBackend:
     def __init__(self, indices: Sequence[int], walkers: int | None, workload: Workload) -> None:
         """Each card gets walkers in proportion to its multiprocessors. One with none is unused."""
-        cards = []
+        cards, self._workload = [], workload
         for index in indices:
             with blaming(f"cuda:{index}"):
                 cards.append(CardShare(index, workload))
@@ -56,32 +55,32 @@ class GpuBackend:
         def load_own(card: CardShare) -> None:
             card.batch = DeviceBatch(card.gpu, graph, _cut(batch, card.walkers))
 
-        self._on_each(load_own)
+        self.on_each(load_own)
 
     def advance(self, kernel: Kernel, walkers: int, *arguments: object) -> int:
         def advance_own(card: CardShare) -> int:
             if (own := min(card.walkers.stop, walkers) - card.walkers.start) <= 0:
                 return 0
-            program = program_for(kernel.programs, card.batch.vertices)
+            program = self._workload.program_of(kernel)
             return kernel.cuda(card.batch, program, own, *_as_on(card, arguments)) or 0
 
-        return sum(self._on_each(advance_own))
+        return sum(self.on_each(advance_own))
 
     def apply(self, kernel: Kernel, *arguments: object) -> None:
         arrays = dict(
-            self._on_each(lambda card: (card, kernel.cuda(card.batch, *_as_on(card, arguments))))
+            self.on_each(lambda card: (card, kernel.cuda(card.batch, *_as_on(card, arguments))))
         )
         if not (exchange := kernel.exchange):
             return
         if len(arrays) > 1:
             pooled = exchange.pool(
-                self._on_each(lambda card: [*map(card.gpu.download, arrays[card])])
+                self.on_each(lambda card: [*map(card.gpu.download, arrays[card])])
             )
-            arrays = dict(self._on_each(lambda card: (card, [*map(card.gpu.upload, pooled)])))
-        self._on_each(lambda card: exchange.finish(card.batch, *arrays[card]))
+            arrays = dict(self.on_each(lambda card: (card, [*map(card.gpu.upload, pooled)])))
+        self.on_each(lambda card: exchange.finish(card.batch, *arrays[card]))
 
     def upload(self, array: NDArray[Any]) -> _Copies:
-        self._on_each(lambda card: card.arrays.append(card.gpu.upload(array)))
+        self.on_each(lambda card: card.arrays.append(card.gpu.upload(array)))
         return _Copies(len(self._cards[0].arrays) - 1)
 
     def download(self, array: _Copies) -> NDArray[Any]:
@@ -89,17 +88,17 @@ class GpuBackend:
             return card.gpu.download(card.arrays[array.place])
 
     def overwrite(self, target: _Copies, array: NDArray[Any]) -> None:
-        self._on_each(lambda card: card.gpu.overwrite(card.arrays[target.place], array))
+        self.on_each(lambda card: card.gpu.overwrite(card.arrays[target.place], array))
 
     def forget_best(self) -> None:
-        self._on_each(lambda card: card.batch.forget_best())
+        self.on_each(lambda card: card.batch.forget_best())
 
     def leader(self, goal: int = INT64_MAX) -> Leader:
         def lead(card: CardShare) -> Leader:
             walker, *figures = card.batch.leader(goal)
             return Leader(card.walkers.start + walker, *figures)
 
-        return min(self._on_each(lead), key=lambda one: (-min(one.weight, goal), one.step))
+        return min(self.on_each(lead), key=lambda one: (-min(one.weight, goal), one.step))
 
     def best_clique(self, walker: int) -> list[int]:
         card = next(card for card in self._cards if walker < card.walkers.stop)
@@ -107,20 +106,20 @@ class GpuBackend:
             return best_of(card.batch.bits_of(walker - card.walkers.start))
 
     def state(self) -> Batch:
-        parts = self._on_each(lambda card: card.batch.download())
+        parts = self.on_each(lambda card: card.batch.download())
         if len(parts) == 1:
             return parts[0]
         bits, counters, planes = zip(*parts, strict=True)
         return Batch(np.concatenate(bits), np.concatenate(counters), planes[0])
 
     def set_state(self, batch: Batch) -> None:
-        self._on_each(lambda card: card.batch.overwrite(_cut(batch, card.walkers)))
+        self.on_each(lambda card: card.batch.overwrite(_cut(batch, card.walkers)))
 
     def close(self) -> None:
         for card in self._cards:
             card.close()
 
-    def _on_each(self, act: Callable[[CardShare], Answer]) -> list[Answer]:
+    def on_each(self, act: Callable[[CardShare], Answer]) -> list[Answer]:
         def act_on(card: CardShare) -> Answer:
             with blaming(card.device):
                 return act(card)

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from numpy.typing import NDArray
 
+from cliquegpu.backends.batch import walker_bytes
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cuda.batch import DeviceBatch
-from cliquegpu_kernels.cuda.programs import Program
+from cliquegpu_kernels.cuda.programs import Program, program_for
 from cliquegpu_kernels.layout import Batch, PackedGraph
 
 MIN_DEFAULT_WALKERS = 64
@@ -48,7 +49,18 @@ class Workload(NamedTuple):
     extra_walker_bytes: int = 0
     steps: int | None = None
     memory_share: float = 1
-    """The part of the free memory that a default number of walkers may take."""
+    """Of what the graph leaves free: the part that a default number of walkers may take."""
+    is_planned: bool = False
+    """Whether a budget has already counted its memory, along with that of other batches."""
+    least_capacity: int = 0
+    """For a check of the variants that only a graph of so many vertices would get."""
+
+    @property
+    def walker_bytes(self) -> int:
+        return walker_bytes(self.vertices, self.penalties) + 8 + self.extra_walker_bytes
+
+    def program_of(self, kernel: Kernel) -> Program:
+        return program_for(kernel.programs, max(self.vertices, self.least_capacity))
 
 
 class Leader(NamedTuple):

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from cliquegpu.backends.lists import GpuLists, open_card
 from cliquegpu.heuristics.cooled import Cooled
 from cliquegpu.heuristics.cooling import Cooling
 from cliquegpu.heuristics.kick import greedy_set
-from cliquegpu.heuristics.sweeps import Sweeps
+from cliquegpu.heuristics.sweeps import KERNEL, Sweeps
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Components, Conflicts
 from cliquegpu.run import policy, schema
@@ -18,13 +19,14 @@ from cliquegpu.run.search import Details, Round, Search
 @dataclass
 class Anneal(Algorithm):
     name = "anneal"
-    on_gpu, takes_lists = False, True
+    takes_lists = True
 
     def start(self, job: Job) -> Search:
         graph = Conflicts.of(job.problem)
         if not graph.weights.any():  # the empty set is as good as any
             return Search(0, Details(walkers=job.walkers or 1))
-        search = CooledAlone(job, graph, Sweeps, job.walkers or walkers_for(job, graph))
+        walkers = job.saved["walkers"] if job.saved else job.walkers or walkers_for(job, graph)
+        search = CooledAlone(job, graph, Sweeps, walkers, faster_card(job, graph, walkers))
         if graph.cost < policy.LARGEST_TO_COVER:
             search.upper_bound = int(graph.cover_shares().sum())
         return search
@@ -37,30 +39,39 @@ def walkers_for(job: Job, graph: Conflicts) -> int:
     return policy.REPEATING_WALKERS if job.must_repeat else job.threads
 
 
+def faster_card(job: Job, graph: Conflicts, walkers: int) -> GpuLists | None:
+    """A GPU that was named, or else one that would beat the CPU."""
+    if job.device == "auto" and walkers * graph.size < policy.VERTICES_FOR_A_CARD:
+        return None
+    return open_card(job.device, KERNEL, graph.lists, walkers, not job.must_repeat)
+
+
 class CooledAlone(Search):
     stage = "walkers"
 
-    def __init__(self, job: Job, graph: Conflicts, kind: type[Cooled], walkers: int) -> None:
+    def __init__(
+        self,
+        job: Job,
+        graph: Conflicts,
+        kind: type[Cooled],
+        walkers: int,
+        card: GpuLists | None = None,
+    ) -> None:
         saved = job.saved
-        super().__init__(
-            int(graph.weights.sum()), Details(walkers=saved["walkers"] if saved else walkers)
-        )
+        super().__init__(int(graph.weights.sum()), Details(card.device if card else "cpu", walkers))
         first = saved["chosen"].copy() if saved else greedy_set(*graph, job.initial)
         self._sets = ComponentSets(graph, first, kind.name, Components.as_one(graph.size))
         self._cooling = Cooling(job, graph.cost, saved and saved["cooling"])
         self._part = self.own(
-            kind(self._sets, job, self._cooling, walkers, saved and saved["cooled"])
+            kind(self._sets, job, self._cooling, walkers, saved and saved["cooled"], card)
         )
-        self._longest_round = policy.ROUND_EFFORT * job.racing_threads
         self.steps, self.best = saved["steps"] if saved else 0, self._sets.best
 
     def advance(self, round: Round) -> None:
         if self._cooling.ends_cycle(round):
             self._part.end_cycle()
-        effort = min(
-            policy.FIRST_COOLED_ROUND + self.effort // policy.COOLED_ROUNDS, self._longest_round
-        )
-        self.run_part(self._part, round._replace(effort=min(effort, round.effort)))
+        effort = min(self._part.round_effort(), round.effort)
+        self.run_part(self._part, round._replace(effort=effort))
         self.best = self._sets.best
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:

@@ -1,7 +1,6 @@
 """Annealing by ejection chains: the search on lists for weights and for geometric graphs."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -34,7 +33,7 @@ class EjectionChains(Cooled):
 
     def _new_walker(
         self, is_member: Flags, gains: Array, tally: Array, threads: int
-    ) -> layout.Chains:
+    ) -> layout.ChainWalker:
         lists, size = self._sets.graph.lists, len(gains)
         require_memory(9 * size * threads, f"searching {size:,} vertices on {threads} threads")
         cells = np.zeros((threads, 2 * size), np.int32)
@@ -42,7 +41,7 @@ class EjectionChains(Cooled):
         batch = min(size // (_VERTICES_FOR_A_MOVE * self._longest) + 1, _LARGEST_BATCH)
         moved = min(self._longest * (int(lists.degrees.max()) + 2), size + 2 * self._longest)
         room = (batch // threads + 1) * (self._longest + 2) + 32  # with a cache line's gap
-        return layout.Chains(
+        return layout.ChainWalker(
             *lists,
             self._grades,
             best=np.zeros(size, np.uint8),
@@ -70,10 +69,6 @@ class EjectionChains(Cooled):
 
     def _kernel(self) -> CpuKernel:
         return _KERNEL
-
-    def _members_of(self, walker: Any) -> layout.Bytes:
-        members: layout.Bytes = walker.is_member[0]
-        return members
 
 
 class LongChains(EjectionChains):

@@ -1,12 +1,13 @@
 """What the two cooled searches on lists share: their threads, their set-up and their results."""
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.lists import CpuLists, ListBackend, Row
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.cooling import Cooling
@@ -21,9 +22,8 @@ from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
-from cliquegpu_kernels.cpu.heuristics.cooling_layout import Chains, Launch, Sweeps
+from cliquegpu_kernels.cpu.heuristics.cooling_layout import ChainWalker, Launch, SweepWalker
 from cliquegpu_kernels.layout import Array
-from cliquegpu_kernels.threads import ThreadPool, new_barrier
 
 _add_around = CpuKernel("heuristics.anneal", "add_around")
 _HIGHEST_SUM = 2**31 - 1  # of the grades around a vertex
@@ -48,19 +48,27 @@ class Cooled(Search):
         cooling: Cooling | None,
         count: int,
         saved: State | None,
+        card: ListBackend | None = None,
     ) -> None:
-        """Without a `cooling`, they stay hot."""
+        """Without a `cooling`, they stay hot. They run on the `card` if given, and close it."""
         super().__init__()
         self._sets, self._job, self._cooling, self._saved = sets, job, cooling, saved
         self._first = sets.is_chosen.copy()  # a trial is fair only if all kinds start alike
         self._count = len(saved["tallies"]) if saved else count
-        self._pool = self.resources.enter_context(ThreadPool(job.threads - 1))
+        self.backend = card or CpuLists(job.threads)
+        self.resources.callback(self.backend.close)
         self._walkers, self._stages = [], self._set_up()
         self._published, self._published_at = [-1] * self._count, 0
         self.result = saved["result"] if saved else 0
         """The weight that its latest cycle reached."""
 
     def advance(self, round: Round) -> None:
+        self.walk(round)
+        if self.has_news(round.goal):
+            self.finish()
+
+    def walk(self, round: Round) -> None:
+        """It leaves `sets` alone, so another thread may work on those."""
         if not self._walkers:
             self.effort += next(self._stages, 0)
             return
@@ -68,15 +76,25 @@ class Cooled(Search):
         progress = self._cooling.progress if self._cooling else 0
         temperature = hot * (cold / hot) ** progress * min((1 - progress) / _QUENCH, 1)
         self._launch(temperature, round.effort, round.steps_left)
+
+    def has_news(self, goal: int) -> bool:
+        """Whether a walker has a set that is worth the cost of `finish` now."""
+        if not self._walkers:
+            return False
         weight = self._unit * max(int(one.tally[layout.BEST_WEIGHT]) for one in self._walkers)
-        is_due = self.effort - self._published_at > policy.PUBLISHING_COST * self._sets.graph.cost
-        if weight >= round.goal or (is_due and weight > self._sets.best.weight):
-            self.finish()
+        pause = policy.PUBLISHING_COST * self._sets.graph.cost * self._relative_speed
+        is_due = self.effort - self._published_at > pause
+        return weight >= goal or (is_due and weight > self._sets.best.weight)
+
+    def round_effort(self) -> int:
+        """For rounds that no scheduler sizes. They grow, so that short cycles have many too."""
+        longest = policy.ROUND_EFFORT * (1 if self._job.must_repeat else self.backend.speed)
+        return min(policy.FIRST_COOLED_ROUND + self.effort // policy.COOLED_ROUNDS, longest)
 
     def end_cycle(self) -> list[Flags]:
         """Returns the best set of each walker in that cycle."""
-        walked = [one for one in self._walkers if one.tally[layout.BEST_WEIGHT] >= 0]
-        found = [self._in_graph_order(one.best) for one in walked]
+        tallies = enumerate(one.tally for one in self._walkers)
+        found = [self._set_of(at, "best") for at, one in tallies if one[layout.BEST_WEIGHT] >= 0]
         if found:
             self.result = max(self._sets.merge_walker(one, self.name) for one in found)
         for index, one in enumerate(self._walkers):
@@ -92,12 +110,12 @@ class Cooled(Search):
         for index, one in enumerate(self._walkers):
             if one.tally[layout.BEST_WEIGHT] > self._published[index] + negligible:
                 self._published[index] = int(one.tally[layout.BEST_WEIGHT])
-                self._sets.merge_walker(self._in_graph_order(one.best), self.name)
+                self._sets.merge_walker(self._set_of(index, "best"), self.name)
 
     def snapshot(self) -> State | None:
         if not self._walkers:
             return self._saved
-        sets = [np.packbits(self._in_graph_order(self._members_of(one))) for one in self._walkers]
+        sets = [np.packbits(self._set_of(index, "is_member")) for index in range(self._count)]
         tallies = np.array([one.tally for one in self._walkers])
         return schema.COOLED(sets=np.array(sets), tallies=tallies, result=self.result)
 
@@ -111,14 +129,19 @@ class Cooled(Search):
 
     def _new_walker(
         self, is_member: Flags, gains: Array, tally: Array, threads: int
-    ) -> Sweeps | Chains:
+    ) -> SweepWalker | ChainWalker:
         raise NotImplementedError
 
     def _kernel(self) -> CpuKernel:
         raise NotImplementedError
 
-    def _members_of(self, walker: Any) -> layout.Bytes:
-        raise NotImplementedError
+    @property
+    def _relative_speed(self) -> int:
+        """Of its device, over that of the CPU, which merges the sets."""
+        return 1 if self.backend.device == "cpu" or self._job.must_repeat else self.backend.speed
+
+    def _set_of(self, index: int, row: Row) -> Flags:
+        return self._in_graph_order(self.backend.flags_of(self._walkers, index, row))
 
     def _in_graph_order(self, flags: layout.Bytes) -> Flags:
         return flags.astype(bool)
@@ -126,9 +149,7 @@ class Cooled(Search):
     def _set_up(self) -> Iterator[int]:
         graph, saved, walkers = self._sets.graph, self._saved, []
         require_memory(self._count * (12 * graph.size + _WALKER_BYTES), f"{self._count:,} walkers")
-        self._threads = 1 + self._pool.start_all()
-        is_large = graph.size >= policy.VERTICES_TO_SHARE
-        self._together = max(self._threads // self._count, 1) if is_large else 1
+        self._together = self.backend.threads_for(self._count, graph.size)
         self._unit, self._grades, self._highest_sum = _graded(graph)
         for _ in self._prepare():
             yield policy.STAGE_EFFORT
@@ -148,27 +169,15 @@ class Cooled(Search):
             yield policy.ENTRY_COST * graph.size
 
     def _launch(self, temperature: float, effort: int, steps: int) -> None:
-        walkers, together = self._walkers, self._together
+        walkers = self._walkers
         fixed, effort = int(temperature * math.log(2) * 2**16), max(effort // len(walkers), 1)
-        before = sum(one.tally for one in walkers)
-        tasks = []
-        for walker, share in zip(
-            walkers, divide(min(steps, INT64_MAX // 4), [1] * len(walkers)), strict=True
-        ):
-            launch, barrier = Launch(0, together, share, effort, fixed), new_barrier()
-            tasks += [
-                (walker, launch._replace(thread=at), barrier)
-                for at in range(together * bool(share))
-            ]
-        kernel: Callable[..., None] = self._kernel().compiled_for(*tasks[0])
-        if self._threads == 1:
-            for task in tasks:
-                kernel(*task)
-        else:
-            self._pool.run_all(lambda task: kernel(*task), tasks, [task[2] for task in tasks])
-        done = sum(one.tally for one in walkers) - before
-        self.steps += int(done[layout.STEPS])  # type: ignore[index]
-        self.effort += int(done[layout.EFFORT])  # type: ignore[index]
+        before = np.sum([one.tally for one in walkers], axis=0)
+        shares = divide(min(steps, INT64_MAX // 4), [1] * len(walkers))
+        launch = Launch(0, self._together, 0, effort, fixed)
+        self.backend.advance(self._kernel(), walkers, shares, launch)
+        done = np.sum([one.tally for one in walkers], axis=0) - before
+        self.steps += int(done[layout.STEPS])
+        self.effort += int(done[layout.EFFORT])
 
 
 def spread_of(weights: Array) -> float:

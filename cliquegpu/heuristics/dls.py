@@ -24,7 +24,7 @@ _CPU = CpuKernel("heuristics.dls", "advance_dls")
 
 # By whether the walkers have penalties.
 KERNELS = [
-    Kernel(_CPU, variants("heuristics/dls.cu", (1, 2, 4, 8), penalties=flag))
+    Kernel(_CPU, variants("heuristics/dls.cu", (1, 2, 4, 6), penalties=flag))
     for flag in (False, True)
 ]
 MERGE = Kernel(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.protocol import Kernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.cooled import Cooled, in_stages, spread_of
@@ -14,9 +15,11 @@ from cliquegpu.presolve.editor import stage_entries
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
 from cliquegpu_kernels.cpu.heuristics.cooling_layout import LANES
+from cliquegpu_kernels.cuda.heuristics import anneal
 from cliquegpu_kernels.layout import Array
 
 _ADVANCE = {size: CpuKernel("heuristics.anneal", "advance_anneal", size) for size in (1, 2, 4)}
+KERNEL = Kernel(_ADVANCE[1], (anneal.PROGRAM,))
 _colour = CpuKernel("heuristics.anneal", "colour_breadth_first")
 _copy_lists = CpuKernel("heuristics.anneal", "copy_lists")
 
@@ -71,7 +74,7 @@ class Sweeps(Cooled):
 
     def _new_walker(
         self, is_member: Flags, gains: Array, tally: Array, threads: int
-    ) -> layout.Sweeps:
+    ) -> layout.SweepWalker:
         kind = next(
             one for one in (np.int8, np.int16, np.int32) if self._highest_sum <= np.iinfo(one).max
         )
@@ -81,7 +84,7 @@ class Sweeps(Cooled):
         rows = np.zeros((threads, size), kind)
         rows[0] = self._placed(gains, lowest, kind)
         longest = int(np.diff(self._phases).max()) // threads + 2
-        return layout.Sweeps(
+        return layout.SweepWalker(
             *self._lists,
             self._placed_grades,
             self._phases,
@@ -106,10 +109,6 @@ class Sweeps(Cooled):
 
     def _kernel(self) -> CpuKernel:
         return _ADVANCE[self._walkers[0].gains.itemsize]
-
-    def _members_of(self, walker: Any) -> layout.Bytes:
-        members: layout.Bytes = walker.is_member
-        return members
 
     def _in_graph_order(self, flags: layout.Bytes) -> Flags:
         return flags.take(self._places).view(bool)

@@ -30,11 +30,11 @@ MEDIAN_GRADE = 8  # finer grades leave fewer ties to break at random, and search
 HIGHEST_GRADE = 2047  # with a clique of a million, costs still fit in the penalty planes
 
 FIXED_SIZE = Kernel(
-    CpuKernel("heuristics.tabu", "advance_tabu"), variants("heuristics/tabu.cu", (2, 4), tabu=True)
+    CpuKernel("heuristics.tabu", "advance_tabu"), variants("heuristics/tabu.cu", (2, 4, 6))
 )
 WEIGHTED = Kernel(
     CpuKernel("heuristics.weighted_tabu", "advance_weighted_tabu"),
-    variants("heuristics/weighted_tabu.cu", (2, 4), penalties=True, tabu=True),
+    variants("heuristics/weighted_tabu.cu", (2, 4, 6)),
 )
 
 

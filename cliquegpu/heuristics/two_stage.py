@@ -1,16 +1,21 @@
-"""The main strategy of `auto` for graphs without weights. CPU only."""
+"""The main strategy of `auto` for graphs without weights."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cliquegpu.backends.batch import new_batch
 from cliquegpu.backends.compiling import CpuKernel
-from cliquegpu.backends.protocol import Backend, Kernel
+from cliquegpu.backends.protocol import Backend, Kernel, Workload
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu_kernels.cuda.programs import variants
 from cliquegpu_kernels.layout import AVAILABLE, MEMBERS, Batch, PackedGraph, TabuSettings, tiles_for
 
-_KERNEL = Kernel(CpuKernel("heuristics.two_stage", "advance_two_stage"))
+_KERNEL = Kernel(
+    CpuKernel("heuristics.two_stage", "advance_two_stage"),
+    variants("heuristics/two_stage.cu", (2, 4, 6)),
+    lambda batch, *arguments: batch.advance(*arguments[:-1]),  # the last only serves the CPU
+)
 _DEPTH = 20_000_000
 _LONGEST_TENURE = 15  # twice this still fits in the rings
 STEPS_WORTH_A_COMPILE = 2_000_000  # a shorter search would never win back its time
@@ -20,10 +25,12 @@ MOST_UNROLLED_TILES = 8  # the gain falls from a fifth at one tile to a fifteent
 @dataclass
 class TwoStageTabu(Heuristic):
     name = "two-stage tabu"
-    on_gpu = False
 
     settings: TabuSettings
     may_unroll: bool = True
+
+    def workload(self, graph: PackedGraph) -> Workload:
+        return Workload(graph.vertex_count, (_KERNEL,))
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         batch = new_batch(graph, backend.walkers, seed)

@@ -27,6 +27,11 @@ class Matrices:
         self._waiting.sort(key=sizes.__getitem__, reverse=True)
         self.open: dict[str, Matrix] = {}
         self.has_begun = False
+        self.devices: set[str] = set()
+        """Those that its searches have used."""
+        is_favoured = self.is_favoured & (self.is_suited | gets_trial)
+        self.claim_the_card = bool(2 * sizes[is_favoured].sum() > sizes.sum())
+        """Whether walkers on lists would make poor use of a GPU."""
 
     def update(self) -> None:
         """Close those whose component is solved. The smallest that wait take their place."""
@@ -50,6 +55,14 @@ class Matrices:
             lead = policy.FAVOURED_SHARE if self.is_favoured[matrix.component] else lead
             shares[name] = lead * float(claims[matrix.component] / claims.sum())
         return shares
+
+    def device_for(self, component: int) -> str:
+        """Only the few largest get a GPU, as each has batches of its own there."""
+        sizes = self.sets.sizes
+        is_large = (
+            policy.MOST_MATRICES_ON_A_CARD * sizes[component] >= sizes[self.sets.is_open].sum()
+        )
+        return self.job.device if is_large else "cpu"
 
     def restore(self, saved: list[State]) -> None:
         for state in saved:
@@ -113,13 +126,15 @@ class Matrix(Search):
         job, vertices = self._among.job, self._vertices
         job = job.on_part(self._sets.graph.among(vertices).as_problem(as_matrix=True), vertices)
         seed = job.seed + (self.component << 80)  # equal components should not walk alike
-        job, self._among.has_begun = job._replace(seed=seed, device="cpu", saved=self._saved), True
+        device, self._among.has_begun = self._among.device_for(self.component), True
+        job = job._replace(seed=seed, device=device, saved=self._saved)
         self._search = self.own(self._among.start(job))
         return self._search
 
     def _take_from(self, search: Search) -> None:
         sets, best = self._sets, search.best
         self._weight = max(self._weight, best.weight)
+        self._among.devices.add(search.details.device)
         if best.weight > sets.weights[self.component]:
             sets.offer(self._vertices, self._vertices[best.members], best.strategy)
         sets.bounds[self.component] = min(sets.bounds[self.component], search.upper_bound)

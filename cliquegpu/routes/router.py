@@ -66,8 +66,7 @@ def start_search(
             return SparseSearch(job, algorithm)
         return start(job)
 
-    # A GPU, and a cluster's proof, take only a matrix.
-    takes_lists = not (names_gpu(job.device) or (algorithm.is_exact and on_cluster))
+    takes_lists = not (algorithm.is_exact and on_cluster)  # a cluster's proof needs a matrix
     return prepare(
         stage,
         lambda job: IndependentSets(

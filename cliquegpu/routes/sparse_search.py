@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from cliquegpu.backends.devices import names_gpu
 from cliquegpu.bounds.covers import Covers
 from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.components import ComponentProofs
@@ -30,6 +31,7 @@ class SparseSearch(Search):
     def __init__(self, job: Job, algorithm: Algorithm, sets: ComponentSets | None = None) -> None:
         """The algorithm gets the components that become matrices."""
         saved, is_exact = job.saved and job.saved["sparse"], isinstance(algorithm, Exact)
+        job = job._replace(device="cpu") if is_exact else job
         self._job, self._proof_shares = job, policy.BRANCHING_SHARES[algorithm.name]
         self._walks = getattr(algorithm, "walk", True)
         graph = sets.graph if sets else Conflicts.of(job.problem)
@@ -38,7 +40,8 @@ class SparseSearch(Search):
         self._sets = sets = sets or ComponentSets(graph, greedy_set(*graph, job.initial), "greedy")
         count = job.saved["walkers"] if job.saved else job.walkers if is_exact else None
         self._walkers = ListWalkers(sets, job, count, saved and saved["heuristics"])
-        super().__init__(details=Details(walkers=self._walkers.count * self._walks))
+        device = "cpu" if job.device == "auto" else job.device
+        super().__init__(details=Details(device, self._walkers.count * self._walks))
         of_matrices = job._replace(threads=job.racing_threads) if is_exact else job
         self._matrices = matrices = Matrices(of_matrices, sets, algorithm.start, not is_exact)
         self.resources.callback(matrices.close)
@@ -47,7 +50,7 @@ class SparseSearch(Search):
         self._proofs = ComponentProofs(sets, matrices.is_suited, plan, job.seed, saved)
         self.covers = Covers(sets, is_finished=bool(saved and saved["is_covered"]))
         self._cover_share = policy.COVER_SHARE * (policy.PASS_COST * graph.cost < budget_of(job))
-        for part in self._parts().values():
+        for part in (*self._parts().values(), self._walkers.beside):
             self.own(part)
         timed_threads = 0 if job.must_repeat else job.threads  # the clock sets temperatures anyway
         self._scheduler, self._added = (
@@ -64,6 +67,7 @@ class SparseSearch(Search):
     def advance(self, round: Round) -> None:
         scheduler, is_due = self._scheduler, self._scheduler.is_due(round)
         self._walkers.begin_round(round)
+        self._attend_to_card(round)
         self._follow_sets()
         if self.best.weight >= (goal := min(round.goal, self.upper_bound)):
             return
@@ -91,7 +95,7 @@ class SparseSearch(Search):
         return super().route() + ["component matrices"] * self._matrices.has_begun
 
     def finish(self) -> None:
-        for part in self._parts().values():
+        for part in (self._walkers.beside, *self._parts().values()):
             part.finish()
             self._follow_sets()
         found = {part: f"added {gain}" for part, gain in self._added.items() if gain}
@@ -110,6 +114,15 @@ class SparseSearch(Search):
             **self._proofs.snapshot(),
         )
         return schema.SPARSE(walkers=self._walkers.count, steps=self.steps, sparse=state)
+
+    def _attend_to_card(self, round: Round) -> None:
+        """Opening one takes a second or so, which a search that ends at once should not pay."""
+        job, matrices = self._job, self._matrices
+        is_due = self._scheduler.total >= policy.CARD_FROM or names_gpu(job.device)
+        if is_due and job.device != "cpu" and not (job.must_repeat or matrices.claim_the_card):
+            self.run_part(self._walkers.beside, round)
+        if used := {self._walkers.device, *matrices.devices} - {"cpu"}:
+            self.details = self.details._replace(device=max(used, key=len))
 
     def _parts(self) -> dict[str, Search]:
         return {

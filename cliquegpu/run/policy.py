@@ -196,8 +196,15 @@ FIRST_WALKERS_FOR_A_THREAD = 2  # any other run starts with enough to keep its t
 WALK_DEPTH = 10  # a batch of w doubles once each has made this many steps times w, for each vertex
 FIRST_ROUND_STEPS = 8  # of each walker; fewer would spend more time in Python than in the kernel
 LONG_WALK_RATIO = 8  # `kick` and `repair` get this many times fewer walkers: long walks suit them
-MOST_LONG_WALKERS = 64  # for the same reason, beside a GPU's thousands
-MEMORY_SHARE = 1 / 12  # of a GPU, for the first of four batches; two are up to four times as large
+MOST_LONG_WALKERS = 64  # for the same reason
+
+# GPUs.
+CARD_THREADS = 100  # what one is taken to be worth, so that its turns hold enough steps
+MEMORY_SHARE = 0.5  # of what the graph leaves, for all batches; other components may need theirs
+CARD_FROM = 100 * MS  # on lists, the cores search alone for this long
+VERTICES_FOR_A_CARD = 500_000  # in all walkers of `anneal`; with fewer, it waits between phases
+MOST_CARD_WALKERS = 8  # since the CPU sets up each of them, and merges its sets
+MOST_MATRICES_ON_A_CARD = 4
 
 # The searches in plain Python, while kernels are missing.
 PLAIN_EDGES, PLAIN_VERTICES = 40_000, 4096  # a plain proof of a larger graph would seldom end

@@ -27,6 +27,11 @@ Number max(Number one, Number other) { return other > one ? other : one; }
 
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __clz(int bits) { return bits ? __builtin_clz(bits) : 32; }
+inline unsigned __brev(unsigned bits) {
+    unsigned reversed = 0;
+    for (int bit = 0; bit < 32; ++bit) reversed |= (bits >> bit & 1) << (31 - bit);
+    return reversed;
+}
 inline unsigned __umulhi(unsigned one, unsigned other) { return uint64_t(one) * other >> 32; }
 
 inline int __clzll(long long bits) { return bits ? __builtin_clzll(bits) : 64; }
@@ -37,6 +42,10 @@ inline unsigned long long __umul64hi(unsigned long long one, unsigned long long 
 
 inline unsigned __funnelshift_lc(unsigned low, unsigned high, unsigned shift) {
     return (uint64_t(high) << 32 | low) << min(shift, 32u) >> 32;
+}
+
+inline unsigned __funnelshift_r(unsigned low, unsigned high, unsigned shift) {
+    return (uint64_t(high) << 32 | low) >> shift % 32;
 }
 
 template <class Value>
@@ -67,8 +76,26 @@ inline void __syncthreads(CALL_SITE) {
     emulator::meet(emulator::Collective::SYNC_BLOCK, 0xffffffff, 0, 0, line);
 }
 
-#define atomicAdd emulator::atomic_add
-#define atomicMax emulator::atomic_max
+inline int __syncthreads_or(int vote, CALL_SITE) {
+    return emulator::meet(emulator::Collective::SYNC_BLOCK, 0xffffffff, vote != 0, 0, line);
+}
+
+inline void __threadfence() {}  // memory is sequentially consistent here
+
+#define ATOMIC(name, result)                                            \
+    template <class Number>                                             \
+    [[gnu::no_sanitize("thread")]] Number name(Number* address, Number value) { \
+        emulator::check_access(address, sizeof value, true);            \
+        Number old = *address;                                          \
+        *address = result;                                              \
+        return old;                                                     \
+    }
+ATOMIC(atomicAdd, old + value)
+ATOMIC(atomicMax, old > value ? old : value)
+ATOMIC(atomicAnd, old & value)
+ATOMIC(atomicOr, old | value)
+
+using emulator::shared_memory_of_launch;
 
 namespace emulator {
 

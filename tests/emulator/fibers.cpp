@@ -133,12 +133,16 @@ void run_block() {
         auto waits = [](const Fiber& fiber) { return fiber.state == State::WAITING; };
         const Fiber* waiting = std::find_if(fibers, fibers + threads, waits);
         if (waiting == fibers + threads) return;
+        uint64_t votes = 0;
         for (thread = 0; thread < threads; ++thread) {
+            votes |= fibers[thread].value;
             if (!waits_with(fibers[thread], *waiting)) {
                 fail("does not reach the __syncthreads on line %d", waiting->line);
             }
         }
-        for (unsigned index = 0; index < threads; ++index) fibers[index].state = State::READY;
+        for (unsigned index = 0; index < threads; ++index) {
+            fibers[index].state = State::READY, fibers[index].result = votes;
+        }
     }
 }
 

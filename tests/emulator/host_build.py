@@ -42,17 +42,23 @@ class HostKernel:
             (code[0], np.dtype(code[1:])) for code in signature.value.decode().split()
         ]
 
-    def launch(self, blocks, threads, arguments):
+    def resident_blocks(self, threads, shared_bytes):
+        """As if a multiprocessor held 32 warps of any kernel."""
+        return 1024 // threads
+
+    def launch(self, blocks, threads, shared_bytes, arguments):
         """Run once in each order, from the same memory. Arguments are NumPy's types."""
         if not (0 < blocks < 2**31 and 0 < threads <= 1024 and threads % 32 == 0):
             raise EmulationError(f"{self.name}: cannot launch {blocks} blocks of {threads} threads")
+        if shared_bytes > 48 << 10:
+            raise EmulationError(f"{self.name}: no card grants {shared_bytes} shared bytes unasked")
         slots, arrays = self._pack(arguments)
         outputs = [array for array, is_writable in arrays if is_writable]
         before, results = [array.copy() for array in outputs], []
         for order in range(len(ORDERS)):
             for array, content in zip(outputs, before, strict=True):
                 array[...] = content
-            self._run(slots, arrays, blocks, threads, order)
+            self._run(slots, arrays, blocks, threads, shared_bytes, order)
             results.append([array.tobytes() for array in outputs])
             if results[-1] != results[0]:
                 raise EmulationError(
@@ -80,12 +86,13 @@ class HostKernel:
                 raise EmulationError(f"{self.name}: argument {place} is not contiguous")
         return slots, arrays
 
-    def _run(self, slots, arrays, blocks, threads, order):
+    def _run(self, slots, arrays, blocks, threads, shared_bytes, order):
         extents = np.array(
             [(a.ctypes.data, a.nbytes, writable) for a, writable in arrays], np.uint64
         )
         with _one_launch_at_a_time:
-            self._library.allow_arrays(extents.ctypes, ctypes.c_size_t(len(extents)))
+            sizes = map(ctypes.c_size_t, (len(extents), shared_bytes))
+            self._library.allow_arrays(extents.ctypes, *sizes)
             entry = self._library[f"call_{self.name}"]
             if failure := self._library.run_grid(entry, slots.ctypes, blocks, threads, order):
                 raise EmulationError(f"{self.name}: {failure.decode()}")

@@ -20,6 +20,7 @@ struct Array {
 };
 
 std::vector<Array> arrays;
+alignas(16) char launch_shared[48 << 10];
 
 size_t shared_bytes() { return __stop_emulated_shared - __start_emulated_shared; }
 
@@ -31,8 +32,9 @@ void intercept(const void* address, size_t size, bool writes) {
 
 }  // namespace
 
-extern "C" void allow_arrays(const Array* first, size_t count) {
+extern "C" void allow_arrays(const Array* first, size_t count, size_t launch_bytes) {
     arrays.assign(first, first + count);
+    arrays.push_back({uintptr_t(launch_shared), launch_bytes, true});
     arrays.push_back({uintptr_t(__start_emulated_shared), shared_bytes(), true});
 }
 
@@ -44,20 +46,11 @@ void check_access(const void* address, size_t size, bool writes) {
 }
 
 void poison_shared_memory(int pattern) {
+    memset(launch_shared, pattern, sizeof launch_shared);
     if (shared_bytes()) memset(__start_emulated_shared, pattern, shared_bytes());
 }
 
-unsigned long long atomic_add(unsigned long long* address, unsigned long long value) {
-    check_access(address, sizeof value, true);
-    return (*address += value) - value;
-}
-
-unsigned long long atomic_max(unsigned long long* address, unsigned long long value) {
-    check_access(address, sizeof value, true);
-    unsigned long long old = *address;
-    if (value > old) *address = value;
-    return old;
-}
+char* shared_memory_of_launch() { return launch_shared; }
 
 struct SourcePlace {
     const char* file;

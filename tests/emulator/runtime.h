@@ -18,7 +18,8 @@ struct Index {
 [[gnu::const]] Index block_size();
 [[gnu::const]] Index grid_size();
 
-// Wait for the lanes in `mask`. A shuffle returns the value of `source`, and a ballot the votes.
+// Wait for the lanes in `mask`. A shuffle returns the value of `source`, a ballot the votes, and a
+// barrier whether any thread voted.
 uint64_t meet(Collective kind, unsigned mask, uint64_t value, int source, int line);
 
 // Abandon the launch.
@@ -30,8 +31,6 @@ void maybe_yield();
 bool is_on_own_stack(const void* address, size_t size);
 void check_access(const void* address, size_t size, bool writes);
 void poison_shared_memory(int pattern);
-
-unsigned long long atomic_add(unsigned long long* address, unsigned long long value);
-unsigned long long atomic_max(unsigned long long* address, unsigned long long value);
+[[gnu::const]] char* shared_memory_of_launch();
 
 }  // namespace emulator

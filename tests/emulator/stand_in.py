@@ -61,7 +61,9 @@ class DeviceArray:
 class Machine:
     """Some cards. `cupy` is the module through which they are reached."""
 
-    def __init__(self):
+    def __init__(self, build=HostKernel):
+        """`build` makes a kernel of its source, its name and the compiler's options."""
+        self.build = build
         self.cards = [card()]
         self.bytes_used = Counter()
         self.bytes_copied = 0
@@ -86,6 +88,11 @@ class Machine:
             cuda=SimpleNamespace(
                 Device=lambda device: _Device(self, device),
                 runtime=runtime,
+                driver=SimpleNamespace(
+                    occupancyMaxActiveBlocksPerMultiprocessor=lambda kernel, *shape: (
+                        kernel.resident_blocks(*shape)
+                    )
+                ),
                 nvrtc=SimpleNamespace(
                     getSupportedArchs=lambda: (75, 80, 90, 120), getVersion=lambda: (13, 0)
                 ),
@@ -144,9 +151,10 @@ class _RawKernel:
         self._machine, self._recipe = machine, (machine.edit_source(code), name, options)
 
     def compile(self):
-        self._kernel = HostKernel(*self._recipe)
+        self._kernel = self._machine.build(*self._recipe)
+        self.kernel = SimpleNamespace(ptr=self._kernel)
 
-    def __call__(self, grid, block, args):
+    def __call__(self, grid, block, args, *, shared_mem=0):
         (blocks,), (threads,) = grid, block
         name, device = self._kernel.name, self._machine.current
         for place, argument in enumerate(args):
@@ -155,4 +163,5 @@ class _RawKernel:
             if isinstance(argument, DeviceArray) and argument._device != device:
                 raise EmulationError(f"{name}: argument {place} is on another card")
         self._machine.launches.append((device, name))
-        self._kernel.launch(blocks, threads, [getattr(one, "_content", one) for one in args])
+        arguments = [getattr(one, "_content", one) for one in args]
+        self._kernel.launch(blocks, threads, shared_mem, arguments)

@@ -1,11 +1,8 @@
 """Ejection chains as a strategy on a matrix, where they stay at one temperature."""
 
-from collections.abc import Callable
-
-from cliquegpu.backends.protocol import Backend
 from cliquegpu.heuristics.anneal import walkers_for
 from cliquegpu.heuristics.chains import EjectionChains
-from cliquegpu.heuristics.kick import Kick, greedy_set
+from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.routes.portfolio.strategy import Strategy
@@ -17,12 +14,10 @@ from cliquegpu.run.search import Round
 
 class ChainStrategy(Strategy):
     def __init__(self) -> None:
-        super().__init__(EjectionChains.name, Kick(), policy.STEP_EFFORT)  # as `kick`, on the CPU
+        super().__init__(EjectionChains.name, policy.STEP_EFFORT)
 
-    def place(self, job: Job, backend: Callable[[int], Backend], first: int, most: int) -> None:
-        super().place(
-            job._replace(saved=job.saved and job.saved | {"schedule": None}), backend, 1, 1
-        )
+    def place(self, job: Job, device: str, first: int, most: int) -> None:
+        super().place(job, device, first, most)
         graph = Conflicts.of(job.problem)
         self._sets = ComponentSets(graph, greedy_set(*graph, job.initial), self.name)
         count, saved = min(walkers_for(job, graph), most), job.saved and job.saved["schedule"]

@@ -1,13 +1,12 @@
 """A short proof first, and then the strategies and the proof in turns."""
 
-import functools
 from contextlib import closing
 
 from cliquegpu.backends import open_backend
 from cliquegpu.backends.cpu import default_walkers
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.backends.protocol import Workload
-from cliquegpu.heuristics.tabu import Tabu
+from cliquegpu.routes.portfolio.batch_strategy import BatchStrategy
 from cliquegpu.routes.portfolio.chain_strategy import ChainStrategy
 from cliquegpu.routes.portfolio.prover import Prover
 from cliquegpu.routes.portfolio.strategies import (
@@ -46,7 +45,7 @@ class Portfolio(Search):
         self._has_own_gpu = self._has_used_classes = False
         self._awaits_chains = suits_chains(self._graph)
         if names_gpu(job.device):  # a card that was asked for must work
-            self._choose_device(Workload(self._graph.vertex_count))
+            self._plan_batches([Workload(self._graph.vertex_count)])
 
     def advance(self, round: Round) -> None:
         round = round._replace(goal=min(round.goal, self.upper_bound))
@@ -97,27 +96,31 @@ class Portfolio(Search):
         return is_small and prover.tree_effort < policy.OPENING_EFFORT
 
     def _set_up_strategies(self) -> None:
-        self._choose_device(Tabu().workload(self._graph))
-        self._has_own_gpu = self._device != "cpu" and not self._job.must_repeat
-        needs_tabu = self._has_own_gpu or "tabu" in self._saved["runners"]
-        strategies = first_strategies(self._graph, self._greedy_size, needs_tabu)
-        strategies = [*map(self._place, strategies + self._late_strategies())]
-        self.turn_steps = max(strategy.turn_steps for strategy in strategies)
-        saved = self._saved["schedulers"] or [None]
+        job, graph, saved = self._job, self._graph, self._saved["schedulers"] or [None]
+        batches = first_strategies(graph, self._greedy_size, "tabu" in self._saved["runners"])
+        self._plan_batches([one.workload(graph) for one in batches if one.on_gpu])
+        self._walkers = self.details.walkers
+        self._has_own_gpu = self._device != "cpu" and not job.must_repeat
+        strategies = [*batches, *self._late_strategies()]
         if self._has_own_gpu:
-            on_gpu = [one for one in strategies if one.heuristic.on_gpu]
-            strategies = [one for one in strategies if one not in on_gpu]
-            self.devices.append(Turns(on_gpu, None, Scheduler(saved[0])))
+            strategies.append(batches[0].copy_for_the_cores())
+        self.turn_steps = max(self._place(one).turn_steps for one in strategies)
+        if self._has_own_gpu:
+            self.details = self.details._replace(walkers=batches[0].turn_steps)
+            on_gpu = [one for one in strategies if one.on_gpu]
+            strategies = [one for one in strategies if not one.on_gpu]
+            self.devices.append(Turns(on_gpu, None, Scheduler(saved[0], policy.CARD_THREADS)))
             self._background = self.own(Background(self.devices[0]))
-        scheduler = Scheduler(saved[-1], self._job.timed_threads)
-        self.devices.append(Turns(strategies, self._prover, scheduler))
+        self.devices.append(
+            Turns(strategies, self._prover, Scheduler(saved[-1], job.timed_threads))
+        )
 
     def _late_strategies(self) -> list[Strategy]:
         """`repair` needs the proof's colouring, and `chains` would slow a short run."""
-        classes, late = self._prover and self._prover.classes, []
+        classes, late = self._prover and self._prover.classes, list[Strategy]()
         if classes and not self._has_used_classes:
             self._has_used_classes = True
-            late = strategies_for_colouring(self._graph, classes)
+            late += strategies_for_colouring(self._graph, classes)
         if (
             self._awaits_chains
             and self.devices
@@ -127,30 +130,34 @@ class Portfolio(Search):
             late.append(ChainStrategy())
         return late
 
-    def _choose_device(self, workload: Workload) -> None:
-        """Settle the device and the number of walkers, which all batches then share."""
-        job = self._job
-        workload = workload._replace(steps=job.limits.steps, memory_share=policy.MEMORY_SHARE)
+    def _plan_batches(self, workloads: list[Workload]) -> None:
+        """Settle the device, with one budget for the graph and for a walker of every batch."""
+        job, self._walker_bytes = self._job, sum(one.walker_bytes for one in workloads)
+        workload = self._within_budget(workloads[0])
         with closing(open_backend(self._device, self._walkers, job.threads, workload)) as backend:
-            self._device, self._walkers = backend.device, backend.walkers
-        self.details = Details(backend.device, backend.walkers)
+            self._device, self.details = backend.device, Details(backend.device, backend.walkers)
+
+    def _within_budget(self, workload: Workload) -> Workload:
+        return workload._replace(
+            extra_walker_bytes=self._walker_bytes - workload.walker_bytes,
+            steps=self._job.limits.steps,
+            memory_share=policy.MEMORY_SHARE,
+        )
 
     def _place(self, strategy: Strategy) -> Strategy:
-        job, heuristic, most = self._job, strategy.heuristic, self.details.walkers
+        job, most = self._job, self.details.walkers
+        first = policy.FIRST_WALKERS_FOR_A_THREAD * job.timed_threads or policy.FIRST_WALKERS
+        if self._has_own_gpu and isinstance(strategy, BatchStrategy) and strategy.on_gpu:
+            workload = self._within_budget(strategy.workload(self._graph))._replace(is_planned=True)
+            with closing(open_backend(self._device, job.walkers, job.threads, workload)) as card:
+                first = most = card.walkers  # it steps them all in the time of one
+        elif self._has_own_gpu:
+            most = job.walkers or default_walkers(job.threads)
         if strategy.walks_long:
             most = min(-(-most // policy.LONG_WALK_RATIO), policy.MOST_LONG_WALKERS)
-        first = policy.FIRST_WALKERS_FOR_A_THREAD * job.timed_threads or policy.FIRST_WALKERS
-        if self._has_own_gpu and heuristic.on_gpu:  # a card steps them all in the time of one
-            first = most
-        device, workload = (
-            self._device if heuristic.on_gpu else "cpu",
-            heuristic.workload(self._graph),
-        )
-        backend = functools.partial(open_backend, device, threads=job.threads, workload=workload)
         seed, saved = job.seed + (len(self._strategies) << 64), self._saved["runners"]
-        strategy.place(
-            job._replace(seed=seed, saved=saved.get(strategy.name)), backend, first, most
-        )
+        job = job._replace(seed=seed, saved=saved.get(strategy.name))
+        strategy.place(job, self._device if strategy.on_gpu else "cpu", first, most)
         self._strategies.append(self.own(strategy))
         return strategy
 

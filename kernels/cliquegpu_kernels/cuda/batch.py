@@ -1,6 +1,7 @@
 """A batch of walkers on a GPU, and the launches that work on it."""
 
-from typing import SupportsInt
+from typing import ClassVar, SupportsInt
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy import int32, int64
@@ -19,14 +20,30 @@ LAUNCH_BYTES = 1 << 29
 TILE_BYTES = 8 * TILE_WORDS
 
 
+class DeviceGraph:
+    """A card holds one copy of a graph, for as long as any batch searches it."""
+
+    _copies: ClassVar[WeakValueDictionary[tuple[int, ...], "DeviceGraph"]] = WeakValueDictionary()
+
+    def __init__(self, gpu: Gpu, graph: PackedGraph) -> None:
+        self._original = graph  # which keeps the key from being used again
+        self.non_neighbours = gpu.upload(graph.non_neighbours.view(np.uint32))
+        self.weights = gpu.upload(graph.weights)
+
+    @classmethod
+    def on(cls, gpu: Gpu, graph: PackedGraph) -> "DeviceGraph":
+        key = gpu.index, id(graph.non_neighbours), id(graph.weights)
+        cls._copies[key] = copy = cls._copies.get(key) or cls(gpu, graph)
+        return copy
+
+
 class DeviceBatch:
     def __init__(self, gpu: Gpu, graph: PackedGraph, batch: Batch) -> None:
         self.gpu = gpu
         self.walkers, self.tiles, self.rows = map(int, batch.bits.shape[:3])
         self._miss_planes = batch.miss_planes
         self.vertices = graph.vertex_count
-        self._non_neighbours = gpu.upload(graph.non_neighbours.view(np.uint32))
-        self._weights = gpu.upload(graph.weights)
+        self.graph = DeviceGraph.on(gpu, graph)
         self.bits = gpu.upload(batch.bits.view(np.uint32))
         self.counters = gpu.upload(batch.counters.view(int64))
         self._owed_steps = gpu.zeros(self.walkers, int64)
@@ -39,12 +56,8 @@ class DeviceBatch:
     @property
     def arguments(self) -> tuple[object, ...]:
         """The graph and the walkers, as the kernels that move walkers take them first."""
-        graph = (
-            self._non_neighbours,
-            self._weights,
-            int32(self.vertices),
-            int32(self._weights.size > 1),
-        )
+        rows, weights = self.graph.non_neighbours, self.graph.weights
+        graph = rows, weights, int32(self.vertices), int32(weights.size > 1)
         return *graph, self.bits, self.counters, int32(self.tiles), int32(self.rows)
 
     def advance(
@@ -57,18 +70,22 @@ class DeviceBatch:
         by_vertex: DeviceArray | None = None,
     ) -> None:
         """Launch a program of advance.cuh until no walker owes a step. Usually once is enough."""
-        moves = self.launch_budget(walkers, self._move_bytes(program))
+        shape = program.shape(self.vertices)
+        blocks = -(-walkers // shape.walkers)
+        moves = self.launch_budget(blocks * shape.threads // LANES, _move_bytes(program))
         while True:
             self.gpu.launch(
                 program,
                 "advance",
-                -(-walkers * LANES // program.block_threads),
+                blocks,
                 *self.arguments,
-                *(int32(self._miss_planes), int32(walkers), self._owed_steps, self._pauses),
+                *(int32(self._miss_planes), int32(shape.shared_rows), int32(walkers)),
+                *(self._owed_steps, self._pauses),
                 *(int64(steps), int32(moves), int64(goal), int64(int(setting))),
-                self._non_neighbours
+                self.graph.non_neighbours
                 if by_vertex is None
                 else by_vertex,  # any array, if it is not read
+                shape=shape,
             )
             before, self._pauses_seen = self._pauses_seen, int(self.gpu.download(self._pauses)[0])
             if self._pauses_seen == before:
@@ -96,16 +113,16 @@ class DeviceBatch:
         self.gpu.overwrite(self.bits, batch.bits.view(np.uint32))
         self.gpu.overwrite(self.counters, batch.counters.view(int64))
 
-    def launch_budget(self, walkers: int, cost_bytes: int) -> int:
-        """How often each walker can do something of this cost in one launch."""
+    def launch_budget(self, warps: int, cost_bytes: int) -> int:
+        """How often each warp can do something of this cost in one launch."""
         # Too few warps wait on latency, and are no faster than a full set.
-        warps = max(-(-walkers // self.gpu.card.multiprocessors), FILLING_WARPS)
+        warps = max(-(-warps // self.gpu.card.multiprocessors), FILLING_WARPS)
         return max(1, LAUNCH_BYTES // (warps * cost_bytes))
 
-    def _move_bytes(self, program: Program) -> int:
-        looking_up_appeal = 8 * self.vertices if program.guided else 0
-        if not program.in_registers:
-            return 2 * self.rows * self.tiles * TILE_BYTES + looking_up_appeal
-        # Bound by instructions, which take as long as this many bytes.
-        row_bytes = max(256, program.chunk_vertices // 8)
-        return row_bytes * (1 + program.penalties) * (1 + program.tabu) + looking_up_appeal
+
+def _move_bytes(program: Program) -> int:
+    """A warp's move is bound by instructions, which take as long as this many bytes."""
+    row_bytes = 4 * LANES * max(program.slice_words, 2)
+    looking_up_appeal = 64 * row_bytes * program.guided
+    spilled = 20 * row_bytes * program.spills
+    return 2 * row_bytes * (1 + program.penalties) + looking_up_appeal + spilled

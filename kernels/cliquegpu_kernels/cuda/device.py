@@ -17,7 +17,7 @@ from cliquegpu_kernels.cuda.installation import (
     in_one_line,
     list_cards,
 )
-from cliquegpu_kernels.cuda.programs import Program
+from cliquegpu_kernels.cuda.programs import Program, Shape
 from cliquegpu_kernels.threads import ThreadPool
 
 DeviceArray: TypeAlias = Any
@@ -67,10 +67,30 @@ class Gpu:
 
         self._call(f"compiling {program.file}", compile_all)
 
-    def launch(self, program: Program, name: str, blocks: int, *arguments: object) -> None:
+    def launch(
+        self,
+        program: Program,
+        name: str,
+        blocks: int,
+        *arguments: object,
+        shape: Shape | None = None,
+    ) -> None:
         """CuPy checks no argument: each must be a whole array or a NumPy scalar of the C type."""
-        shape = (blocks,), (program.block_threads,)
-        self._call(f"launching {name}", lambda: self._kernels[program, name](*shape, arguments))
+        kernel, block = self._kernels[program, name], shape or Shape(program.block_threads)
+        self._call(
+            f"launching {name}",
+            lambda: kernel((blocks,), (block.threads,), arguments, shared_mem=block.shared_bytes),
+        )
+
+    def resident_blocks(self, program: Program, shape: Shape) -> int:
+        """How many blocks of its first kernel the card runs at once, which is one wave."""
+        kernel = self._kernels[program, program.kernels[0]]
+
+        def ask() -> int:
+            occupancy = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
+            return int(occupancy(kernel.kernel.ptr, shape.threads, shape.shared_bytes))
+
+        return max(self._call("asking for the occupancy", ask), 1) * self.card.multiprocessors
 
     def zeros(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> DeviceArray:
         return self._call("allocating memory", lambda: self._cupy.zeros(shape, dtype))

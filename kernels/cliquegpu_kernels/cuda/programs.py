@@ -6,25 +6,56 @@ from importlib.resources import files
 from typing import NamedTuple
 
 LANES = 32
+MOST_VERTICES = 1 << 20  # of a matrix, which then takes 137 GB
+_MOST_ON_CHIP = 1 << 16
 _WORD_BITS = 32
-_MEMORY_SLICE = 4  # the widest load
 _INCLUDE = re.compile(r'#include "(.+)"')
+_MOST_SHARED_ROWS = {False: 4, True: 12}  # by whether penalties need them too
+_WARP_SHARED_BYTES = 4608  # more would leave room for fewer warps than the registers do
+_BLOCK_SHARED_BYTES = 46 << 10  # what every card grants, less the kernels' own variables
+
+
+class Shape(NamedTuple):
+    """Of the blocks of a launch."""
+
+    threads: int
+    shared_bytes: int = 0
+    shared_rows: int = 0
+    walkers: int = 1
 
 
 class Program(NamedTuple):
     file: str
     kernels: tuple[str, ...]
     block_threads: int
-    slice_words: int = 1
-    in_registers: bool = False
+    """With `whole_block`, the most."""
+    slice_words: int = 0
+    """Each thread's share of a set. It is 0 in a file that does not include advance.cuh."""
+    whole_block: bool = False
+    """Whether a block serves one walker. Otherwise a warp does."""
     penalties: bool = False
     guided: bool = False
-    tabu: bool = False
 
     @property
-    def chunk_vertices(self) -> int:
-        """The vertices that a warp covers at once."""
-        return LANES * _WORD_BITS * self.slice_words
+    def most_vertices(self) -> int:
+        threads = self.block_threads if self.whole_block else LANES
+        return threads * _WORD_BITS * self.slice_words or MOST_VERTICES
+
+    @property
+    def spills(self) -> bool:
+        return self.most_vertices > _MOST_ON_CHIP and self.whole_block
+
+    def shape(self, vertices: int) -> Shape:
+        threads, walkers = self.block_threads, self.block_threads // LANES
+        if not self.slice_words:
+            return Shape(threads, walkers=walkers)
+        if self.whole_block:
+            warps = max(-(-vertices // (LANES * _WORD_BITS * self.slice_words)), 1)
+            threads, walkers = LANES * warps, 1
+        room = min(_WARP_SHARED_BYTES * threads // LANES, _BLOCK_SHARED_BYTES)
+        row_bytes = 4 * self.slice_words * threads
+        rows = min(_MOST_SHARED_ROWS[self.penalties], room // row_bytes)
+        return Shape(threads, rows * row_bytes, rows, walkers)
 
     @property
     def source(self) -> str:
@@ -36,9 +67,8 @@ class Program(NamedTuple):
             "--std=c++17",
             f"-DBLOCK_THREADS={self.block_threads}",
             f"-DSLICE_WORDS={self.slice_words}",
-            f"-DIN_REGISTERS={str(self.in_registers).lower()}",
+            f"-DWHOLE_BLOCK={str(self.whole_block).lower()}",
             f"-DGUIDED={str(self.guided).lower()}",
-            f"-DTABU={str(self.tabu).lower()}",
             f"-DPENALTIES={str(self.penalties).lower()}",
         )
 
@@ -49,15 +79,16 @@ LEADER = Program("leader.cu", ("find_leader", "forget_best"), 512)
 def variants(file: str, slices: tuple[int, ...], **flags: bool) -> tuple[Program, ...]:
     """The programs of a file that includes advance.cuh, from the smallest graphs to the largest.
 
-    The last keeps its state in memory. A slice of 16 words would not fit in a lane's 255 registers.
+    With these `slices` a warp serves a walker, and then a block does. Only the last program has too
+    few registers for the state, and spills it.
     """
-    places = [*((words, True) for words in slices), (_MEMORY_SLICE, False)]
-    return tuple(Program(file, ("advance",), 128, *place, **flags) for place in places)
+    sizes = [*((128, words, False) for words in slices), (512, 4, True), (1024, 32, True)]
+    return tuple(Program(file, ("advance",), *size, **flags) for size in sizes)
 
 
 def program_for(programs: tuple[Program, ...], vertices: int) -> Program:
     """The first that can hold a graph of this size."""
-    return next(one for one in programs if vertices <= one.chunk_vertices or not one.in_registers)
+    return next(one for one in programs if vertices <= one.most_vertices)
 
 
 @functools.cache

@@ -22,6 +22,22 @@ def machine(monkeypatch):
     return machine
 
 
+@pytest.fixture
+def executor(monkeypatch):
+    """Puts a card behind `import cupy` that runs NVRTC's machine code on the interpreter."""
+    for needed in ("cupy", "nvidia.cu13"):
+        pytest.importorskip(needed, reason="needs the extras dev and cuda13")
+    from machine_code import compiler, kernel
+
+    if sys.platform != "linux" or compiler.VERSION[0] != 13:
+        pytest.skip("needs Linux, and the extra cuda13")
+    executor = kernel.Executor()
+    executor.machine = stand_in.Machine(executor)
+    monkeypatch.setitem(sys.modules, "cupy", executor.machine.cupy)
+    monkeypatch.setattr(installation, "has_driver", lambda: True)
+    return executor
+
+
 @pytest.fixture(
     params=[pytest.param(kind, marks=getattr(pytest.mark, kind)) for kind in ("emulated", "gpu")]
 )

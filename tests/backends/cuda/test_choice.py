@@ -162,6 +162,7 @@ def test_default_walkers_fill_the_card_within_its_memory_and_the_step_limit(mach
     assert walkers(steps=10**7) == 1000
     assert walkers(steps=1000) == 64
     assert 1000 < walkers(memory=40 * 10**6) < 1500
+    assert GpuBackend([0], None, Dls().workload(packed_graph(GRAPH))).walkers == 3200
 
 
 def test_as_many_walkers_fit_as_the_refusal_offers(machine):

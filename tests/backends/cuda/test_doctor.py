@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import gpu_rates
 from cliquegpu_cli import gpu_checks as doctor
+from cliquegpu_cli import step_rates
 from cliquegpu_cli.main import app
 from cliquegpu_kernels.cuda import installation, programs
 from emulator.stand_in import card
@@ -20,7 +21,9 @@ pytestmark = pytest.mark.emulated
 def run_doctor(machine, monkeypatch):
     monkeypatch.setattr(doctor, "TRIAL_WALKERS", 3)
     monkeypatch.setattr(doctor, "TRIAL_ROUNDS", (90, 5))
-    monkeypatch.setattr(doctor, "RATE_SECONDS", 0.01)
+    monkeypatch.setattr(step_rates, "SECONDS", 0.01)
+    monkeypatch.setattr(step_rates, "DENSE_VERTICES", [200])
+    monkeypatch.setattr(step_rates, "SPARSE_VERTICES", 2000)
     return lambda *options: CliRunner().invoke(app, ["doctor", *options], catch_exceptions=False)
 
 
@@ -31,16 +34,16 @@ def test_a_sound_card_runs_every_kernel_and_gets_a_rate(machine, run_doctor):
         "cuda:0: Emulated GPU, compute capability 8.0, 1 multiprocessors, 1.1 GB" in result.stdout
     )
     assert result.stdout.count("equals the CPU") == len(doctor.trials())
-    assert result.stdout.count("million steps a second") == 2
+    assert result.stdout.count("million steps a second") == 8
     launched = {name for _, name in machine.launches}
     assert launched == {name for program in doctor.all_programs() for name in program.kernels}
 
 
 def test_the_trials_reach_every_variant():
     reached = {
-        programs.program_for(kernel.programs, trial.vertices)
+        trial.workload.program_of(kernel)
         for trial in doctor.trials()
-        for kernel in trial.heuristic.workload(trial.graph).kernels
+        for kernel in trial.workload.kernels
     }
     assert reached | {programs.LEADER} == set(doctor.all_programs())
     sources = Path(programs.__file__).parent
@@ -51,7 +54,7 @@ def test_the_trials_reach_every_variant():
 def test_a_card_that_differs_fails_and_the_others_are_still_checked(
     machine, run_doctor, monkeypatch
 ):
-    smallest = doctor.trials()[:4]
+    smallest = [one for one in doctor.trials() if one.vertices == 424]
     monkeypatch.setattr(doctor, "trials", lambda: smallest)
     machine.cards = [card("Old", capability=(6, 1)), card("Faulty")]
     machine.edit_source = lambda source: source.replace("+ total_size / 2)", "+ total_size)")
@@ -74,6 +77,12 @@ def test_json_has_the_versions_cards_comparisons_and_rates(machine, run_doctor, 
     sound, old = report["gpus"]
     assert sound["comparisons"] == [{"trial": str(smallest[0]), "difference": None}]
     assert min(sound["steps_per_second"], report["cpu"]["steps_per_second"]) > 0
+    assert [one["search"] for one in sound["rates"]] == [
+        "dls",
+        "two-stage tabu",
+        "weighted tabu",
+        "anneal",
+    ]
     assert (sound["passed"], old["passed"], old["capability"]) == (True, False, 6.1)
     assert "compute capability 6.1" in old["error"]
 

@@ -13,11 +13,21 @@ from cliquegpu.heuristics.dls import KERNELS  # noqa: E402
 from cliquegpu_cli.gpu_checks import all_programs  # noqa: E402
 from cliquegpu_kernels.cuda import installation, programs  # noqa: E402
 from emulator import stand_in  # noqa: E402
-from offline_compile import ARCHITECTURES, Compiled, compile_for, occupancy  # noqa: E402
+from machine_code.compiler import Compiled, compile_source  # noqa: E402
 
 every_program = pytest.mark.parametrize(
     "program", all_programs(), ids=lambda one: " ".join([one.file, *one.options[2:]])
 )
+
+
+def compile_for(program, architecture):
+    return compile_source(program.source, program.options, architecture)
+
+
+def resident_warps(program, compiled, architecture, vertices):
+    shape = program.shape(vertices)
+    blocks = compiled.resident_blocks(architecture, shape.threads, shape.shared_bytes)
+    return blocks * shape.threads // 32
 
 
 @every_program
@@ -30,31 +40,26 @@ def test_every_variant_compiles_for_an_old_card(program):
 
 @every_program
 def test_every_variant_compiles_cleanly_and_keeps_to_registers(program):
+    architectures = [120] if program.spills else [75, 80, 90, 120]  # one that spills is slow
     with ThreadPoolExecutor() as pool:
-        results = pool.map(lambda architecture: compile_for(program, architecture), ARCHITECTURES)
-    for architecture, compiled in zip(ARCHITECTURES, results, strict=True):
+        results = pool.map(lambda architecture: compile_for(program, architecture), architectures)
+    for architecture, compiled in zip(architectures, results, strict=True):
         entries = re.findall(rf"entry function '(\w+)' for 'sm_{architecture}'", compiled.log)
         assert sorted(entries) == sorted(program.kernels)
         assert "warning" not in compiled.log
-        assert compiled.local_bytes == 0, compiled.log
-        if program == programs.program_for(KERNELS[program.penalties].programs, 2000):
-            assert occupancy(program, compiled, architecture) >= 0.5, compiled.log
+        assert (compiled.local_bytes > 0) == program.spills, compiled.log
+        warps = resident_warps(program, compiled, architecture, program.most_vertices)
+        assert warps >= (16 if program.slice_words <= 2 else 8), compiled.log
+        assert compiled.shared_bytes + program.shape(program.most_vertices).shared_bytes <= 48 << 10
 
 
-def test_spills_and_low_occupancy_would_be_noticed():
-    class Squeezed(programs.Program):
-        source = (
-            KERNELS[False].programs[0].source.replace("BLOCK_THREADS, RESIDENT_BLOCKS", "1024, 2")
-        )
-
-    assert (
-        compile_for(Squeezed(*programs.program_for(KERNELS[False].programs, 2000)), 80).local_bytes
-        > 0
-    )
+def test_occupancy_follows_registers_and_shared_memory():
     program = KERNELS[False].programs[0]
-    assert occupancy(program, Compiled(b"", "Used 64 registers"), 80) == 32 / 64
-    assert occupancy(program, Compiled(b"", "Used 65 registers"), 80) == 28 / 64
-    assert occupancy(program, Compiled(b"", "Used 32 registers, 20000 bytes smem"), 75) == 12 / 32
+    assert resident_warps(program, Compiled(b"", "Used 64 registers"), 80, 100) == 32
+    assert resident_warps(program, Compiled(b"", "Used 65 registers"), 80, 100) == 28
+    assert (
+        resident_warps(program, Compiled(b"", "Used 32 registers, 19000 bytes smem"), 75, 100) == 12
+    )
 
 
 def test_the_stand_in_offers_only_what_cupy_has():
@@ -75,6 +80,9 @@ def test_the_stand_in_offers_only_what_cupy_has():
     assert (kernel.code, kernel.name) == (program.source, "find_leader")
     assert (kernel.options, kernel.backend) == (program.options, "nvrtc")
     assert callable(kernel.compile)
+    assert hasattr(cupy.RawKernel, "kernel")
+    assert hasattr(cupy.cuda.function.Function, "ptr")
+    assert "shared_mem" in cupy.RawKernel.__call__.__doc__
     assert cupy.cuda.runtime.CUDARuntimeError(100).status == 100
     assert "cudaErrorNoDevice" in str(cupy.cuda.runtime.CUDARuntimeError(100))
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)

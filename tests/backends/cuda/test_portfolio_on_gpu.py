@@ -1,13 +1,18 @@
 """`auto` with a card beside the CPU."""
 
+import networkx as nx
 import pytest
 
 from cliquegpu import InputError, solve
+from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
+from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run import policy
 from cliquegpu_kernels.cuda.batch import DeviceBatch
+from cliquegpu_kernels.cuda.device import Gpu
 from cliquegpu_kernels.cuda.installation import GpuError
+from emulator.stand_in import card
 
 
 @pytest.fixture(autouse=True)
@@ -50,3 +55,75 @@ def test_a_card_that_fails_beside_the_cpu_ends_the_run(monkeypatch):
     monkeypatch.setattr(DeviceBatch, "launch_budget", fail)
     with pytest.raises(InputError, match="cuda:0: it fell off the bus"):
         solve(gnp(400, 0.9, seed=1).graph, walkers=2, time_limit=1000)
+
+
+def search_until(is_done, graph=None, **options):
+    def listen(_):
+        if is_done():
+            raise StopIteration
+
+    graph = graph or gnp(500, 0.9, seed=1).graph
+    return solve(graph, time_limit=100, progress=listen, seed=1, **options)
+
+
+@pytest.fixture
+def batches(machine, monkeypatch):
+    """The walkers of each batch that is loaded, by kind of device. The card takes no steps."""
+    loaded = {GpuBackend: [], CpuBackend: []}
+    for kind, found in loaded.items():
+
+        def load(backend, graph, batch, real=kind.load, found=found):
+            real(backend, graph, batch)
+            found.append(backend.walkers)
+
+        monkeypatch.setattr(kind, "load", load)
+    monkeypatch.setattr(GpuBackend, "advance", lambda *_: 0)
+    monkeypatch.setattr(
+        Walkers, "leader", lambda self, real=Walkers.leader: real(self)._replace(weight=0)
+    )
+    return loaded
+
+
+def test_batches_share_one_graph_and_one_budget_and_the_cores_keep_their_own(
+    machine, batches, monkeypatch
+):
+    graph, uploads, upload = gnp(4000, 0.9, seed=1).graph, [], Gpu.upload
+    monkeypatch.setattr(
+        Gpu, "upload", lambda *given: uploads.append(given[1].shape) or upload(*given)
+    )
+    machine.cards = [card(multiprocessors=50, memory=(32 << 20) + 12_000_000)]
+    used = []
+    result = search_until(
+        lambda: used.append(machine.bytes_used[0]) or len(batches[GpuBackend]) == 5,
+        graph,
+        threads=1,
+    )
+    assert uploads.count((4002, 128)) == 1
+    assert batches[GpuBackend] == [result.walkers] * 5
+    assert 30 < result.walkers < 32 * 50
+    assert max(used) < 2_100_000 + policy.MEMORY_SHARE * 10_000_000
+    assert set(batches[CpuBackend]) <= {4, 8}
+
+
+@pytest.mark.parametrize(("most", "expected"), [(20, 16), (0, None)])
+def test_a_later_batch_shrinks_or_leaves_a_card_that_has_filled_up(
+    machine, batches, monkeypatch, caplog, most, expected
+):
+    def load(backend, graph, batch, real=GpuBackend.load):
+        if batches[GpuBackend] and backend.walkers > most:
+            raise MemoryError("it is full")
+        real(backend, graph, batch)
+
+    monkeypatch.setattr(GpuBackend, "load", load)
+    notice = "dls goes on without the GPU: it is full"
+    result = search_until(lambda: len(batches[GpuBackend]) > 1 or notice in caplog.text)
+    assert result.stop_reason == "interrupted"
+    assert batches[GpuBackend][:2] == ([32, expected] if expected else [32])
+
+
+def test_the_hard_components_of_a_graph_get_the_card(machine, batches):
+    parts = [nx.gnp_random_graph(400, 0.1, seed) for seed in (1, 2)]
+    result = search_until(lambda: batches[GpuBackend], nx.disjoint_union(*parts), complement=True)
+    assert result.route[-1] == "component matrices"
+    assert result.stop_reason == "interrupted"
+    assert (0, "anneal") not in machine.launches

@@ -11,9 +11,11 @@ from cliquegpu.heuristics.ant import AntClique
 from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
 from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
+from cliquegpu.heuristics.two_stage import TwoStageTabu
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels.cuda import batch
+from cliquegpu_kernels.layout import TabuSettings
 from helpers import (
     assert_same_state,
     benchmark_graph,
@@ -33,6 +35,7 @@ SEARCHES = {
     "penalised": (DynamicAntClique(rho=0.2, penalty_delay=3, cycle_steps=30), (1, 40, 80)),
     "lbs": (Lbs(add_probability=0.7), (1, 2, 150)),
     "tabu": (Tabu(depth=270), (1, 30, 370)),
+    "two-stage": (TwoStageTabu(TabuSettings(6, 5, 270)), (1, 30, 370)),
     "weighted tabu": (Tabu(depth=60), (1, 30, 170)),
 }
 every_search = pytest.mark.parametrize("search", SEARCHES)
@@ -53,8 +56,10 @@ def compare(search, graph, walkers=2):
         assert search_difference(*both) is None
 
 
-@pytest.mark.parametrize("vertices", [1, 2, 31, 32, 33, 64, 65, 512, 513, 2048, 2049, 4096, 4097])
-def test_around_word_lane_and_chunk_boundaries(vertices):
+@pytest.mark.parametrize(
+    "vertices", [1, 2, 31, 32, 33, 64, 65, 512, 513, 2048, 2049, 4096, 4097, 6144, 6145, 8193]
+)
+def test_around_word_lane_and_warp_boundaries(vertices):
     graph = gnp(vertices, 0.6, seed=vertices, max_weight=2**45).graph
     for search in SEARCHES:
         if search != "edges" or vertices < 4096:  # it has no boundary there, and 16 million trails
@@ -79,7 +84,7 @@ def test_a_round_cut_into_short_launches(search, monkeypatch):
     compare(search, gnp(90, 0.7, seed=1).graph)
 
 
-@pytest.mark.parametrize("search", ["tabu", "weighted tabu"])
+@pytest.mark.parametrize("search", ["tabu", "two-stage", "weighted tabu"])
 def test_tabu_where_outsiders_miss_hundreds(search):
     compare(search, to_graph(clique_with_outsiders(300, seed=3)))
 

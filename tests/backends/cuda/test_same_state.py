@@ -67,8 +67,8 @@ def around(*boundaries):
     return [boundary + offset for boundary in boundaries for offset in (-1, 0, 1)]
 
 
-@pytest.mark.parametrize("vertices", [1, 2, *around(32, 64, 512, 1024, 2048, 4096, 8192), 12289])
-def test_around_word_lane_and_chunk_boundaries(vertices):
+@pytest.mark.parametrize("vertices", [1, 2, *around(32, 64, 512, 1024, 2048, 4096, 6144), 12289])
+def test_around_word_lane_and_warp_boundaries(vertices):
     graph = gnp(vertices, 0.75, seed=vertices).graph
     for delay in (1, 3):
         Pair(graph, delay).advance(1, 2, 20, 150)

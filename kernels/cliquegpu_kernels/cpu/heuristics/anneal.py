@@ -23,7 +23,7 @@ from cliquegpu_kernels.cpu.heuristics.cooling_layout import (
     WAITING_TO_LEAVE,
     WEIGHT,
     Launch,
-    Sweeps,
+    SweepWalker,
 )
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
@@ -43,7 +43,7 @@ _STEP_EFFORT, _MOVE_EFFORT = 5, 20  # in nanoseconds, and a move takes one more 
 
 
 @kernel
-def advance_anneal(walker: Sweeps, launch: Launch, barrier: Array) -> None:
+def advance_anneal(walker: SweepWalker, launch: Launch, barrier: Array) -> None:
     """Each of `launch.threads` threads calls it. It ends with a phase, or at the last step."""
     thread, threads, tally, phases = launch.thread, launch.threads, walker.tally, walker.phases
     steps, phase, best = tally[STEPS], tally[PHASE], tally[BEST_WEIGHT]
@@ -76,7 +76,7 @@ def advance_anneal(walker: Sweeps, launch: Launch, barrier: Array) -> None:
 
 
 @inline
-def _decide(walker: Sweeps, launch: Launch, start: int, end: int, counter: int) -> int:
+def _decide(walker: SweepWalker, launch: Launch, start: int, end: int, counter: int) -> int:
     """Lists the vertices that move. Those of one step share their allowance."""
     moving, count = walker.moving[launch.thread], 0
     most = (1 << 8 * walker.gains.itemsize - 1) - 1  # padding lies below its negative
@@ -95,7 +95,7 @@ def _decide(walker: Sweeps, launch: Launch, start: int, end: int, counter: int) 
 
 
 @inline
-def _move(walker: Sweeps, launch: Launch, moves: int) -> tuple[int, int]:
+def _move(walker: SweepWalker, launch: Launch, moves: int) -> tuple[int, int]:
     """Returns the change of weight, and the effort."""
     moving, leaving = walker.moving[launch.thread], walker.leaving[launch.thread]
     gains, is_member = walker.gains[launch.thread], walker.is_member
@@ -134,13 +134,13 @@ def _move(walker: Sweeps, launch: Launch, moves: int) -> tuple[int, int]:
 
 
 @inline
-def _fetching_ahead(walker: Sweeps, vertices: Vertices, place: int, count: int) -> Any:
+def _fetching_ahead(walker: SweepWalker, vertices: Vertices, place: int, count: int) -> Any:
     fetch_lists_ahead(walker.starts, walker.neighbours, vertices, place, count)
     return np.uint64(vertices[np.uint64(place)])
 
 
 @inline
-def _grade_and_list(walker: Sweeps, vertex: Any) -> tuple[int, int, int]:
+def _grade_and_list(walker: SweepWalker, vertex: Any) -> tuple[int, int, int]:
     grade = walker.grades[vertex if len(walker.grades) > 1 else np.uint64(0)]
     return int(grade), walker.starts[vertex], walker.starts[vertex + np.uint64(1)]
 

@@ -26,7 +26,7 @@ from cliquegpu_kernels.cpu.heuristics.cooling_layout import (
     STEPS,
     WEIGHT,
     Bytes,
-    Chains,
+    ChainWalker,
     Launch,
 )
 from cliquegpu_kernels.cpu.jit import inline, kernel
@@ -54,7 +54,7 @@ class _Copy(NamedTuple):
 
 
 @kernel
-def advance_chains(walker: Chains, launch: Launch, barrier: Array) -> None:
+def advance_chains(walker: ChainWalker, launch: Launch, barrier: Array) -> None:
     """Each of `launch.threads` threads calls it. It ends with a batch, or at the last step."""
     thread, threads, tally = launch.thread, launch.threads, walker.tally
     scratch, is_member = walker.scratch[thread], walker.is_member[thread]
@@ -99,7 +99,7 @@ def advance_chains(walker: Chains, launch: Launch, barrier: Array) -> None:
 
 @inline
 def _propose(
-    walker: Chains, own: _Copy, mine: Array, random: int, stamp: int, temperature: int
+    walker: ChainWalker, own: _Copy, mine: Array, random: int, stamp: int, temperature: int
 ) -> None:
     """Follow one chain, and undo it. Those stamped are next to a vertex that has entered."""
     vertex = -1

@@ -29,7 +29,7 @@ class Launch(NamedTuple):
     """As `allowed_loss` takes it."""
 
 
-class Sweeps(NamedTuple):
+class SweepWalker(NamedTuple):
     """One walker of `anneal`. The vertices are in the order of their colour classes."""
 
     starts: Array
@@ -51,7 +51,7 @@ class Sweeps(NamedTuple):
     """[threads, 16]: the change of weight, and the effort, since the launch began."""
 
 
-class Chains(NamedTuple):
+class ChainWalker(NamedTuple):
     """One walker of `chains`. Each thread has a copy of its set."""
 
     starts: Array

@@ -1,63 +1,53 @@
 // Vertex penalties, kept as bit planes.
 #pragma once
-#include "walker.cuh"
+#include "planes.cuh"
 
-// Narrow a set to its vertices of lowest penalty, walking down from the top plane.
-INLINE void keep_least_penalised(Walker& walker, int row) {
-    ROLLED for (int plane = walker.penalty_planes - 1; plane >= 0; --plane) {
-        Slice spared{};
-        EACH_CHUNK(chunk, walker.graph) {
-            Slice set = walker.read(row, chunk);
-            if (worth_visiting(set)) spared |= set & ~walker.read_penalty(plane, chunk);
+struct Penalties : Planes {
+    int used;
+    int64 since_decay;
+
+    // They get the rows of shared memory from `from` on. Without PENALTIES, they are not there.
+    INLINE Penalties(const Storage& storage, int from)
+        : Planes(storage, MISSES + storage.miss_planes, from, PENALTIES ? storage.shared_rows : from),
+          used(PENALTIES ? agreed(int(storage.counters->penalty_planes)) : 0),
+          since_decay(agreed(storage.counters->since_decay)) {}
+
+    INLINE void save() const {
+        Planes::save();
+        if (thread_of_walker() == 0) storage.counters->since_decay = since_decay, storage.counters->penalty_planes = used;
+    }
+
+    INLINE Slice lowest_of(Slice set) const {
+        ROLLED for (int plane = used - 1; plane >= 0; --plane) avoid(set, read(plane));
+        return set;
+    }
+
+    // Raise the members' by one, and every `delay`-th time lower all that are above 0.
+    INLINE void update(const Slice& members, int64 delay) {
+        used = min(used + 1, PENALTY_PLANES);
+        raise(members);
+        if (++since_decay >= delay) since_decay = 0, lower_all();
+        while (used && !has_vertices(read(used - 1))) --used;
+    }
+
+private:
+    INLINE void raise(Slice carry) {
+        ROLLED for (int plane = 0; plane < used && has_bits_in_warp(carry); ++plane) {
+            Slice old = read(plane);
+            write(plane, old ^ carry);
+            carry &= old;
         }
-        if (!in_any_lane(has_bits(spared))) continue;
-        EACH_CHUNK(chunk, walker.graph) {
-            Slice set = walker.read(row, chunk);
-            if (!worth_visiting(set)) continue;
-            Slice kept = IN_REGISTERS ? spared : set & ~walker.read_penalty(plane, chunk);
-            walker.write(row, chunk, kept);
+        // Saturate: wrapping would make the worst vertex the best.
+        ROLLED for (int plane = 0; plane < used && has_bits_in_warp(carry); ++plane) write(plane, read(plane) | carry);
+    }
+
+    INLINE void lower_all() {
+        Slice borrow{};
+        ROLLED for (int plane = 0; plane < used; ++plane) borrow |= read(plane);
+        ROLLED for (int plane = 0; plane < used && has_bits_in_warp(borrow); ++plane) {
+            Slice old = read(plane);
+            write(plane, old ^ borrow);
+            borrow &= ~old;
         }
     }
-}
-
-INLINE void raise_members(Walker& walker, int planes, int chunk) {
-    Slice carry = walker.read(MEMBERS, chunk);
-    ROLLED for (int plane = 0; plane < planes && has_bits(carry); ++plane) {
-        Slice old = walker.read_penalty(plane, chunk);
-        walker.write_penalty(plane, chunk, old ^ carry);
-        carry &= old;
-    }
-    // Saturate: wrapping would make the worst vertex the best.
-    ROLLED for (int plane = 0; plane < planes && has_bits(carry); ++plane) {
-        walker.write_penalty(plane, chunk, walker.read_penalty(plane, chunk) | carry);
-    }
-}
-
-INLINE void lower_all(Walker& walker, int planes, int chunk) {
-    Slice borrow{};
-    ROLLED for (int plane = 0; plane < planes; ++plane) borrow |= walker.read_penalty(plane, chunk);
-    ROLLED for (int plane = 0; plane < planes && has_bits(borrow); ++plane) {
-        Slice old = walker.read_penalty(plane, chunk);
-        walker.write_penalty(plane, chunk, old ^ borrow);
-        borrow &= ~old;
-    }
-}
-
-INLINE bool in_use(const Walker& walker, int plane) {
-    Slice bits{};
-    EACH_CHUNK(chunk, walker.graph) bits |= walker.read_penalty(plane, chunk);
-    return in_any_lane(has_bits(bits));
-}
-
-// Raise the members' penalties by one, and every `delay`-th time lower all that are above 0.
-INLINE void update_penalties(Walker& walker, int64 delay) {
-    int planes = min(walker.penalty_planes + 1, PENALTY_PLANES);
-    bool decays = ++walker.since_decay >= delay;
-    if (decays) walker.since_decay = 0;
-    EACH_CHUNK(chunk, walker.graph) {
-        raise_members(walker, planes, chunk);
-        if (decays) lower_all(walker, planes, chunk);
-    }
-    while (planes && !in_use(walker, planes - 1)) --planes;
-    walker.penalty_planes = planes;
-}
+};

@@ -1,4 +1,4 @@
-// One warp for each ant, which builds one maximal clique. It equals cpu/ants.py bit for bit.
+// One warp for each ant, which builds one maximal clique. It equals cpu/heuristics/ants.py bit for bit.
 #include "random.cuh"
 
 // An ant's candidates in vertex order, and the pheromone factor of each.

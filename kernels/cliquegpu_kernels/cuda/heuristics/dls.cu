@@ -1,72 +1,87 @@
-// Dynamic Local Search, one warp for each walker. It equals cpu/dls.py bit for bit.
-#include "moves.cuh"
+// Dynamic Local Search. It equals cpu/heuristics/dls.py bit for bit.
+#include "candidates.cuh"
 #include "penalties.cuh"
 
 constexpr int MAKING_ROOM = -1;  // as `leaving`: members are being dropped for `entering`
 
-INLINE void add_vertex(Walker& walker, int vertex) {
-    NonNeighbours non_neighbours(walker.graph, vertex);
-    walker.entering = vertex;
-    walker.leaving = walker.graph.vertices;
-    enrol(walker, vertex);
-    walker.overlap = walker.members;
-    clear(walker, SWAPPED_IN);
-    exchange(walker, non_neighbours, Nobody{});
-}
+struct Search : CliqueWalker {
+    static constexpr int SETS_IN_REGISTERS = PENALTIES || GUIDED || SLICE_WORDS > 2 ? 18 : 10;
 
-INLINE void swap_vertex(Walker& walker, int vertex) {
-    NonNeighbours non_neighbours(walker.graph, vertex);
-    int dual = find_missed(walker, non_neighbours);
-    walker.entering = vertex;
-    walker.leaving = dual;
-    walker.overlap -= !contains(walker, SWAPPED_IN, dual);
-    replace(walker, dual, vertex);
-    include(walker, SWAPPED_IN, vertex);
-    exchange(walker, non_neighbours, NonNeighbours(walker.graph, dual));
-}
+    Penalties penalties;
+    Slice swapped_in;
+    int overlap;
+    int64 delay;
+    const unsigned* appeal;
 
-// Prepare for `entering` to be added. False if that takes another call.
-INLINE bool perturb(Walker& walker, int64 delay) {
-    if constexpr (PENALTIES) {
-        update_penalties(walker, delay);
-        drop_all(walker);  // the vertex that entered last enters again, alone
-    } else {
-        if (walker.leaving != MAKING_ROOM) {
-            walker.entering = random_below(walker.random, walker.graph.vertices);
-            walker.leaving = MAKING_ROOM;
-            walker.overlap = 0;  // so that the next move comes straight back here
+    INLINE Search(const Graph& graph, const Storage& storage, int64 delay, const unsigned* appeal)
+        : CliqueWalker(graph, storage, storage.shared_rows / (PENALTIES ? 4 : 1)),
+          penalties(storage, misses.high.in_shared),
+          swapped_in(load(SWAPPED_IN)),
+          overlap(agreed(int(saved.overlap))),
+          delay(delay),
+          appeal(appeal) {}
+
+    INLINE void save() const {
+        CliqueWalker::save();
+        if (PENALTIES) penalties.save();
+        store(SWAPPED_IN, swapped_in);
+        if (thread_of_walker() == 0) saved.overlap = overlap;
+    }
+
+    // Add a candidate, else swap in one of the level set, else perturb. A perturbation takes a
+    // move for each member that it drops.
+    INLINE bool move() {
+        if (has_candidates) {
+            entering = GUIDED ? select_by_appeal(*this, candidates(), appeal)
+                              : select(*this, penalties.lowest_of(candidates()));
+        } else if (int vertex = overlap ? select(*this, penalties.lowest_of(near), true) : NO_VERTEX;
+                   vertex != NO_VERTEX) {
+            swap_in(vertex);
+            return true;
+        } else if (!perturb()) {
+            return false;
         }
-        if (drop_obstacle(walker, walker.entering)) return false;
-    }
-    EACH_CHUNK(chunk, walker.graph) {
-        Slice outside = walker.graph.all_vertices(chunk) & ~walker.read(MEMBERS, chunk);
-        walker.write(AVAILABLE, chunk, outside);
-    }
-    return true;
-}
-
-INLINE int select_least_penalised(Walker& walker) {
-    if (PENALTIES) keep_least_penalised(walker, NEAR);
-    return select(walker, NEAR);
-}
-
-// Add a candidate, else swap in one of the level set, else perturb. Returns whether that ended a
-// step: a perturbation takes a move for each member that it drops.
-INLINE bool move(Walker& walker, int64 delay, const unsigned* appeal) {
-    if (walker.has_candidates) {
-        keep_candidates(walker);
-        add_vertex(walker, GUIDED ? select_by_appeal(walker, NEAR, appeal)
-                                  : select_least_penalised(walker));
+        leaving = graph.vertices;
+        enrol(entering);
+        overlap = size;
+        swapped_in = Slice{};
+        exchange(graph.non_neighbours(entering), Slice{});
         return true;
     }
-    int vertex = walker.overlap ? select_least_penalised(walker) : NO_VERTEX;
-    if (vertex != NO_VERTEX) {
-        swap_vertex(walker, vertex);
+
+    INLINE void swap_in(int vertex) {
+        Slice gained = graph.non_neighbours(vertex), dual = gained & members;
+        entering = vertex;
+        leaving = last_of(dual);
+        overlap -= !has_vertices(dual & swapped_in);
+        members &= ~dual;
+        if (serves(vertex)) members |= only(vertex), swapped_in |= only(vertex), available &= ~only(vertex);
+        if (graph.weighted) weight += graph.weights[entering] - graph.weights[leaving];
+        exchange(gained, graph.non_neighbours(leaving));
+    }
+
+    // Prepare for `entering` to be added. False if that takes another call.
+    INLINE bool perturb() {
+        if constexpr (PENALTIES) {
+            penalties.update(members, delay);
+            drop_members();  // the vertex that entered last enters again, alone
+            misses.clear();
+        } else {
+            if (leaving != MAKING_ROOM) {
+                entering = random_below(random, graph.vertices);
+                leaving = MAKING_ROOM;
+                overlap = 0;  // so that the next move comes straight back here
+            }
+            int obstacle = last_of(members & (graph.non_neighbours(entering) | only(entering)));
+            if (obstacle != NO_VERTEX) {
+                dismiss(obstacle);
+                misses.exchange(Slice{}, graph.non_neighbours(obstacle));
+                return false;
+            }
+        }
+        available = graph.all_vertices() & ~members;
         return true;
     }
-    if (!perturb(walker, delay)) return false;
-    add_vertex(walker, walker.entering);
-    return true;
-}
+};
 
 #include "advance.cuh"

@@ -1,26 +1,33 @@
-// The operators of the Integration of Variables method. They equal cpu/lbs.py bit for bit.
-#include "moves.cuh"
+// The operators of the Integration of Variables method. They equal cpu/heuristics/lbs.py bit for bit.
+#include "candidates.cuh"
 
-// Where the operator drawn has no vertex to work on, the other one applies.
-INLINE bool move(Walker& walker, int64 add_chance, const unsigned*) {
-    const Graph& graph = walker.graph;
-    if (walker.leaving != UNPLACED) {
-        bool wants_to_add = random_below(walker.random, CHANCE_SCALE) < add_chance;
-        if (!walker.has_candidates || !(wants_to_add || walker.members == 0)) {
-            walker.entering = graph.vertices;
-            walker.leaving = select(walker, MEMBERS);
-            dismiss(walker, walker.leaving);
-            include(walker, AVAILABLE, walker.leaving);
-            exchange(walker, Nobody{}, NonNeighbours(graph, walker.leaving));
-            return true;
+struct Search : CliqueWalker {
+    static constexpr int SETS_IN_REGISTERS = 10;
+
+    int add_chance;
+
+    INLINE Search(const Graph& graph, const Storage& storage, int64 add_chance, const unsigned*)
+        : CliqueWalker(graph, storage, storage.shared_rows), add_chance(add_chance) {}
+
+    // Where the operator drawn has no vertex to work on, the other one applies.
+    INLINE bool move() {
+        if (leaving != UNPLACED) {
+            bool wants_to_add = random_below(random, CHANCE_SCALE) < add_chance;
+            if (!has_candidates || !(wants_to_add || size == 0)) {
+                entering = graph.vertices;
+                leaving = select(*this, members);
+                dismiss(leaving);
+                include(available, leaving);
+                exchange(Slice{}, graph.non_neighbours(leaving));
+                return true;
+            }
+            entering = select(*this, candidates());
         }
-        keep_candidates(walker);
-        walker.entering = select(walker, NEAR);
+        leaving = graph.vertices;
+        enrol(entering);
+        exchange(graph.non_neighbours(entering), Slice{});
+        return true;
     }
-    walker.leaving = graph.vertices;
-    enrol(walker, walker.entering);
-    exchange(walker, NonNeighbours(graph, walker.entering), Nobody{});
-    return true;
-}
+};
 
 #include "advance.cuh"

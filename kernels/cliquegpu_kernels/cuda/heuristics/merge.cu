@@ -1,4 +1,4 @@
-// The synchronisation of Collaborative DLS, in three launches. It equals cpu/merge.py.
+// The synchronisation of Collaborative DLS, in three launches. It equals cpu/heuristics/merge.py.
 #include "layout.cuh"
 #include "warp.cuh"
 

@@ -1,94 +1,61 @@
-// Tabu search at a fixed size, one warp for each walker. It equals cpu/tabu.py bit for bit.
-#include "moves.cuh"
+// Tabu search at a fixed size. It equals cpu/heuristics/tabu.py bit for bit.
+#include "misses.cuh"
 #include "rings.cuh"
+#include "selection.cuh"
 
-// Narrow a set to the vertices that are `wanted(chunk)`, unless it has none.
-template <class Wanted>
-INLINE bool prefer(Walker& walker, int row, Wanted wanted) {
-    Slice found{};
-    EACH_CHUNK(chunk, walker.graph) found |= walker.read(row, chunk) & wanted(chunk);
-    if (!in_any_lane(has_bits(found))) return false;
-    EACH_CHUNK(chunk, walker.graph) {
-        walker.write(row, chunk, IN_REGISTERS ? found : walker.read(row, chunk) & wanted(chunk));
+struct Search : TabuWalker {
+    static constexpr int SETS_IN_REGISTERS = 16;
+
+    Misses misses;
+    bool conflicts, has_moved = false;
+
+    INLINE Search(const Graph& graph, const Storage& storage, int64 settings, const unsigned*)
+        : TabuWalker(graph, storage, settings), misses(storage, storage.shared_rows), conflicts(in_any_lane(saved.conflicts)) {}
+
+    INLINE void save() const {
+        TabuWalker::save();
+        misses.save();
+        if (has_moved) store(SWAPPED_IN, in_conflict()), store(NEAR, Slice{});
+        if (thread_of_walker() == 0) saved.conflicts = conflicts;
     }
-    return true;
-}
 
-// The vertices that miss at least 2 ** `plane` members.
-INLINE Slice missing_from(const Walker& walker, int plane, int chunk) {
-    Slice united = IN_REGISTERS ? walker.high_misses : walker.unite_high_misses(chunk);
-#pragma unroll
-    for (int low = 0; low < MIN_MISS_PLANES; ++low) {
-        if (low >= plane) united |= walker.read(MISSES + low, chunk);
+    INLINE bool is_clique() const { return !conflicts; }
+
+    INLINE Slice in_conflict() const { return members & (misses.two_or_more() | misses.low[0]); }
+
+    INLINE bool move() {
+        bool restarts = size == graph.vertices || removals >= depth;
+        if (conflicts && !restarts) swap();
+        else add(restarts);
+        conflicts = has_vertices(in_conflict());
+        return has_moved = true;
     }
-    return united;
-}
 
-INLINE void keep_least_missing(Walker& walker) {
-    if (!prefer(walker, NEAR, [&](int chunk) { return ~missing_from(walker, 2, chunk); })) {
-        ROLLED for (int row = walker.high_miss_planes - 1; row >= 0; --row) {
-            prefer(walker, NEAR, [&](int chunk) { return ~walker.read_high(row, chunk); });
+    // The worst free member for the best free outsider.
+    INLINE void swap() {
+        Slice outsiders = available & ~members, insiders = available & members;
+        if (!jolts()) {
+            misses.keep_lowest(outsiders);
+            if (!prefer(insiders, misses.two_or_more())) prefer(insiders, misses.low[0]);
         }
-        prefer(walker, NEAR, [&](int chunk) { return ~walker.read(MISSES + 4, chunk); });
-        prefer(walker, NEAR, [&](int chunk) { return ~walker.read(MISSES + 3, chunk); });
-        prefer(walker, NEAR, [&](int chunk) { return ~walker.read(MISSES + 2, chunk); });
-    }
-    prefer(walker, NEAR, [&](int chunk) { return ~walker.read(MISSES + 1, chunk); });
-    prefer(walker, NEAR, [&](int chunk) { return ~walker.read(MISSES, chunk); });
-}
-
-INLINE void keep_most_missing(Walker& walker) {
-    if (prefer(walker, SWAPPED_IN, [&](int chunk) { return missing_from(walker, 1, chunk); })) return;
-    prefer(walker, SWAPPED_IN, [&](int chunk) { return walker.read(MISSES, chunk); });
-}
-
-// Swap the worst free member for the best free outsider or, from a clique, only add the latter.
-INLINE bool move(Walker& walker, int64 setting, const unsigned*) {
-    const Graph& graph = walker.graph;
-    TabuSettings settings(setting);
-    bool restarts = walker.members == graph.vertices || walker.removals >= settings.depth;
-    bool swaps = walker.conflicts && !restarts;
-    if (restarts) drop_all(walker);
-    if (!swaps) walker.removals = 0;
-    EACH_CHUNK(chunk, graph) {
-        Slice free = swaps ? walker.read(AVAILABLE, chunk) : graph.all_vertices(chunk);
-        walker.write(AVAILABLE, chunk, free);
-        walker.write(NEAR, chunk, free & ~walker.read(MEMBERS, chunk));
-        walker.write(SWAPPED_IN, chunk, free & walker.read(MEMBERS, chunk));
-    }
-    if (walker.removals % JOLT_INTERVAL != JOLT_INTERVAL - 1) {
-        keep_least_missing(walker);
-        keep_most_missing(walker);
+        leaving = select(*this, insiders);
+        Slice lost = graph.non_neighbours(leaving);
+        prefer(outsiders, lost);
+        entering = select(*this, outsiders);
+        Slice gained = graph.non_neighbours(entering);
+        swap_as_tabu();
+        misses.exchange(gained, lost);
     }
 
-    walker.leaving = swaps ? select(walker, SWAPPED_IN) : graph.vertices;
-    NonNeighbours lost(graph, walker.leaving);
-    prefer(walker, NEAR, [&](int chunk) { return lost[chunk]; });
-    walker.entering = select(walker, NEAR);
-    NonNeighbours gained(graph, walker.entering);
-    if (swaps) {
-        replace(walker, walker.leaving, walker.entering);
-        exclude(walker, AVAILABLE, walker.leaving);
-        int outsiders = graph.vertices - walker.members;
-        rotate(walker, walker.left, walker.leaving, min(settings.tenure, outsiders - 1));
-        rotate(walker, walker.entered, walker.entering, min(settings.member_tenure, walker.members - 1));
-        ++walker.removals;
-    } else {
-        enrol(walker, walker.entering);
-        include(walker, AVAILABLE, walker.entering);
+    INLINE void add(bool restarts) {
+        if (restarts) drop_members(), misses.clear();
+        Slice everyone = graph.all_vertices(), outsiders = everyone & ~members;
+        misses.keep_lowest(outsiders);
+        entering = select(*this, outsiders);
+        enrol(entering);
+        available = everyone, removals = 0, leaving = graph.vertices;
+        misses.exchange(graph.non_neighbours(entering), Slice{});
     }
-
-    Slice conflicted{};
-    EACH_CHUNK(chunk, graph) {
-        recount(walker, chunk, gained[chunk], lost[chunk]);
-        Slice missing = walker.read(MEMBERS, chunk);
-        if (worth_visiting(missing)) missing &= missing_from(walker, 0, chunk);
-        walker.write(SWAPPED_IN, chunk, missing);
-        walker.write(NEAR, chunk, Slice{});
-        conflicted |= missing;
-    }
-    walker.conflicts = in_any_lane(has_bits(conflicted));
-    return true;
-}
+};
 
 #include "advance.cuh"

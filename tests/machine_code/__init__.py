@@ -1,0 +1,1 @@
+"""Executes the machine code that NVRTC emits for sm_89, without a card."""
