@@ -2,7 +2,7 @@
 #include "candidates.cuh"
 
 struct Search : CliqueWalker {
-    static constexpr int SETS_IN_REGISTERS = 10;
+    static constexpr int SETS_IN_REGISTERS = 12;
 
     int add_chance;
 

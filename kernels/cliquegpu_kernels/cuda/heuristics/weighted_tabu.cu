@@ -3,7 +3,8 @@
 #include "rings.cuh"
 #include "selection.cuh"
 
-constexpr int LOW_PLANES = 9;  // they hold the cost of missing some fifty typical members
+// Nine hold the cost of missing some fifty typical members. A block's threads lack the registers.
+constexpr int LOW_PLANES = WHOLE_BLOCK ? 8 : 9;
 
 INLINE Slice either(const Slice& where, const Slice& one, const Slice& other) {
     return by_table<(A & B) | (~A & C)>(where, one, other);
