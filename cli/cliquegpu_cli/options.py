@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, BinaryIO, NamedTuple
 
@@ -177,3 +178,18 @@ def _parse_value(text: str) -> float | str:
         with contextlib.suppress(ValueError):
             return number(text)
     return text
+
+
+def parse_gap(text: str | None) -> float | None:
+    if text is None:
+        return None
+    try:
+        share = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+    except ArithmeticError:
+        share = -1
+    if not 0 <= share < 1:
+        fail(
+            f"--gap takes a share under 1 or a percentage, as in 0.02 or 2%, not {text!r}",
+            BAD_USAGE,
+        )
+    return share

@@ -1,6 +1,7 @@
 """Where the result of `run` goes: a summary for people, and the file of `--output`."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 
 from cliquegpu import Result
@@ -8,12 +9,14 @@ from cliquegpu.formats.atomic import discard_drafts, is_special
 from cliquegpu.formats.solution import write_solution
 from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import as_written
-from cliquegpu_cli.messages import say
+from cliquegpu.run.limits import Gap
+from cliquegpu_cli.messages import as_percentage, say
 
 _LISTED_AT_ONCE = 1 << 16
 _STOP_REASONS = {
     "target": "reached the target",
     "optimal": "proved the optimum",
+    "gap": "came within the gap",
     "steps": "reached the step limit",
     "time_limit": "reached the time limit",
     "finished": "met the algorithm's own stopping rule",
@@ -53,15 +56,18 @@ def _listed(members: list[object]) -> str:
 def summary(result: Result, verbose: bool = False) -> str:
     kind = "independent set" if result.complement else "clique"
     members, weight, bound = result.clique, result.weight, f"upper bound is {result.upper_bound}"
+    total = Fraction(0)
     if result.cover is not None and result.cover_weight is not None:
         kind, members, weight = "vertex cover", result.cover, result.cover_weight
-        least = as_written(weight) + as_written(result.weight) - as_written(result.upper_bound)
-        bound = f"lower bound is {type(weight)(least)}"
+        total = as_written(weight) + as_written(result.weight)
+        bound = f"lower bound is {type(weight)(total - as_written(result.upper_bound))}"
+    gap = as_percentage(float(Gap(0, -total).of(result.weight, result.upper_bound)))
     rows = {
         "size": len(members),
         "weight": weight,
         kind: _listed(members),
         "optimal": "yes" if result.optimal else f"not proved; the {bound}",
+        **({} if result.optimal else {"gap": gap}),
         "graph": f"{result.vertices} vertices, {result.edges} edges",
         "search": f"{result.algorithm} on {result.device}"
         + (f", {result.walkers} walkers, seed {result.seed}" if result.walkers else ""),

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from cliquegpu import Progress
-from cliquegpu_cli.messages import say
+from cliquegpu_cli.messages import as_percentage, say
 
 Show: TypeAlias = Callable[[Progress], None]
 
@@ -81,7 +81,10 @@ def describe(progress: Progress, seconds_since_start: float) -> str:
     rate = progress.steps / max(progress.search_seconds, 1e-9)
     if progress.upper_bound is not None:
         parts.append(f"upper bound {progress.upper_bound}")
-    parts.append(f"{rate / 1e6:.2f} million steps/s")
+    if progress.gap is not None:
+        parts.append(f"gap {as_percentage(progress.gap)}")
+    if progress.steps:  # presolve takes none
+        parts.append(f"{rate / 1e6:.2f} million steps/s" if rate >= 1e4 else f"{rate:,.0f} steps/s")
     if progress.seconds_left is not None:
         parts.append(f"{progress.seconds_left:.1f} s left")
     return ", ".join(parts)

@@ -30,6 +30,7 @@ from cliquegpu_cli.options import (
     Weights,
     check_apart,
     check_output,
+    parse_gap,
     parse_params,
     parse_steps,
     parse_target,
@@ -55,6 +56,12 @@ def run(
     time_limit: TimeLimit = None,
     steps: Steps = None,
     target: Target = None,
+    gap: Annotated[
+        str | None,
+        Option(
+            metavar="SHARE", help="Stop once proved this close to the optimum, as in 2% or 0.02."
+        ),
+    ] = None,
     weights: Weights = None,
     complement: Complement = False,
     vertex_cover: Annotated[
@@ -127,9 +134,10 @@ def run(
         options: dict[str, Any] = {"algorithm": algorithm, "params": params, "walkers": walkers}
         options |= {"time_limit": time_limit, "steps": step_limit, "target": goal}
         options |= {"device": device, "complement": complement, "vertex_cover": vertex_cover}
+        share = parse_gap(gap)
         reading = Reading(format, charset, columns, threshold, labels, weights)
         if each:
-            for_one: dict[str, object] = {"initial": initial, "require": require}
+            for_one: dict[str, object] = {"initial": initial, "require": require, "gap": gap}
             for_one |= {"all": all_cliques, "max-cliques": max_cliques}
             for_one |= {"output": output, "plot": plot, "scheduler": scheduler, "resume": resume}
             for_one |= {"checkpoint": checkpoint, "checkpoint-interval": checkpoint_interval}
@@ -160,6 +168,7 @@ def run(
             result = solve(
                 graph,
                 **options,
+                gap=share,
                 threads=threads,
                 seed=seed,
                 weights=weights,

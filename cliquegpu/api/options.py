@@ -33,6 +33,17 @@ def check_settings(
         raise OptionError(f"target must be a number above 0, not {target!r}")
 
 
+def check_gap(gap: object, all_cliques: bool) -> None:
+    if gap is None:
+        return
+    if isinstance(gap, bool) or not (isinstance(gap, numbers.Real) and 0 <= float(gap) < 1):
+        raise OptionError(
+            f"gap must be a share from 0 to under 1, such as 0.02 for 2%, not {gap!r}"
+        )
+    if all_cliques:
+        raise OptionError("listing all maximum cliques needs a proof, so it takes no gap")
+
+
 def check_cover(vertex_cover: bool, complement: bool, all_cliques: bool = False) -> None:
     if vertex_cover and (complement or all_cliques):
         raise OptionError("a vertex cover cannot be asked for with the complement, or with a list")

@@ -58,6 +58,7 @@ PRESOLVE = (
 LISTS = (
     Group(tiny_searches.lists, CpuKernel("heuristics.anneal", "advance_anneal", variant=1)),
     Group(tiny_searches.chains, CpuKernel("heuristics.chains", "advance_chains")),
+    Group(tiny_searches.prices, CpuKernel("heuristics.kick", "advance_focused_kick")),
 )
 ROOTS = Group(tiny_searches.roots, CpuKernel("presolve.cores", "scan_roots"))
 

@@ -18,6 +18,7 @@ from cliquegpu.graph.graph import Graph, looped_in, subgraph_of
 from cliquegpu.graph.weight_scale import WeightScale, as_written, is_negligible, weight_of
 from cliquegpu.graph.weight_values import Weights
 from cliquegpu.run.check import find_bad_pair, require_clique
+from cliquegpu.run.limits import Gap
 from cliquegpu.system.errors import INT64_MAX, InputError
 from cliquegpu_kernels.layout import Array
 
@@ -84,6 +85,12 @@ class Restriction:
             wanted = as_written(target)
         lacking = wanted - self._exact_weight(self._taken)
         return min(max(math.ceil(lacking / (self.scale.unit or 1)), 1), INT64_MAX)
+
+    def gap(self, share: float) -> Gap:
+        total = self._exact_weight(range(self.whole.vertex_count)) if self.is_cover else 0
+        return Gap(
+            share, Fraction(self._exact_weight(self._taken) - total) / (self.scale.unit or 1)
+        )
 
     def lift(self, members: list[int]) -> list[int]:
         if self._searched is None:

@@ -1,6 +1,7 @@
 """Turns the loop's outcomes into what a caller sees: checked, and in the caller's terms."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable
 
@@ -9,6 +10,7 @@ from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.check import find_bad_pair
 from cliquegpu.run.job import Job
+from cliquegpu.run.limits import Gap
 from cliquegpu.run.loop import Outcome
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.run.search import INITIAL
@@ -23,6 +25,10 @@ class ResultBuilder:
     algorithm: Algorithm
     job: Job
 
+    @functools.cached_property
+    def _gap(self) -> Gap:
+        return self.restriction.gap(0)
+
     def progress(self, now: Outcome, deadline: float, shows_bound: bool) -> Progress:
         seconds_left, step_limit = deadline - now.seconds, self.job.limits.steps
         if step_limit and now.steps:
@@ -31,6 +37,9 @@ class ResultBuilder:
             size=now.best.size + len(self.restriction.lift([])),
             weight=self.restriction.lift_weight(int(now.best.weight)),
             upper_bound=self.restriction.lift_weight(int(now.upper_bound)) if shows_bound else None,
+            gap=float(self._gap.of(int(now.best.weight), int(now.upper_bound)))
+            if shows_bound
+            else None,
             steps=now.steps,
             search_seconds=now.seconds,
             seconds_left=None if math.isinf(seconds_left) else max(seconds_left, 0.0),

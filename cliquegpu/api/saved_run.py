@@ -26,6 +26,7 @@ class SavedRun:
         self._name, self._content = os.fspath(path), read_checkpoint(path)
         self.best = unpack_outcome(best) if (best := self._content["best"]) else None
         self.lists_all = self._content["max_cliques"] is not None
+        self.gap: float | None = self._content["limits"]["gap"]
         self.vertex_count: int = self._content["problem"]["vertices"]
 
     def algorithm(self, name: str, params: Mapping[str, object], lists_all: bool) -> Algorithm:

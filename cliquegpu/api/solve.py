@@ -1,6 +1,7 @@
 """The public entry to every search."""
 
 import contextlib
+import dataclasses
 import gc
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -8,6 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from cliquegpu.api.algorithms import AlgorithmName, choose_algorithm
 from cliquegpu.api.options import (
     check_cover,
+    check_gap,
     check_hooks,
     check_interval,
     check_settings,
@@ -53,6 +55,7 @@ def solve(
     time_limit: float | None = None,
     steps: int | None = None,
     target: float | None = None,
+    gap: float | None = None,
     weights: WeightChoice = None,
     complement: bool = False,
     vertex_cover: bool = False,
@@ -88,6 +91,7 @@ def solve(
         time_limit: Seconds of search. Without it and `steps`, all but the proofs get 10.
         steps: Stop after this many steps, summed over all walkers, or nodes of a proof.
         target: Stop at the first clique of at least this weight.
+        gap: Stop once the answer is proved to be within this share of the optimum: 0.02 is 2%.
         weights: "file", "none", "mod200", a vertex attribute's name, a path, a mapping from labels,
             or an array in their order. By default the graph's own or its attribute "weight", if it
             has any. A vertex that weighs 0 or less is never in the answer.
@@ -128,6 +132,7 @@ def solve(
     check_interval(checkpoint_interval, checkpoint)
     check_cover(vertex_cover, complement, all_cliques)
     saved = None if resume is None else SavedRun(resume)
+    check_gap(gap, bool(saved.lists_all if saved else all_cliques))
     method = (saved.algorithm if saved else choose_algorithm)(
         algorithm, params or {}, bool(all_cliques)
     )
@@ -164,6 +169,10 @@ def solve(
     job, earlier = (
         (saved.continued(graph, job, seed, max_cliques), saved.best) if saved else (job, None)
     )
+    if saved and gap is None and time_limit is None and steps is None and target is None:
+        gap = saved.gap
+    if gap is not None:
+        job = job._replace(limits=dataclasses.replace(job.limits, gap=restriction.gap(float(gap))))
     if job.problem.is_weighted and not method.takes_weights:
         raise OptionError(
             f"{method.name} cannot honour weights; use auto or tabu, or set the weights to none"

@@ -26,6 +26,7 @@ from cliquegpu.heuristics.repair import Repair
 from cliquegpu.heuristics.sweeps import Sweeps
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.listing.maximal import MaximalCliques
+from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.dense import apply_rules
 from cliquegpu.presolve.editor import Editor
@@ -33,7 +34,9 @@ from cliquegpu.presolve.elimination import solve_narrow
 from cliquegpu.presolve.flow import new_flow, take_by_flow
 from cliquegpu.presolve.roots import Roots
 from cliquegpu.presolve.stages import RULE_SETS
+from cliquegpu.routes.priced_parts import PricedParts
 from cliquegpu.routes.pruned_complement import PrunedComplement
+from cliquegpu.run import policy
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop
@@ -100,6 +103,19 @@ def lists() -> None:
     _cool(Sweeps, 1)
 
 
+def prices() -> None:
+    sets = ComponentSets(_CONFLICTS, np.zeros(5, bool), None)
+    job = _JOB._replace(problem=Problem(_RING))
+    relaxation, *searches = PricedParts(sets, job, 1, None).parts.values()
+    while relaxation.steps < policy.TRIAL_STEPS:
+        relaxation.advance(Round(effort=1))
+        sets.bounds[:] = 5  # or it would stop looking for rows
+    sets.weights[:] = 0
+    for search in searches:
+        with closing(search):
+            search.advance(Round(effort=1))
+
+
 def chains() -> None:
     _cool(EjectionChains, 1)
 
@@ -132,6 +148,7 @@ ALL = (
     unrolled_two_stage,
     rules,
     proof,
+    prices,
     flow_and_tables,
     listing_and_batches,
     structured_graphs,

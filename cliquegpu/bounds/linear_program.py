@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.bounds.certificate import FixedPoint
 from cliquegpu.system.clock import off_the_clock
 from cliquegpu_kernels.layout import Array
 from cliquegpu_kernels.threads import ThreadPool
@@ -15,27 +16,17 @@ FREE, IN, OUT = 0, 1, 2  # what a node has fixed a vertex to
 Fixings = NDArray[np.int8]
 
 _HIGHEST_COST = 2.0**22  # beside HiGHS's tolerance of 1e-7, this uses all the digits of a float
-_MOST_FRACTION_BITS = 24
-_HEADROOM_BITS = 61
 
 _log = logging.getLogger(__name__)
 
 
 class Certificate(NamedTuple):
-    """In units of 2 ** -`bits` of a weight."""
+    """In the units of `scale`."""
 
     bound: int
     gains: Array
     """By vertex: its weight less the prices of its rows."""
-    bits: int
-
-    def in_units(self, weight: int) -> int:
-        """The least that a clique of this weight comes to."""
-        return weight << self.bits if self.bits >= 0 else -(-weight >> -self.bits)
-
-    @property
-    def weight(self) -> int:
-        return self.bound >> self.bits if self.bits >= 0 else self.bound << -self.bits
+    scale: FixedPoint
 
 
 @functools.cache
@@ -67,8 +58,7 @@ class LinearProgram:
         self.rows: list[Array] = []
         self.limits = np.zeros(0, np.int64)
         self._members, self._owners = np.zeros((2, 0), np.int64)
-        self._bits = min(_MOST_FRACTION_BITS, _HEADROOM_BITS - 2 - int(weights.sum()).bit_length())
-        self._units = weights << self._bits if self._bits >= 0 else -(-weights >> -self._bits)
+        self._fixed_point = FixedPoint.of(weights)
         self._scale = min(_HIGHEST_COST / int(weights.max()), 1.0)
         self._fixings, columns = np.zeros(len(weights), np.int8), len(weights)
         self._highs.addVars(columns, np.zeros(columns), np.ones(columns))
@@ -113,19 +103,17 @@ class LinearProgram:
 
     def solution(self) -> tuple[NDArray[np.float64], Certificate]:
         """Any prices from 0 up give a true bound, so it does not matter how the solver ended."""
-        solution, units = self._highs.getSolution(), self._units
+        solution, units = self._highs.getSolution(), self._fixed_point.units
         values, duals = np.nan_to_num(solution.col_value), np.nan_to_num(solution.row_dual)
         if (len(values), len(duals)) != (len(units), len(self.rows)):
             values, duals = np.zeros(len(units)), np.zeros(len(self.rows))
-        real_prices = np.rint((-duals).clip(0, 2 * _HIGHEST_COST) / self._scale * 2.0**self._bits)
-        if real_prices @ np.maximum(self.limits, 1) >= 2.0**_HEADROOM_BITS:  # a sum could overflow
-            real_prices[:] = 0
-        prices, gains = real_prices.astype(np.int64), units.copy()
+        real_prices = (-duals).clip(0, 2 * _HIGHEST_COST) / self._scale
+        prices, gains = self._fixed_point.prices(real_prices, self.limits), units.copy()
         is_priced = prices[self._owners] > 0
         np.subtract.at(gains, self._members[is_priced], prices[self._owners[is_priced]])
         bound = int(prices @ self.limits) + sum(gains[self._fixings == IN].tolist())
         bound += int(gains[(self._fixings == FREE) & (gains > 0)].sum())
-        return values, Certificate(bound, gains, self._bits)
+        return values, Certificate(bound, gains, self._fixed_point)
 
     def _index_rows(self) -> None:
         self._members = np.concatenate([np.zeros(0, np.int64), *self.rows])

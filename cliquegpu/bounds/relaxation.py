@@ -151,7 +151,8 @@ class Relaxation(Search):
             return
         self.steps += 1
         values, certificate = program.solution()
-        self._nodes[-1] = node = node._replace(bound=min(node.bound, certificate.weight))
+        bound = certificate.scale.most_weight(certificate.bound)
+        self._nodes[-1] = node = node._replace(bound=min(node.bound, bound))
         if node.bound > self.incumbent:
             self._round_to_a_clique(values, certificate.gains)
         if node.bound <= self.incumbent or not self._fix_by_gains(node.fixings, certificate):
@@ -196,7 +197,7 @@ class Relaxation(Search):
     def _fix_by_gains(self, fixings: Fixings, certificate: Certificate) -> bool:
         """Fix what no better clique could do otherwise. Returns whether one is still possible."""
         slack, is_free = (
-            certificate.bound - certificate.in_units(self.incumbent + 1),
+            certificate.bound - certificate.scale.least_units(self.incumbent + 1),
             fixings == FREE,
         )
         fixings[is_free & (certificate.gains < -slack)] = OUT

@@ -5,9 +5,11 @@ heavier than its `incumbent`, and hands it to the node below.
 """
 
 from collections.abc import Generator
+from typing import Self
 
 from cliquegpu.exact.branching_nodes import Branch, Dense, Node, Split, first_node, restored_node
 from cliquegpu.exact.proof import Plan
+from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.run import policy
 from cliquegpu.run.schema import State
@@ -25,6 +27,13 @@ class Branching:
         self.nodes = 0
         """Since it was made or restored."""
 
+    @classmethod
+    def without(cls, graph: Conflicts, is_out: Flags, plan: Plan, seed: int) -> Self:
+        """It first presolves what is left without some vertices."""
+        weighed = graph._replace(weights=graph.weights * ~is_out)
+        root = Branch(incumbent=-1, graph=weighed, vertex=int(is_out.argmax()))
+        return cls(weighed, plan, seed, [root.snapshot()])
+
     @property
     def is_finished(self) -> bool:
         return not self._stack
@@ -35,7 +44,7 @@ class Branching:
 
     @property
     def is_narrow(self) -> bool:
-        return isinstance(self._root, Branch) and self._root.is_narrow
+        return any(isinstance(node, Branch) and node.is_narrow for node in self._stack[:3:2])
 
     def hear_of(self, weight: int) -> None:
         for node in self._stack:

@@ -54,7 +54,9 @@ class Branch(Node):
     finished_branches: int = 0
 
     def is_finished(self) -> bool:
-        return self.finished_branches == 2
+        """No set needs a vertex that weighs nothing."""
+        is_needed = self.vertex is None or self.graph.weights[self.vertex] > 0
+        return bool(self.finished_branches > is_needed)
 
     def next_split(self) -> Generator[int, None, "Split"]:
         if self.vertex is None:

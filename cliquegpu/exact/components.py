@@ -2,22 +2,32 @@
 
 import numpy as np
 
+from cliquegpu.bounds.list_relaxation import ListRelaxation
 from cliquegpu.exact.branching import Branching
 from cliquegpu.exact.proof import Plan
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.run import policy
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
+from cliquegpu_kernels.layout import Array
 
 
 class ComponentProofs(Search):
     def __init__(
-        self, sets: ComponentSets, is_excluded: Flags, plan: Plan, seed: int, saved: State | None
+        self,
+        sets: ComponentSets,
+        is_excluded: Flags,
+        plan: Plan,
+        seed: int,
+        saved: State | None,
+        relaxation: ListRelaxation,
     ) -> None:
         """`is_excluded` marks the components that are left to others."""
         super().__init__()
         self._sets, self._is_excluded, self._plan, self._seed = sets, is_excluded, plan, seed
         self._proof: Branching | None = None
+        self._relaxation, self._ruled_out, self._seen = relaxation, 0, (0, -1)
         self._component: int = saved["component"] if saved else -1
         self._saved_nodes: list[State] = saved["frames"] if saved else []
         if self._saved_nodes:  # an earlier release may have branched on any component
@@ -38,6 +48,7 @@ class ComponentProofs(Search):
                 return
             self._component = int(np.where(is_open, sets.sizes, sets.graph.size + 1).argmin())
         vertices = sets.vertices_of(self._component)
+        self._restart_if_narrowed(vertices)
         proof = self._proof = self._proof or Branching(
             sets.graph.among(vertices), self._plan, self._seed, self._saved_nodes
         )
@@ -51,6 +62,19 @@ class ComponentProofs(Search):
             sets.bounds[self._component] = sets.weights[self._component]
             self.close()
 
+    def _restart_if_narrowed(self, vertices: Array) -> None:
+        """Once prices rule out many more vertices, presolve may do much without those."""
+        priced, news = self._relaxation.priced, (self._relaxation.steps, self._sets.best.weight)
+        if not priced or news == self._seen or self._saved_nodes:
+            return
+        self._seen, is_out = news, priced.ruled_out()[vertices]
+        left = len(vertices) - self._ruled_out
+        if (count := int(is_out.sum())) > self._ruled_out + policy.NARROWING_TO_RESTART * left:
+            if self._proof:
+                self._proof.close()
+            graph, self._ruled_out = self._sets.graph.among(vertices), count
+            self._proof = Branching.without(graph, is_out, self._plan, self._seed)
+
     def snapshot(self) -> State:
         nodes = self._proof.snapshot() if self._proof else self._saved_nodes
         return {"component": self._component, "frames": nodes}
@@ -59,3 +83,4 @@ class ComponentProofs(Search):
         if self._proof:
             self._proof.close()
         self._proof, self._component, self._saved_nodes = None, -1, []
+        self._ruled_out, self._seen = 0, (0, -1)

@@ -119,6 +119,8 @@ class KickWalkers(Walkers):
 class KicksOnLists(Search):
     """Walkers that cool by themselves. Their sets are merged into the best after each turn."""
 
+    name = Kick.name
+
     def __init__(self, sets: ComponentSets, job: Job, count: int) -> None:
         super().__init__()
         self._sets = sets
@@ -138,14 +140,14 @@ class KicksOnLists(Search):
         if steps * cost >= round.effort:
             self.finish()
             for other in walkers.current_sets():
-                self._sets.merge_walker(other, Kick.name)
+                self._sets.merge_walker(other, self.name)
 
     def end_cycle(self) -> list[bitmatrix.Flags]:
         return [self._best_set()] if self.result else []
 
     def finish(self) -> None:
         if self.result > self._sets.best.weight:
-            self._sets.merge_walker(self._best_set(), Kick.name)
+            self._sets.merge_walker(self._best_set(), self.name)
 
     def snapshot(self) -> State:
         return self._walkers.snapshot()

@@ -2,6 +2,7 @@
 
 import functools
 import random
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from cliquegpu.presolve.stages import presolve
 from cliquegpu.run import policy
 from cliquegpu.run.job import Job
 from cliquegpu.run.search import Round, Search
+from cliquegpu_kernels.layout import Array
 from cliquegpu_kernels.threads import ThreadPool
 
 _grow_region = CpuKernel("presolve.components", "grow_region")
@@ -26,6 +28,8 @@ class Regions(Search):
         super().__init__()
         self._sets, self._job = sets, job
         self._pool = self.resources.enter_context(ThreadPool(job.threads))
+        self.lossy_vertices: Callable[[], Array] = lambda: np.zeros(0, np.int64)
+        """Where the set is known to fall short. Half of the regions go there."""
         self.progress = saved or [policy.FIRST_REGION, 0]
         """The size of a region, and the batches so far."""
 
@@ -33,6 +37,8 @@ class Regions(Search):
         (size, batches), sets = self.progress, self._sets
         draws = random.Random(self._job.seed + (batches + 1 << 64))
         centres = [draws.randrange(sets.graph.size) for _ in range(policy.REGIONS_AT_A_TIME)]
+        if len(lossy := self.lossy_vertices()):
+            centres[::2] = (int(draws.choice(lossy)) for _ in centres[::2])
         solve = functools.partial(solve_region, sets.graph, sets.is_chosen, size)
         load_kernels()
         for improved, effort in [

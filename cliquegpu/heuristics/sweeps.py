@@ -116,7 +116,11 @@ class Sweeps(Cooled):
 
 def suits_sweeps(graph: Conflicts) -> bool:
     """They beat ejection chains where weights are alike and triangles are rare."""
-    return spread_of(graph.weights) < _ALIKE and _clustering(graph.lists) < _FEW_TRIANGLES
+    return spread_of(graph.weights) < _ALIKE and has_few_triangles(graph.lists)
+
+
+def has_few_triangles(lists: Lists) -> bool:
+    return _clustering(lists) < _FEW_TRIANGLES
 
 
 def _clustering(lists: Lists) -> float:

@@ -118,10 +118,17 @@ class Conflicts(NamedTuple):
         return Problem(adjacency, None if (self.weights == 1).all() else self.weights, True)
 
     def components(self) -> Components:
+        return self._search_breadth_first()[0]
+
+    def breadth_first(self) -> Vertices:
+        """An order in which neighbours are close, as far as the graph allows."""
+        return self._search_breadth_first()[1]
+
+    def _search_breadth_first(self) -> tuple[Components, Vertices]:
         labels, queue = np.empty(self.size, np.int32), np.empty(self.size + 1, np.int32)
         sides, is_odd = np.zeros(self.size, np.uint8), np.zeros(self.size, bool)
         count = _label_components(*self.lists, labels, sides, is_odd, queue)
-        return Components(labels, sides == 2, is_odd[:count])
+        return Components(labels, sides == 2, is_odd[:count]), queue[:-1]
 
     def bounds(self, components: Components, is_halved: bool) -> Array:
         """By component. `is_halved` says that the flow takes no vertex of this graph."""

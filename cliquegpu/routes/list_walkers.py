@@ -54,10 +54,10 @@ class ListWalkers:
             self._walkers["kick"] = KicksOnLists(
                 sets, job._replace(saved=stored.get("kick")), self.count
             )
-        self._regions, self.combining = Regions(sets, job, saved["regions"]), Combining(sets)
+        self.regions, self.combining = Regions(sets, job, saved["regions"]), Combining(sets)
         self.parts: dict[str, Search] = {
             **self._walkers,
-            "regions": self._regions,
+            "regions": self.regions,
             Combining.name: self.combining,
         }
         self._region_hits: float = saved["region_hits"]
@@ -102,7 +102,7 @@ class ListWalkers:
             walkers[CardSweeps.name] = on_card
         return schema.LIST_WALKERS(
             cooling=self.cooling.snapshot(),
-            regions=self._regions.progress,
+            regions=self.regions.progress,
             region_hits=self._region_hits,
             walkers=walkers,
         )

@@ -30,8 +30,8 @@ class Matrices:
         self.devices: set[str] = set()
         """Those that its searches have used."""
         is_favoured = self.is_favoured & (self.is_suited | gets_trial)
-        self.claim_the_card = bool(2 * sizes[is_favoured].sum() > sizes.sum())
-        """Whether walkers on lists would make poor use of a GPU."""
+        self.are_dominant = bool(2 * sizes[is_favoured].sum() > sizes.sum())
+        """Whether most vertices are in components on which lists are slow."""
 
     def update(self) -> None:
         """Close those whose component is solved. The smallest that wait take their place."""

@@ -13,6 +13,7 @@ from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.routes.list_walkers import ListWalkers
 from cliquegpu.routes.matrices import Matrices
+from cliquegpu.routes.priced_parts import PricedParts
 from cliquegpu.run import policy, schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
@@ -47,7 +48,13 @@ class SparseSearch(Search):
         self.resources.callback(matrices.close)
         order = getattr(algorithm, "order", "auto")
         plan = Plan(threads=job.racing_threads, order=order, relaxes=True)
-        self._proofs = ComponentProofs(sets, matrices.is_suited, plan, job.seed, saved)
+        self._priced = priced = PricedParts(
+            sets, job, self.details.walkers, saved and saved["relaxation"]
+        )
+        self._walkers.regions.lossy_vertices = priced.lossy_vertices
+        self._proofs = ComponentProofs(
+            sets, matrices.is_suited, plan, job.seed, saved, priced.relaxation
+        )
         self.covers = Covers(sets, is_finished=bool(saved and saved["is_covered"]))
         self._cover_share = policy.COVER_SHARE * (policy.PASS_COST * graph.cost < budget_of(job))
         for part in (*self._parts().values(), self._walkers.beside):
@@ -109,6 +116,7 @@ class SparseSearch(Search):
             walked=self._sets.walked,
             is_covered=self.covers.is_finished,
             scheduler=self._scheduler.snapshot(),
+            relaxation=self._priced.relaxation.snapshot(),
             heuristics=self._walkers.snapshot(),
             matrices=[one.snapshot() for one in self._matrices.open.values()],
             **self._proofs.snapshot(),
@@ -119,7 +127,7 @@ class SparseSearch(Search):
         """Opening one takes a second or so, which a search that ends at once should not pay."""
         job, matrices = self._job, self._matrices
         is_due = self._scheduler.total >= policy.CARD_FROM or names_gpu(job.device)
-        if is_due and job.device != "cpu" and not (job.must_repeat or matrices.claim_the_card):
+        if is_due and job.device != "cpu" and not (job.must_repeat or matrices.are_dominant):
             self.run_part(self._walkers.beside, round)
         if used := {self._walkers.device, *matrices.devices} - {"cpu"}:
             self.details = self.details._replace(device=max(used, key=len))
@@ -129,16 +137,25 @@ class SparseSearch(Search):
             **self._walkers.parts,
             _PROOF: self._proofs,
             _COVERS: self.covers,
+            **self._priced.parts,
             **self._matrices.open,
         }
 
     def _shares(self) -> dict[str, float]:
+        """The cover comes first on all but huge graphs. Later, prices take their part of all."""
+        is_small = self._sets.graph.cost < policy.LARGEST_TO_COVER
+        if not self.covers.is_finished and (is_small or not self._walks):
+            return {_COVERS: 1}
+        shares = self._shares_of_searches()
+        if self._scheduler.total < policy.PRICES_FROM or self._matrices.are_dominant:
+            return shares
+        priced = self._priced.shares()
+        scale = (1 - sum(priced.values())) / sum(shares.values())
+        return {name: scale * share for name, share in shares.items()} | priced
+
+    def _shares_of_searches(self) -> dict[str, float]:
         """Proofs share one part of the effort. The rest goes to the components by their size."""
         sets, matrices = self._sets, self._matrices
-        if not self.covers.is_finished and (
-            sets.graph.cost < policy.LARGEST_TO_COVER or not self._walks
-        ):
-            return {_COVERS: 1}
         is_large = bool(sets.sizes[sets.is_open].max() > policy.LARGEST_TO_PROVE)
         is_narrow = self._proofs.is_narrow and not is_large
         proof = policy.NARROW_SHARE if is_narrow else self._proof_shares[is_large]

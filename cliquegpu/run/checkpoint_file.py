@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from cliquegpu.formats.atomic import open_atomically
-from cliquegpu.run import schema
+from cliquegpu.run import migrations, schema
 from cliquegpu.system.errors import InputError
 
 _FIRST_LINE = re.compile(rb"cliquegpu checkpoint ([0-9]{1,9})")
@@ -30,7 +30,7 @@ def write_checkpoint(content: schema.State, path: str | os.PathLike[str]) -> Non
     text = json.dumps(content, default=set_aside, allow_nan=False)
     with open_atomically(path) as file:
         summing = _Summing(file)
-        summing.write(f"cliquegpu checkpoint {schema.format_version()}\n{text}\n".encode())
+        summing.write(f"cliquegpu checkpoint {migrations.format_version()}\n{text}\n".encode())
         for array in arrays:
             np.save(summing, np.ascontiguousarray(array), allow_pickle=False)
         file.write(summing.checksum.digest())
@@ -43,10 +43,10 @@ def read_checkpoint(path: str | os.PathLike[str]) -> schema.State:
         first_line = file.readline(64)
         if not (match := _FIRST_LINE.match(first_line)):
             raise InputError(f"{name}: is not a checkpoint, or its first line is damaged")
-        if int(match[1]) > schema.format_version():
+        if int(match[1]) > migrations.format_version():
             raise InputError(
                 f"{name}: has checkpoint format version {int(match[1])}, and this cliquegpu reads "
-                f"up to {schema.format_version()}; upgrade it"
+                f"up to {migrations.format_version()}; upgrade it"
             )
         rest = file.read()
     checksum = hashlib.sha256(first_line)
@@ -63,7 +63,7 @@ def read_checkpoint(path: str | os.PathLike[str]) -> schema.State:
         content = dict(json.loads(stream.readline(), object_hook=bring_back))
     except (ValueError, TypeError, EOFError) as error:
         raise InputError(f"{name}: the checkpoint is damaged: {error}") from None
-    content = schema.migrate(content, int(match[1]))
+    content = migrations.migrate(content, int(match[1]))
     if missing := schema.CHECKPOINT.keys - content.keys():
         raise InputError(f"{name}: the checkpoint is damaged: it lacks {min(missing)!r}")
     return content

@@ -3,11 +3,28 @@
 import math
 import numbers
 from dataclasses import dataclass
-from typing import Self
+from fractions import Fraction
+from typing import NamedTuple, Self
 
 from cliquegpu.system.errors import INT64_MAX, OptionError, check_integer
 
 DEFAULT_SECONDS = 10.0
+
+
+class Gap(NamedTuple):
+    """How far from the optimum an answer may be proved to be."""
+
+    share: float
+    offset: Fraction = Fraction(0)
+    """Added to a weight, it gives the answer's, in the same units. For a cover, its negative."""
+
+    def of(self, weight: float, bound: float) -> Fraction:
+        """The share of the bound. It is 1 at most, as for a cover with the lower bound 0."""
+        doubt = Fraction(bound) - Fraction(weight)
+        return doubt / max(abs(self.offset + Fraction(bound)), doubt) if doubt > 0 else Fraction(0)
+
+    def is_met(self, weight: int, bound: int) -> bool:
+        return self.of(weight, bound) <= Fraction(repr(self.share))
 
 
 @dataclass(frozen=True)
@@ -19,6 +36,7 @@ class Limits:
     target: int | None = None
     is_open: bool = False
     """Neither time nor steps were given, so an algorithm's own budget applies."""
+    gap: Gap | None = None
 
     @classmethod
     def checked(

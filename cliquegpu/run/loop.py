@@ -105,7 +105,7 @@ class Loop:
             )
         )
         self._has_advanced, self._last_seconds = True, search_seconds() - started
-        if (self._listeners or self._keeper) and self._bound_throttle.is_due:
+        if (self._listeners or self._keeper or limits.gap) and self._bound_throttle.is_due:
             with self._bound_throttle.timing():
                 search.tighten_bound()
 
@@ -154,7 +154,9 @@ class Loop:
             return "optimal" if listing.is_complete or bound == 0 else None
         if weight >= (self._limits.target or INT64_MAX + 1):
             return "target"
-        return "optimal" if weight >= bound else None
+        if weight >= bound:
+            return "optimal"
+        return "gap" if self._limits.gap and self._limits.gap.is_met(weight, bound) else None
 
     def _is_interrupted(self) -> bool:
         """A search gets one round at least, if it would otherwise have no clique to show."""

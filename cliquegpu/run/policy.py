@@ -101,6 +101,18 @@ POOL_SIZE = 4  # sets; with more, they differ in a graph that presolve seldom so
 LARGEST_MERGE = 10_000_000  # entries; merging a larger difference by components would end runs late
 LARGEST_TO_KICK = 30_000  # vertices; `kick` wins only on smaller graphs, as of MANN or 3-SAT
 
+# The relaxation on lists, and what its prices lead.
+PRICES_FROM = 40 * MS  # most graphs that branching can prove take less
+RELAXATION_SHARES = {True: 0.3, False: 0.02}  # by whether it is closing the gap
+TRIAL_STEPS = 12  # before that is judged; the first only find rows
+WORTHWHILE_FALL = 0.1  # of the gap, by the later half of its effort
+WIDEST_GAP_FOR_CYCLES = 0.08  # of the weight; without triangles, they would not close a wider one
+RELAXATION_COST = 100  # effort for an entry, until it beats a cover
+ROUNDING_COST = 60  # effort for a vertex, to make a set of its solution and merge that
+WIDEST_GAP_TO_FOCUS, FOCUS_SHARE = 0.004, 0.2  # with a wider gap, nearly every place is a loss
+MOST_PRICES_TO_BRANCH, PRICED_BRANCHING_SHARE = 8, 0.45  # typical prices; each multiplies the tree
+NARROWING_TO_RESTART = 0.1  # of the vertices, which prices must rule out for a new presolve
+
 # Cooling on lists.
 FIRST_CYCLE = 20 * MS  # so that an easy target is met at once
 FIRST_CYCLE_FOR_AN_ENTRY = 30  # effort; a shorter cycle would hardly be more than its set-up

@@ -17,6 +17,8 @@ class Progress:
     upper_bound: float | None = None
     """No clique weighs more. It is None where it cannot move: for a single heuristic that runs on
     one machine, on a graph that is stored as a matrix."""
+    gap: float | None = None
+    """The share by which the answer may miss the optimum, wherever there is an `upper_bound`."""
     steps: int
     """The steps taken so far, counted as in `Result.steps`."""
     search_seconds: float

@@ -91,6 +91,7 @@ class Saver:
             seconds_left=limits.seconds - spent if is_timed else None,
             steps=limits.steps,
             target=limits.target,
+            gap=limits.gap and limits.gap.share,
             is_open=limits.is_open,
         )
         best = so_far and _pack_outcome(so_far)

@@ -1,10 +1,10 @@
-"""Every key that a checkpoint stores, and the migrations between versions of the format.
+"""Every key that a checkpoint stores.
 
 Snapshots are built from the records below, so renaming something in the code cannot change the
-format unnoticed. To change a record, or what a value means, append a migration and add fixtures.
+format unnoticed. To change a record, or what a value means, add a migration and fixtures.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,82 +13,6 @@ from cliquegpu_kernels.layout import Array
 
 State: TypeAlias = dict[str, Any]
 """What JSON can hold, with NumPy arrays anywhere in it."""
-
-
-def _to_version_3(content: Any, is_on_lists: bool = False) -> Any:
-    """A proof gains a relaxation, and `kick` on lists the other parts of a sparse search."""
-    if isinstance(content, list):
-        return [_to_version_3(one, is_on_lists) for one in content]
-    if not isinstance(content, dict):
-        return content
-    is_on_lists = content.get("anneals", is_on_lists)
-    added = ["relaxation"] * ("subproblems" in content) + ["sparse"] * (
-        is_on_lists and "misses" in content
-    )
-    migrated = {key: _to_version_3(value, is_on_lists) for key, value in content.items()}
-    return migrated | dict.fromkeys(added)
-
-
-def _to_version_4(content: State) -> State:
-    """The route is stored, where a resume had told its first stage from the keys."""
-    content, state = dict(_with_matrices(content)), content.get("state") or {}
-    first_stages = {"kernel": "presolve", "anneals": "pruning", "roots": "cores"}
-    if content.get("best"):
-        content["best"]["route"] = [stage for key, stage in first_stages.items() if key in state]
-    return content
-
-
-def _with_matrices(content: Any) -> Any:
-    """Presolve gains early walkers, and a search on lists gains matrices for its components."""
-    if isinstance(content, list):
-        return [*map(_with_matrices, content)]
-    if not isinstance(content, dict):
-        return content
-    added: State = {"early_steps": 0} if "is_matrix" in content else {}
-    added |= {"kicked": None, "matrices": []} if "debts" in content else {}
-    return {key: _with_matrices(value) for key, value in content.items()} | added
-
-
-def _to_version_5(content: Any) -> Any:
-    """One record for every scheduler, in nanoseconds, and one word for the incumbent."""
-    if isinstance(content, list):
-        return [*map(_to_version_5, content)]
-    if not isinstance(content, dict):
-        return content
-    names = {"threshold": "incumbent", "kernel": "reduced"}
-    names |= {} if "trails" in content else {"floor": "incumbent"}
-    state: State = {names.get(key) or key: _to_version_5(value) for key, value in content.items()}
-    fresh: State = {"part": "", "left": 0, "total": 0, "shares": {}, "owed": {}}
-    if "subproblems" in state:
-        state["scheduler"] = fresh | {"total": 50 * state["work"]}
-    if "rosters" in state:
-        state["schedulers"] = [fresh | {"total": one["effort"]} for one in state.pop("rosters")]
-    if "misses" in state and "sparse" in state:
-        return _with_cooling(state, fresh)
-    return state
-
-
-def _with_cooling(kick: State, scheduler: State) -> State:
-    """On lists, `kick` becomes one of several heuristics. Before version 3 it was alone."""
-    old = kick.pop("sparse")
-    heuristics: State = {"cooling": None, "region_hits": 0.3, "walkers": {"kick": kick}}
-    heuristics["regions"] = old and old["regions"]
-    state = {"chosen": kick["misses"][0] < 0, "strategy": "greedy", "bounds": None, "component": -1}
-    state |= {"frames": [], "matrices": []}
-    state |= {key: old[key] for key in state} if old else {}
-    state |= {"walked": old and old["kicked"], "is_covered": False, "heuristics": heuristics}
-    state["scheduler"] = scheduler | {"total": 15 * old["turn"][2] if old else 0}
-    return {"walkers": kick["walkers"], "steps": (old or kick)["steps"], "sparse": state}
-
-
-MIGRATIONS: list[Callable[[State], State]] = [
-    # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
-    lambda content: content,
-    _to_version_3,
-    _to_version_4,
-    _to_version_5,
-]
-"""Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 
 
 class Record:
@@ -110,7 +34,7 @@ class Record:
 # The whole file. Its `state` is one of the searches below, or None before the first snapshot.
 CHECKPOINT = Record("problem algorithm params seed walkers max_cliques limits best state")
 PROBLEM = Record("vertices edges storage adjacency weights complement")
-LIMITS = Record("seconds seconds_left steps target is_open")
+LIMITS = Record("seconds seconds_left steps target gap is_open")
 BEST = Record(
     "members weight strategy upper_bound device walkers steps search_seconds seconds_to_best "
     "stop_reason route"
@@ -173,8 +97,10 @@ FLOW = Record("vertices inflow room excess")
 # What is left as lists. Its `frames` are of three kinds.
 SPARSE = Record("walkers steps sparse")
 SPARSE_SEARCH = Record(
-    "chosen strategy bounds walked is_covered component frames scheduler heuristics matrices"
+    "chosen strategy bounds walked is_covered component frames scheduler heuristics matrices "
+    "relaxation"
 )
+LIST_RELAXATION = Record("rows limits prices values balance history")
 LIST_WALKERS = Record("cooling walkers regions region_hits")
 COOLING = Record("unit start end")
 COOLED = Record("sets tallies result")
@@ -187,17 +113,6 @@ DENSE = Record("incumbent best best_weight graph saved_proof")
 # A heuristic on a cluster.
 ISLANDS = Record("islands launches")
 ISLAND = Record("walkers state steps")
-
-
-def format_version() -> int:
-    return len(MIGRATIONS) + 1
-
-
-def migrate(content: State, version: int) -> State:
-    """Bring a checkpoint of that version up to date."""
-    for migration in MIGRATIONS[version - 1 :]:
-        content = migration(content)
-    return content
 
 
 def pack_lists(lists: Sequence[Array | Sequence[int]]) -> State:

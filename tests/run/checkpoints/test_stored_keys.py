@@ -3,7 +3,7 @@
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.run import schema
+from cliquegpu.run import migrations, schema
 from cliquegpu.run.checkpoint_file import read_checkpoint, write_checkpoint
 from cliquegpu_kernels.layout import COUNTERS
 from helpers import FIXTURES, graph_of_fixture
@@ -56,8 +56,8 @@ def test_a_file_goes_through_the_migrations_that_are_newer_than_it(tmp_path, mon
         return lambda content: content | {"algorithm": f"{content['algorithm']} {name}"}
 
     first, second = FIXTURES / "version1-tabu.ckpt", tmp_path / "version2"
-    monkeypatch.setattr(schema, "MIGRATIONS", [migration("two")])
+    monkeypatch.setattr(migrations, "MIGRATIONS", [migration("two")])
     write_checkpoint(read_checkpoint(first), second)
     assert second.read_bytes().startswith(b"cliquegpu checkpoint 2\n")
-    schema.MIGRATIONS.append(migration("three"))
+    migrations.MIGRATIONS.append(migration("three"))
     assert {read_checkpoint(one)["algorithm"] for one in (first, second)} == {"tabu two three"}

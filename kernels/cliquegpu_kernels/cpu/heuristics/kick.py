@@ -6,7 +6,7 @@ It works on lists of non-neighbours, so a step costs the same whatever the size 
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER, Annealing
+from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER, Annealing, Focus
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import between
 from cliquegpu_kernels.cpu.primitives.lowering import Words
@@ -44,6 +44,57 @@ def advance_kick(
             keep_if_best(walker, goal)
 
 
+@kernel
+def advance_focused_kick(
+    packed: PackedGraph,
+    batch: Batch,
+    share: Share,
+    steps: int,
+    goal: int,
+    annealing: Annealing,
+    focus: Focus,
+) -> None:
+    """Each kick goes to a random vertex of a random set that the walker is short of."""
+    graph = view_graph(packed)
+    moved = words_at(share.scratch.ctypes.data)
+    while True:
+        index = claim_walkers(share, 1)
+        if index >= share.walkers:
+            return
+        walker, misses = view_walker(batch, index), annealing.misses[index]
+        for _ in range(steps):
+            walker.counters.steps += 1
+            vertex = _focused_vertex(graph, walker, focus, index)
+            if misses[np.uint64(vertex)] != MEMBER:
+                drops, adds = _kick(graph, walker, annealing, misses, vertex, moved)
+                for place in range(drops + adds - 1, -1, -1):
+                    _count_lack(focus, index, moved[place], 1 if place < drops else -1)
+            keep_if_best(walker, goal)
+
+
+@inline
+def _focused_vertex(graph: GraphView, walker: Walker, focus: Focus, index: int) -> int:
+    listed = focus.listed[index]
+    while listed[0]:
+        place = 1 + random_below(walker, listed[0])
+        row = listed[place]
+        if focus.lacks[index, row] > 0:
+            first = focus.starts[row]
+            return int(focus.vertices[first + random_below(walker, focus.starts[row + 1] - first)])
+        focus.is_listed[index, row], listed[place] = False, listed[listed[0]]
+        listed[0] -= 1
+    return random_below(walker, graph.vertices)
+
+
+@inline
+def _count_lack(focus: Focus, index: int, vertex: int, change: int) -> None:
+    for row in focus.rows[focus.row_starts[vertex] : focus.row_starts[vertex + 1]]:
+        focus.lacks[index, row] += change
+        if focus.lacks[index, row] > 0 and not focus.is_listed[index, row]:
+            focus.listed[index, 0] += 1
+            focus.is_listed[index, row], focus.listed[index, focus.listed[index, 0]] = True, row
+
+
 @inline
 def _kick(
     graph: GraphView,
@@ -52,7 +103,8 @@ def _kick(
     misses: NDArray[np.int32],
     vertex: int,
     dropped: Words,
-) -> None:
+) -> tuple[int, int]:
+    """Returns how many vertices have left and entered. `dropped` lists them in that order."""
     freed = offset(dropped, graph.vertices + 1)
     drops = frees = adds = loss = 0
     for place in between(annealing.starts[vertex], annealing.starts[vertex + 1]):
@@ -88,6 +140,7 @@ def _kick(
             dismiss(graph, walker, dropped[place])
         else:
             _place(annealing, misses, dropped[place])
+    return drops * is_kept, adds * is_kept
 
 
 @inline

@@ -18,3 +18,18 @@ class Annealing(NamedTuple):
     """The loss that is accepted half of the time, at the start of a cycle."""
     cooling: float
     """How many times smaller that is at its end. Each cycle is twice as long as the last."""
+
+
+class Focus(NamedTuple):
+    """Sets of vertices, of each of which a walker should hold a certain number."""
+
+    starts: NDArray[np.int64]
+    vertices: NDArray[np.int32]
+    row_starts: NDArray[np.int64]
+    rows: NDArray[np.int32]
+    """For each vertex, the sets that hold it."""
+    lacks: NDArray[np.int32]
+    """[walker, set]: how many it is short."""
+    listed: NDArray[np.int32]
+    """[walker, set + 1]: a count, and so many sets. Among them is each that it is short of."""
+    is_listed: NDArray[np.bool_]

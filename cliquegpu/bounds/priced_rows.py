@@ -1,0 +1,60 @@
+"""What a set of whole prices says about the independent sets of a graph."""
+
+import numpy as np
+
+from cliquegpu.bounds.certificate import FixedPoint
+from cliquegpu.bounds.row_lists import RowLists, sums_over
+from cliquegpu.graph.bitmatrix import Flags
+from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu_kernels.layout import Array
+
+
+class PricedRows:
+    """A set weighs the prices of the places that it fills in the rows, plus its vertices' gains.
+
+    A vertex's gain is its weight less the prices of its rows. All of these are in `scale`'s units.
+    """
+
+    def __init__(
+        self, sets: ComponentSets, scale: FixedPoint, rows: RowLists, prices: Array
+    ) -> None:
+        self._sets, self.scale = sets, scale
+        self.rows, self.prices = rows.where(prices > 0), prices[prices > 0]
+        self.by_vertex = self.rows.by_vertex(sets.graph.size)
+        self.gains = scale.units - sums_over(*self.by_vertex, self.prices)
+        self.row_labels = sets.components.labels[self.rows.firsts]
+        self.bounds = sets.components.sums(self.gains.clip(0))
+        """By component."""
+        np.add.at(self.bounds, self.row_labels, self.prices * self.rows.limits)
+
+    def lower_bounds(self) -> None:
+        sets, bits = self._sets, self.scale.bits
+        if bits >= 0:
+            np.minimum(sets.bounds, self.bounds >> bits, out=sets.bounds)
+        else:  # a shift of a larger one could overflow
+            is_lower = self.bounds <= sets.bounds >> -bits
+            sets.bounds[is_lower] = self.bounds[is_lower] << -bits
+
+    def slacks(self) -> Array:
+        """By component: the most that a set may lose against the bound, and still be better."""
+        better, bits = self._sets.weights + 1, self.scale.bits
+        return self.bounds - (better << bits if bits >= 0 else -(-better >> -bits))
+
+    def ruled_out(self) -> Flags:
+        """The vertices that are in no better set of their component."""
+        slacks, lists = self.slacks()[self._sets.components.labels], self._sets.graph.lists
+        is_needed = self.gains > slacks.clip(0)
+        beside_needed = (
+            sums_over(*lists, is_needed.astype(np.int64)) > 0 if is_needed.any() else False
+        )
+        is_out: Flags = (-self.gains > slacks.clip(0)) | beside_needed
+        return is_out
+
+    def lacks(self, is_member: Flags) -> Array:
+        """By row: the places that a set leaves empty."""
+        return self.rows.limits - self.rows.sums(is_member.astype(np.int64))
+
+    def typical_price(self) -> int:
+        return (
+            int(np.median(self.prices[:: len(self.prices) // 1000 + 1])) if len(self.prices) else 0
+        )

@@ -1,0 +1,90 @@
+"""Closes a small gap by branching under the relaxation's prices."""
+
+import numpy as np
+
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.bounds.list_relaxation import ListRelaxation
+from cliquegpu.bounds.priced_rows import PricedRows
+from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.run import policy
+from cliquegpu.run.search import Round, Search
+from cliquegpu_kernels.cpu.bounds import layout
+from cliquegpu_kernels.cpu.bounds.layout import PricedSearch
+
+_advance_search = CpuKernel("bounds.priced_search", "advance_search")
+_WORK_COST = 2  # effort for a unit of the kernel's work
+
+
+class PricedBranching(Search):
+    """It seeks a set that nearly meets the bound, where prices force the most.
+
+    If there is none, the bound falls and it seeks a lighter one. Its tree is not saved.
+    """
+
+    name = "priced branching"
+
+    def __init__(self, sets: ComponentSets, relaxation: ListRelaxation) -> None:
+        super().__init__()
+        self._sets, self._relaxation = sets, relaxation
+        self._search: PricedSearch | None = None
+        self._component = self._target = self._slack = 0
+
+    def suited_component(self) -> int | None:
+        """The one whose gap is least, if that is no more than a few prices."""
+        sets, priced = self._sets, self._relaxation.priced
+        if not (priced and priced.scale.bits >= 0 and sets.is_open.any()):
+            return None
+        slacks = np.where(sets.is_open, priced.slacks(), np.inf)
+        is_small = slacks.min() <= policy.MOST_PRICES_TO_BRANCH * priced.typical_price()
+        return int(slacks.argmin()) if is_small else None
+
+    def advance(self, round: Round) -> None:
+        sets, priced = self._sets, self._relaxation.priced
+        if not (self._search and priced and self._is_worth_going_on(priced)):
+            component = self.suited_component()
+            if component is None or not priced:
+                self.effort += round.effort
+                return
+            self._begin(priced, component)
+        search, component = self._search, self._component
+        assert search
+        work, nodes = search.tally[[layout.WORK, layout.NODES]].tolist()
+        verdict = _advance_search(search, round.effort // _WORK_COST + 1, round.steps_left)
+        self.effort += _WORK_COST * (int(search.tally[layout.WORK]) - work) + 1
+        self.steps += int(search.tally[layout.NODES]) - nodes
+        if verdict == layout.FOUND:
+            is_member = (search.states == layout.IN) & (search.weights > 0)
+            sets.offer(search.own_vertices, np.flatnonzero(is_member), self.name)
+        elif verdict == layout.EXHAUSTED:
+            sets.bounds[component] = min(sets.bounds[component], self._target - 1)
+        self._search = search if verdict == layout.SEARCHING else None
+
+    def _is_worth_going_on(self, priced: PricedRows) -> bool:
+        """Better prices prune more, but a tree that is well under way is kept."""
+        sets, component = self._sets, self._component
+        slack = priced.bounds[component] - priced.scale.least_units(self._target)
+        is_stale = self._slack - slack > priced.typical_price() // 4
+        return (
+            bool(sets.weights[component] < self._target <= sets.bounds[component]) and not is_stale
+        )
+
+    def _begin(self, priced: PricedRows, component: int) -> None:
+        sets, graph, rows = self._sets, self._sets.graph, priced.rows
+        lowering = priced.scale.most_weight(priced.typical_price() // 2)
+        self._target = max(int(sets.bounds[component]) - lowering, int(sets.weights[component]) + 1)
+        self._component, tally = component, np.zeros(8, np.int64)
+        self._slack = int(priced.bounds[component]) - priced.scale.least_units(self._target)
+        tally[layout.SLACK], tally[layout.IS_REFUTED] = self._slack, self._slack < 0
+        self._search = PricedSearch(
+            *(*graph.lists, graph.weights, priced.gains, *rows, priced.prices, *priced.by_vertex),
+            own_vertices=(vertices := sets.vertices_of(component)),
+            own_rows=np.flatnonzero(priced.row_labels == component),
+            states=np.zeros(graph.size, np.int32),
+            degrees=graph.lists.degrees.astype(np.int32),
+            spares=rows.lengths - rows.limits,
+            lacks=rows.limits.copy(),
+            trail=np.zeros(len(vertices), np.int32),
+            frames=np.zeros((len(vertices) + 1, 4), np.int64),
+            tally=tally,
+        )
+        self.effort += policy.CALL_EFFORT + policy.ENTRY_COST * graph.size

@@ -1,0 +1,219 @@
+"""Branching under fixed prices, with propagation and a look ahead, as in a solver for SAT.
+
+A set loses a row's price for each place in it that it cannot fill, a gain that it leaves out, and
+a negative gain that it takes. Whatever would lose more than the slack is ruled out.
+"""
+
+from cliquegpu_kernels.cpu.bounds.layout import (
+    CANDIDATES,
+    DEPTH,
+    EXHAUSTED,
+    FOUND,
+    FREE,
+    HEAD,
+    IN,
+    IS_REFUTED,
+    NODES,
+    OUT,
+    SCORE,
+    SEARCHING,
+    SLACK,
+    TOP,
+    WORK,
+    PricedSearch,
+)
+from cliquegpu_kernels.cpu.jit import helper, inline, kernel
+from cliquegpu_kernels.cpu.primitives.lowering import Words
+from cliquegpu_kernels.cpu.primitives.simd import stack_words
+
+
+@kernel
+def advance_search(search: PricedSearch, work: int, nodes: int) -> int:
+    """After FOUND, the vertices that are in form the set."""
+    tally, frames, keys = search.tally, search.frames, stack_words(CANDIDATES + 1)
+    work, nodes = work + tally[WORK], nodes + tally[NODES]
+    while tally[WORK] < work and tally[NODES] < nodes:
+        if tally[IS_REFUTED]:
+            if not tally[DEPTH]:
+                return EXHAUSTED
+            tally[DEPTH] -= 1
+            frame = frames[tally[DEPTH]]
+            _undo(search, frame[0], frame[1])
+            tally[IS_REFUTED] = not _decide(search, frame[2], frame[3])
+            continue
+        tally[NODES] += 1
+        count = _list_candidates(search, keys)
+        if count == 0:
+            return FOUND
+        if count > 0:
+            _look_ahead(search, keys, count)
+    return SEARCHING
+
+
+@inline
+def _list_candidates(search: PricedSearch, keys: Words) -> int:
+    """Those that constrain most, each in the low half of a key. -1 if it met a forced move."""
+    tally, states, degrees, count, top = (
+        search.tally,
+        search.states,
+        search.degrees,
+        0,
+        search.tally[TOP],
+    )
+    tally[WORK] += len(search.own_vertices) + 2 * len(search.own_rows)
+    for row in search.own_rows:
+        if search.lacks[row] > 0 and search.spares[row] <= 1 and tally[SLACK] >= 0:
+            _fill_if_forced(search, row)
+            score, chosen = 1, -1
+            for member in search.members[search.row_starts[row] : search.row_starts[row + 1]]:
+                if states[member] == FREE:
+                    score, chosen = min(score * (1 + degrees[member]), 1 << 20), member
+            if chosen >= 0:
+                count = _rank(keys, count, (score + (1 << 20)) << 32 | chosen)
+    for vertex in search.own_vertices:
+        if states[vertex] == FREE and tally[SLACK] >= 0:
+            if search.gains[vertex] > tally[SLACK] or not degrees[vertex]:
+                _take(search, vertex)
+            elif -search.gains[vertex] > tally[SLACK]:
+                _assign(search, vertex, OUT)
+            else:
+                count = _rank(keys, count, min(degrees[vertex], 1 << 19) << 32 | vertex)
+    tally[IS_REFUTED] = not _propagate(search)
+    return -1 if tally[IS_REFUTED] or tally[TOP] > top else count
+
+
+@inline
+def _rank(keys: Words, count: int, key: int) -> int:
+    """Keep the highest keys, in falling order."""
+    place = count
+    while place and keys[place - 1] < key:
+        keys[place], place = keys[place - 1], place - 1
+    keys[place] = key
+    return min(count + 1, CANDIDATES)
+
+
+@inline
+def _look_ahead(search: PricedSearch, keys: Words, count: int) -> None:
+    """Settle each candidate of which one side fails. Then branch where both sides narrow most."""
+    tally, best, chosen, first = search.tally, -1, -1, IN
+    for place in range(count):
+        vertex = keys[place] & 0xFFFF_FFFF
+        if search.states[vertex] != FREE:
+            continue
+        with_it = _probe(search, vertex, IN)
+        without = _probe(search, vertex, OUT) if with_it >= 0 else 0
+        if with_it < 0 or without < 0:
+            if not _decide(search, vertex, OUT if with_it < 0 else IN):
+                tally[IS_REFUTED] = True
+                return
+        elif 1024 * with_it * without + with_it + without > best:
+            best = 1024 * with_it * without + with_it + without
+            chosen, first = vertex, IN if with_it <= without else OUT
+    if chosen >= 0 and search.states[chosen] == FREE:
+        frame = search.frames[tally[DEPTH]]
+        frame[0], frame[1], frame[2], frame[3] = tally[TOP], tally[SLACK], chosen, IN + OUT - first
+        tally[DEPTH] += 1
+        tally[IS_REFUTED] = not _decide(search, chosen, first)
+
+
+@inline
+def _probe(search: PricedSearch, vertex: int, state: int) -> int:
+    """How much the choice would narrow the rows, or -1 if it fails."""
+    tally = search.tally
+    top, slack, tally[SCORE] = tally[TOP], tally[SLACK], 0
+    holds = _decide(search, vertex, state)
+    _undo(search, top, slack)
+    return min(tally[SCORE], 1 << 20) if holds else -1
+
+
+@helper
+def _decide(search: PricedSearch, vertex: int, state: int) -> bool:
+    if state == IN:
+        _take(search, vertex)
+    else:
+        _assign(search, vertex, OUT)
+    return _propagate(search)
+
+
+@inline
+def _propagate(search: PricedSearch) -> bool:
+    tally = search.tally
+    while tally[HEAD] < tally[TOP] and tally[SLACK] >= 0:
+        vertex = search.trail[tally[HEAD]]
+        tally[HEAD] += 1
+        if search.states[vertex] == IN:
+            continue
+        for row in search.vertex_rows[
+            search.vertex_starts[vertex] : search.vertex_starts[vertex + 1]
+        ]:
+            if search.lacks[row] > 0:
+                tally[SCORE] += search.spares[row] <= 1
+                _fill_if_forced(search, row)
+        for other in search.neighbours[search.starts[vertex] : search.starts[vertex + 1]]:
+            if search.states[other] == FREE and _is_dominant(search, other):
+                _take(search, other)
+    return bool(tally[SLACK] >= 0)
+
+
+@inline
+def _fill_if_forced(search: PricedSearch, row: int) -> None:
+    if search.spares[row] <= 0 and search.prices[row] > search.tally[SLACK]:
+        for member in search.members[search.row_starts[row] : search.row_starts[row + 1]]:
+            if search.states[member] == FREE:
+                _take(search, member)
+
+
+@inline
+def _is_dominant(search: PricedSearch, vertex: int) -> bool:
+    """Whether its free neighbours are all in one clique with it, and none of them is heavier."""
+    is_simplicial = search.degrees[vertex] <= 1
+    for row in search.vertex_rows[search.vertex_starts[vertex] : search.vertex_starts[vertex + 1]]:
+        is_simplicial |= search.limits[row] == 1 and search.spares[row] == search.degrees[vertex]
+    if is_simplicial:
+        for other in search.neighbours[search.starts[vertex] : search.starts[vertex + 1]]:
+            if search.states[other] == FREE and search.weights[other] > search.weights[vertex]:
+                return False
+    return bool(is_simplicial)
+
+
+@helper
+def _take(search: PricedSearch, vertex: int) -> None:
+    """Its neighbours go at once, so that no free vertex ever has one that is in."""
+    _assign(search, vertex, IN)
+    for other in search.neighbours[search.starts[vertex] : search.starts[vertex + 1]]:
+        if search.states[other] == FREE:
+            _assign(search, other, OUT)
+
+
+@inline
+def _assign(search: PricedSearch, vertex: int, state: int) -> None:
+    tally, gain = search.tally, search.gains[vertex]
+    search.states[vertex], search.trail[tally[TOP]] = state, vertex
+    tally[TOP] += 1
+    tally[SLACK] -= max(-gain if state == IN else gain, 0)
+    tally[SLACK] -= _count(search, vertex, state, -1)
+
+
+@inline
+def _count(search: PricedSearch, vertex: int, state: int, change: int) -> int:
+    """Returns the prices of its rows that cannot be filled, if it is out."""
+    first, end, loss = search.starts[vertex], search.starts[vertex + 1], 0
+    search.tally[WORK] += 10 + 2 * (end - first)
+    for other in search.neighbours[first:end]:
+        search.degrees[other] += change
+    for row in search.vertex_rows[search.vertex_starts[vertex] : search.vertex_starts[vertex + 1]]:
+        if state == IN:
+            search.lacks[row] += change
+        else:
+            search.spares[row] += change
+            loss += search.prices[row] * (search.spares[row] < 0)
+    return loss
+
+
+@helper
+def _undo(search: PricedSearch, top: int, slack: int) -> None:
+    tally = search.tally
+    for vertex in search.trail[top : tally[TOP]]:
+        _count(search, vertex, search.states[vertex], 1)
+        search.states[vertex] = FREE
+    tally[TOP], tally[HEAD], tally[SLACK] = top, top, slack
