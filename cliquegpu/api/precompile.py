@@ -60,7 +60,7 @@ LISTS = (
     Group(tiny_searches.chains, CpuKernel("heuristics.chains", "advance_chains")),
     Group(tiny_searches.prices, CpuKernel("heuristics.kick", "advance_focused_kick")),
 )
-ROOTS = Group(tiny_searches.roots, CpuKernel("presolve.cores", "scan_roots"))
+ROOTS = Group(tiny_searches.roots, CpuKernel("exact.roots", "prove_roots"))
 
 
 def unrolled_tabu(problem: Problem) -> list[Group]:

@@ -156,7 +156,9 @@ def solve(
     graph, scale = restriction.graph, restriction.scale
     goal = restriction.goal(checked_target(target, restriction.weights)) if target else None
     job = Job(
-        Problem(stored_for(method, graph), scale.units, restriction.complement),
+        Problem(
+            stored_for(method, graph, restriction.complement), scale.units, restriction.complement
+        ),
         Limits.checked(time_limit, steps, goal, method.is_exact),
         choose_seed(seed),
         device=device if method.on_gpu else "cpu",

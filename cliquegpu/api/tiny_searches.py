@@ -10,6 +10,7 @@ from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.bounds.rows import Constraints
 from cliquegpu.exact.proof import Plan, Proof
+from cliquegpu.exact.root_batches import RootBatches
 from cliquegpu.exact.small_graphs import SmallGraphs
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
@@ -126,7 +127,9 @@ def wide_gains() -> None:
 
 
 def roots() -> None:
-    Roots(*_CONFLICTS).scan()
+    (roots := Roots(*_CONFLICTS)).scan()
+    with closing(RootBatches(roots, np.arange(5), 1)) as batches:
+        batches.advance(Round())
 
 
 def named_algorithms() -> None:

@@ -10,9 +10,11 @@ from cliquegpu.run import policy
 from cliquegpu.run.search import Round, Search
 from cliquegpu_kernels.cpu.bounds import layout
 from cliquegpu_kernels.cpu.bounds.layout import PricedSearch
+from cliquegpu_kernels.threads import ThreadPool
 
 _advance_search = CpuKernel("bounds.priced_search", "advance_search")
 _WORK_COST = 2  # effort for a unit of the kernel's work
+_PARTS_FOR_A_THREAD = 64  # of the tree, since their sizes differ widely
 
 
 class PricedBranching(Search):
@@ -23,10 +25,12 @@ class PricedBranching(Search):
 
     name = "priced branching"
 
-    def __init__(self, sets: ComponentSets, relaxation: ListRelaxation) -> None:
+    def __init__(self, sets: ComponentSets, relaxation: ListRelaxation, threads: int) -> None:
         super().__init__()
-        self._sets, self._relaxation = sets, relaxation
-        self._search: PricedSearch | None = None
+        self._sets, self._relaxation, self._threads = sets, relaxation, threads
+        self._pool = self.resources.enter_context(ThreadPool(threads - 1))
+        self._searches: list[PricedSearch] = []
+        """One for each thread."""
         self._component = self._target = self._slack = 0
 
     def suited_component(self) -> int | None:
@@ -40,24 +44,29 @@ class PricedBranching(Search):
 
     def advance(self, round: Round) -> None:
         sets, priced = self._sets, self._relaxation.priced
-        if not (self._search and priced and self._is_worth_going_on(priced)):
+        if not (self._searches and priced and self._is_worth_going_on(priced)):
             component = self.suited_component()
             if component is None or not priced:
                 self.effort += round.effort
                 return
             self._begin(priced, component)
-        search, component = self._search, self._component
-        assert search
-        work, nodes = search.tally[[layout.WORK, layout.NODES]].tolist()
-        verdict = _advance_search(search, round.effort // _WORK_COST + 1, round.steps_left)
-        self.effort += _WORK_COST * (int(search.tally[layout.WORK]) - work) + 1
-        self.steps += int(search.tally[layout.NODES]) - nodes
-        if verdict == layout.FOUND:
+        searches, work = self._searches, round.effort // (_WORK_COST * self._threads) + 1
+        advance = _advance_search.compiled_for(searches[0], work, round.steps_left)
+        before = np.sum([one.tally[[layout.WORK, layout.NODES]] for one in searches], axis=0)
+        verdicts = self._pool.run_all(lambda one: advance(one, work, round.steps_left), searches)
+        done = np.sum([one.tally[[layout.WORK, layout.NODES]] for one in searches], axis=0) - before
+        self.effort, self.steps = (
+            self.effort + _WORK_COST * int(done[0]) + 1,
+            self.steps + int(done[1]),
+        )
+        if layout.FOUND in verdicts:
+            search = searches[verdicts.index(layout.FOUND)]
             is_member = (search.states == layout.IN) & (search.weights > 0)
             sets.offer(search.own_vertices, np.flatnonzero(is_member), self.name)
-        elif verdict == layout.EXHAUSTED:
-            sets.bounds[component] = min(sets.bounds[component], self._target - 1)
-        self._search = search if verdict == layout.SEARCHING else None
+            self._searches = []
+        elif layout.SEARCHING not in verdicts:
+            sets.bounds[self._component] = min(sets.bounds[self._component], self._target - 1)
+            self._searches = []
 
     def _is_worth_going_on(self, priced: PricedRows) -> bool:
         """Better prices prune more, but a tree that is well under way is kept."""
@@ -72,19 +81,32 @@ class PricedBranching(Search):
         sets, graph, rows = self._sets, self._sets.graph, priced.rows
         lowering = priced.scale.most_weight(priced.typical_price() // 2)
         self._target = max(int(sets.bounds[component]) - lowering, int(sets.weights[component]) + 1)
-        self._component, tally = component, np.zeros(8, np.int64)
+        self._component, vertices = component, sets.vertices_of(component)
         self._slack = int(priced.bounds[component]) - priced.scale.least_units(self._target)
-        tally[layout.SLACK], tally[layout.IS_REFUTED] = self._slack, self._slack < 0
-        self._search = PricedSearch(
-            *(*graph.lists, graph.weights, priced.gains, *rows, priced.prices, *priced.by_vertex),
-            own_vertices=(vertices := sets.vertices_of(component)),
-            own_rows=np.flatnonzero(priced.row_labels == component),
-            states=np.zeros(graph.size, np.int32),
-            degrees=graph.lists.degrees.astype(np.int32),
-            spares=rows.lengths - rows.limits,
-            lacks=rows.limits.copy(),
-            trail=np.zeros(len(vertices), np.int32),
-            frames=np.zeros((len(vertices) + 1, 4), np.int64),
-            tally=tally,
-        )
+        tally, claimed = np.zeros(layout.TALLY_WORDS, np.int64), np.zeros(1, np.int64)
+        tally[layout.FIRST_SLACK], tally[layout.IS_REFUTED] = self._slack, True
+        self._searches = [
+            PricedSearch(
+                *(
+                    *graph.lists,
+                    graph.weights,
+                    priced.gains,
+                    *rows,
+                    priced.prices,
+                    *priced.by_vertex,
+                ),
+                own_vertices=vertices,
+                own_rows=np.flatnonzero(priced.row_labels == component),
+                states=np.zeros(graph.size, np.int32),
+                degrees=graph.lists.degrees.astype(np.int32),
+                spares=rows.lengths - rows.limits,
+                lacks=rows.limits.copy(),
+                trail=np.zeros(len(vertices), np.int32),
+                frames=np.zeros((len(vertices) + 1, 4), np.int64),
+                tally=np.pad(tally, (0, 16)),  # the threads' must not share a cache line
+                claimed=claimed,
+                splits=(_PARTS_FOR_A_THREAD * (self._threads - 1)).bit_length(),
+            )
+            for _ in range(self._threads)
+        ]
         self.effort += policy.CALL_EFFORT + policy.ENTRY_COST * graph.size

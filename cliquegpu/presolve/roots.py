@@ -35,7 +35,7 @@ class Roots:
         most = int(counts.max(initial=0))
         # The longest lists first: a large clique found there spares the work on most others.
         order = (most - counts).astype(np.min_scalar_type(most)).argsort(kind="stable")
-        self._scan = Scan(
+        self.arrays = Scan(
             *later,
             weights=weights,
             roots=order,
@@ -46,17 +46,17 @@ class Roots:
             rows=np.zeros((most + 1) * (most // 64 + 1), np.int64),
             lines=np.zeros((4, most + 2), np.int64),
         )
-        _bound_by_colours(self._scan, space[1], space[2])
+        _bound_by_colours(self.arrays, space[1], space[2])
 
     @property
     def is_scanned(self) -> bool:
-        return bool(self._scan.tally[NEXT_ROOT] == len(self.bounds))
+        return bool(self.arrays.tally[NEXT_ROOT] == len(self.bounds))
 
     def scan(self) -> Clique:
         """One round of the first look. Returns the best greedy clique so far."""
-        _scan_roots(self._scan, _ROUND_EFFORT)
-        tally = self._scan.tally
-        members = sorted(self._scan.best[: tally[BEST_SIZE]].tolist())
+        _scan_roots(self.arrays, _ROUND_EFFORT)
+        tally = self.arrays.tally
+        members = sorted(self.arrays.best[: tally[BEST_SIZE]].tolist())
         return Clique.of(members, int(tally[BEST_WEIGHT]), "greedy")
 
     def above(self, weight: int) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.proof import Plan, Proof
+from cliquegpu.exact.root_batches import RootBatches
 from cliquegpu.heuristics.walkers import FINISHED
 from cliquegpu.presolve.reduction import Reduction, clique_of
 from cliquegpu.presolve.roots import Roots
@@ -120,6 +121,7 @@ class Network(Nested):
         if not self._is_past_core and self.incumbent < self.upper_bound:
             yield from self._search_core()
         self._close_core()
+        yield from self._search_in_batches(roots.above(self.incumbent), lambda: False)
         for root in roots.above(self.incumbent).tolist():
             yield from self._search_root(root)
         self._update_bound()
@@ -136,8 +138,10 @@ class Network(Nested):
             count, vertices = self._roots.covered_by(open_roots, policy.CORE_VERTICES)
             # A hard core would use all the time, so easy roots outside it go first, for up to half.
             # Only once, or runs that are resumed after short spells might never get past them.
-            for root in open_roots[count:].tolist() if self._proves and not self._job.saved else ():
-                if self._round.seconds > self._round.seconds_left:
+            outside = open_roots[count:] if self._proves and not self._job.saved else open_roots[:0]
+            yield from self._search_in_batches(outside, self._is_half_over)
+            for root in outside[self._roots.bounds[outside] > self.incumbent].tolist():
+                if self._is_half_over():
                     break
                 yield from self._search_root(root, policy.FIRST_LOOK_AT_A_ROOT)
                 self._open_root = None
@@ -183,6 +187,19 @@ class Network(Nested):
 
     def _update_bound(self) -> None:
         self.upper_bound = min(self.upper_bound, max(int(self._roots.bounds.max()), self.incumbent))
+
+    def _is_half_over(self) -> bool:
+        return self._round.seconds > self._round.seconds_left
+
+    def _search_in_batches(self, roots: Array, is_late: Callable[[], bool]) -> Iterator[None]:
+        """A root whose proof was saved goes on first, or short runs might never get back to it."""
+        if self._open_root or len(roots) < policy.FEWEST_ROOTS_FOR_BATCHES:
+            return
+        self._has_searched_roots = True
+        with closing(RootBatches(self._roots, roots, self._job.racing_threads)) as batches:
+            while not (batches.is_finished or is_late()):
+                yield
+                self._round_effort += self.run_part(batches, self._round_left())
 
     def _search_root(self, root: int, most_effort: int = INT64_MAX) -> Iterator[None]:
         roots, listing = self._roots, self._job.listing if self._is_listing else None

@@ -24,7 +24,7 @@ class PricedParts:
         """`walkers` may be 0."""
         self._sets, self._job, self._walks = sets, job, bool(walkers)
         self.relaxation = relaxation = ListRelaxation(sets, job, saved)
-        self._branching = PricedBranching(sets, relaxation)
+        self._branching = PricedBranching(sets, relaxation, job.racing_threads)
         self.parts: dict[str, Search] = {
             relaxation.name: relaxation,
             PricedBranching.name: self._branching,

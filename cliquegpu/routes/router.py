@@ -32,9 +32,11 @@ Prepare: TypeAlias = Callable[[str | None, Start, Job], Search]
 """Starts a stage, or with None the algorithm itself, once its kernels are ready."""
 
 
-def stored_for(algorithm: Algorithm, graph: Graph) -> Bits | Lists:
+def stored_for(algorithm: Algorithm, graph: Graph, complement: bool) -> Bits | Lists:
     """Some formats give a sparse graph as a matrix. That must not change the route of a proof."""
-    needs_lists = _chooses_freely(algorithm) and suits_lists(graph.vertex_count, graph.edge_count)
+    size = graph.vertex_count, graph.edge_count
+    is_sparse = suits_lists(*size) or (not complement and _has_easy_roots(*size))
+    needs_lists = _chooses_freely(algorithm) and is_sparse
     return lists_of(graph, complement=False) if needs_lists else storage_of(graph)
 
 
@@ -91,6 +93,13 @@ def _first_stage(algorithm: Algorithm, job: Job, edges: int) -> str | None:
 def _chooses_freely(algorithm: Algorithm) -> bool:
     """The others must give the results that they always have."""
     return algorithm.is_portfolio or isinstance(algorithm, Exact)
+
+
+def _has_easy_roots(vertices: int, edges: int) -> bool:
+    """Whether the neighbourhoods of a graph of middling density are proved within seconds."""
+    degree = 2 * edges / max(vertices, 1)
+    is_thin = vertices > policy.CORE_VERTICES and degree <= policy.DENSEST_NETWORK * vertices
+    return is_thin and vertices * degree**2 <= policy.MOST_ROOT_PAIRS
 
 
 def _suits_presolve(problem: Problem, edges: int) -> bool:

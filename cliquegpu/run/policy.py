@@ -133,6 +133,9 @@ WIDE_SPREAD = 0.3  # weights whose deviation is this part of their mean count as
 
 # The cliques of a network.
 CORE_VERTICES = 4096  # or one root's, if those are more; such a matrix stays in the cache
+DENSEST_NETWORK = 1 / 8  # in a denser graph, a root's proof needs more than colourings
+MOST_ROOT_PAIRS = 2e10  # of neighbours; for more, walkers on a matrix make better use of a run
+FEWEST_ROOTS_FOR_BATCHES = 20  # fewer are proved one by one sooner than that kernel loads
 FIRST_LOOK_AT_A_ROOT = 10 * MS  # outside the core, before the core has had its turn
 
 # The parts of a proof.

@@ -57,7 +57,8 @@ LEAST_EXCESS = 0.02  # a row that is violated by less would hardly lower the bou
 
 
 FREE, IN, OUT = range(3)  # what a search has made of a vertex
-TOP, HEAD, DEPTH, SLACK, SCORE, WORK, NODES, IS_REFUTED = range(8)
+TOP, HEAD, DEPTH, SLACK, SCORE, WORK, NODES, IS_REFUTED, PATH, FIRST_SLACK = range(10)
+TALLY_WORDS = 10
 SEARCHING, FOUND, EXHAUSTED = range(3)
 CANDIDATES = 24  # that a node tries both ways before it branches
 
@@ -90,3 +91,7 @@ class PricedSearch(NamedTuple):
     frames: Array
     """[n + 1, 4]: the trail's length, the slack, a vertex, and the state that is left to try."""
     tally: Array
+    claimed: Array
+    """[1]: how many parts of the tree the threads have taken. All have the same array."""
+    splits: int
+    """A part is one way of making the first so many choices."""

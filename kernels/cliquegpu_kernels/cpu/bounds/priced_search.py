@@ -8,6 +8,7 @@ from cliquegpu_kernels.cpu.bounds.layout import (
     CANDIDATES,
     DEPTH,
     EXHAUSTED,
+    FIRST_SLACK,
     FOUND,
     FREE,
     HEAD,
@@ -15,6 +16,7 @@ from cliquegpu_kernels.cpu.bounds.layout import (
     IS_REFUTED,
     NODES,
     OUT,
+    PATH,
     SCORE,
     SEARCHING,
     SLACK,
@@ -24,29 +26,33 @@ from cliquegpu_kernels.cpu.bounds.layout import (
 )
 from cliquegpu_kernels.cpu.jit import helper, inline, kernel
 from cliquegpu_kernels.cpu.primitives.lowering import Words
-from cliquegpu_kernels.cpu.primitives.simd import stack_words
+from cliquegpu_kernels.cpu.primitives.simd import fetch_add, stack_words, words_at
 
 
 @kernel
 def advance_search(search: PricedSearch, work: int, nodes: int) -> int:
-    """After FOUND, the vertices that are in form the set."""
+    """After FOUND, the vertices that are in form the set. It starts out as refuted."""
     tally, frames, keys = search.tally, search.frames, stack_words(CANDIDATES + 1)
-    work, nodes = work + tally[WORK], nodes + tally[NODES]
-    while tally[WORK] < work and tally[NODES] < nodes:
-        if tally[IS_REFUTED]:
-            if not tally[DEPTH]:
+    first_work, first_nodes = tally[WORK], tally[NODES]
+    while tally[WORK] - first_work < work and tally[NODES] - first_nodes < nodes:
+        if tally[IS_REFUTED] and not tally[DEPTH]:
+            part = fetch_add(words_at(search.claimed.ctypes.data), 1)
+            if part >> search.splits:
                 return EXHAUSTED
+            _undo(search, 0, tally[FIRST_SLACK])
+            tally[PATH], tally[IS_REFUTED] = 1 << search.splits | part, False
+        elif tally[IS_REFUTED]:
             tally[DEPTH] -= 1
             frame = frames[tally[DEPTH]]
             _undo(search, frame[0], frame[1])
             tally[IS_REFUTED] = not _decide(search, frame[2], frame[3])
-            continue
-        tally[NODES] += 1
-        count = _list_candidates(search, keys)
-        if count == 0:
-            return FOUND
-        if count > 0:
-            _look_ahead(search, keys, count)
+        else:
+            tally[NODES] += 1
+            count = _list_candidates(search, keys)
+            if count == 0:
+                return FOUND
+            if count > 0:
+                _look_ahead(search, keys, count)
     return SEARCHING
 
 
@@ -109,11 +115,15 @@ def _look_ahead(search: PricedSearch, keys: Words, count: int) -> None:
         elif 1024 * with_it * without + with_it + without > best:
             best = 1024 * with_it * without + with_it + without
             chosen, first = vertex, IN if with_it <= without else OUT
-    if chosen >= 0 and search.states[chosen] == FREE:
+    if chosen < 0 or search.states[chosen] != FREE:
+        return
+    if tally[PATH] > 1:  # its bits, under a leading 1, make the first choices
+        first, tally[PATH] = IN + OUT - first if tally[PATH] & 1 else first, tally[PATH] >> 1
+    else:
         frame = search.frames[tally[DEPTH]]
         frame[0], frame[1], frame[2], frame[3] = tally[TOP], tally[SLACK], chosen, IN + OUT - first
         tally[DEPTH] += 1
-        tally[IS_REFUTED] = not _decide(search, chosen, first)
+    tally[IS_REFUTED] = not _decide(search, chosen, first)
 
 
 @inline

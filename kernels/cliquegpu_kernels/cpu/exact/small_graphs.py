@@ -1,8 +1,9 @@
-"""A heaviest clique of each of many small graphs, by branch and bound with a greedy colouring."""
+"""A heaviest clique of each of many small graphs."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu_kernels.cpu.exact.colour_search import search_by_colours
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import Count, between, unrolled
 from cliquegpu_kernels.cpu.primitives.lowering import Words
@@ -75,7 +76,12 @@ def solve_small(
         kept = _sort_vertices(matrix, given, size, words, span, flip, order, own_weights)
         _pack_in_order(matrix, order, kept, words, span, flip, missed)
         frames = words_at(room.ctypes.data)
-        nodes[graph] = _search(missed, own_weights, kept, words, span, most_nodes, frames, found)
+        for word in unrolled(span):
+            left = kept - 64 * word
+            frames[2 + word] = -1 if left >= 64 else ~(-1 << max(left, 0))
+        nodes[graph] = search_by_colours(
+            missed, own_weights, kept, words, span, most_nodes, frames, found, 0, 8
+        )[0]
         for place in between(0, kept):
             is_member = found[place >> 6] >> (place & 63) & 1
             best[graph, order[place] >> 6] |= is_member << (order[place] & 63)
@@ -128,89 +134,3 @@ def _pack_in_order(
                 )
             missed[place * words + word] = bits
         missed[place * words + (place >> 6)] &= ~(1 << (place & 63))
-
-
-@inline
-def _search(
-    missed: Words,
-    weights: Words,
-    size: int,
-    words: int,
-    span: Count,
-    most_nodes: int,
-    frame: Words,
-    best: Words,
-) -> int:
-    """A frame has its weight, its count of branches, its candidates, and the branches' bounds."""
-    stride, depth, heaviest, nodes, is_new = 2 + words + size, 0, 0, 0, True
-    clique, spare = offset(best, words), offset(best, 2 * words)
-    frame[0] = 0
-    for word in unrolled(span):
-        left = size - 64 * word
-        frame[2 + word] = -1 if left >= 64 else ~(-1 << max(left, 0))
-        best[word] = clique[word] = 0
-    while depth >= 0 and nodes < most_nodes:
-        candidates, branches = offset(frame, 2), offset(frame, 2 + words)
-        if is_new:
-            nodes += 1
-            if frame[0] > heaviest:
-                heaviest = frame[0]
-                for word in unrolled(span):
-                    best[word] = clique[word]
-            frame[1] = _colour(
-                missed, weights, words, span, candidates, heaviest - frame[0], spare, branches
-            )
-        else:
-            vertex = branches[frame[1]] & 255
-            clique[vertex >> 6] ^= 1 << (vertex & 63)
-        is_new = frame[1] > 0 and frame[0] + (branches[frame[1] - 1] >> 8) > heaviest
-        if not is_new:
-            frame, depth = offset(frame, -stride), depth - 1
-            continue
-        frame[1] -= 1
-        vertex, child = branches[frame[1]] & 255, offset(frame, stride)
-        candidates[vertex >> 6] ^= 1 << (vertex & 63)
-        clique[vertex >> 6] ^= 1 << (vertex & 63)
-        child[0] = frame[0] + weights[vertex]
-        for word in unrolled(span):
-            child[2 + word] = candidates[word] & ~missed[vertex * words + word]
-        frame, depth = child, depth + 1
-    return nodes
-
-
-@inline
-def _colour(
-    missed: Words,
-    weights: Words,
-    words: int,
-    span: Count,
-    candidates: Words,
-    room: int,
-    spare: Words,
-    branches: Words,
-) -> int:
-    """List the vertices whose bound exceeds `room`, each in the low byte under that bound."""
-    uncoloured, fitting, bound, count, left = spare, offset(spare, words), 0, 0, 0
-    for word in unrolled(span):
-        uncoloured[word] = candidates[word]
-        left |= candidates[word]
-    while left:
-        heaviest = left = 0
-        for word in unrolled(span):
-            fitting[word] = uncoloured[word]
-        for word in unrolled(span):
-            bits, rest = fitting[word], uncoloured[word]
-            while bits:
-                vertex = 64 * word + lowest_bit(bits)
-                rest ^= bits & -bits
-                bits &= missed[vertex * words + word]
-                for other in unrolled(span):
-                    if other > word:
-                        fitting[other] &= missed[vertex * words + other]
-                heaviest = max(heaviest, weights[vertex])
-                branches[count] = (bound + heaviest) << 8 | vertex
-                count += bound + heaviest > room
-            uncoloured[word] = rest
-            left |= rest
-        bound += heaviest
-    return count

@@ -89,9 +89,9 @@ def scan_roots(scan: Scan, effort: int) -> None:
             continue
         size = scan.starts[root + 1] - scan.starts[root]
         words = (size >> 6) + 1
-        effort -= _pack_later(scan, root, size, words)
+        effort -= pack_later(scan, root, size, words)
         room = tally[BEST_WEIGHT] - scan.weights[root]
-        _peel(scan, size, words, room)
+        peel(scan, size, words, room)
         bound = min(scan.weights[root] + _colouring_bound(scan, words), scan.bounds[root])
         # What was peeled cannot beat the best, but may equal it.
         scan.bounds[root] = max(bound, tally[BEST_WEIGHT])
@@ -100,19 +100,19 @@ def scan_roots(scan: Scan, effort: int) -> None:
 
 
 @inline
-def _row(scan: Scan, place: int, words: int) -> Words:
+def row_of(scan: Scan, place: int, words: int) -> Words:
     return offset(words_at(scan.rows.ctypes.data), place * words)
 
 
 @inline
-def _pack_later(scan: Scan, root: int, size: int, words: int) -> int:
+def pack_later(scan: Scan, root: int, size: int, words: int) -> int:
     """Fill the rows, the weights in line 0, and the set of all in line 1. Returns the effort."""
     first, weights, alive = scan.starts[root], line_of(scan.lines, 0), line_of(scan.lines, 1)
     sets.clear(alive, words)
     for place in range(size):
         vertex = scan.later[first + place]
         scan.places[vertex], weights[place] = place, scan.weights[vertex]
-        sets.clear(_row(scan, place, words), words)
+        sets.clear(row_of(scan, place, words), words)
         sets.flip(alive, place)
     effort, found = 20 + size * words, line_of(scan.lines, 2)
     for place in range(size):
@@ -123,15 +123,15 @@ def _pack_later(scan: Scan, root: int, size: int, words: int) -> int:
             found[count] = other = scan.places[np.uint32(scan.later[np.uint64(entry)])]
             count += other >= 0  # no predictor could learn a branch here
         for at in between(0, count):
-            sets.flip(_row(scan, place, words), found[at])
-            sets.flip(_row(scan, found[at], words), place)
+            sets.flip(row_of(scan, place, words), found[at])
+            sets.flip(row_of(scan, found[at], words), place)
     for place in range(size):
         scan.places[scan.later[first + place]] = -1
     return effort
 
 
 @inline
-def _peel(scan: Scan, size: int, words: int, room: int) -> None:
+def peel(scan: Scan, size: int, words: int, room: int) -> None:
     """Drop vertices whose neighbours are too light. Line 2 gets the weight around the others."""
     weights, alive, around = line_of(scan.lines, 0), line_of(scan.lines, 1), line_of(scan.lines, 2)
     doomed, count, is_uniform = line_of(scan.lines, 3), 0, True
@@ -140,9 +140,9 @@ def _peel(scan: Scan, size: int, words: int, room: int) -> None:
     for place in range(size):
         total = weights[place]
         if is_uniform:
-            total *= 1 + sets.count(_row(scan, place, words), words)
+            total *= 1 + sets.count(row_of(scan, place, words), words)
         else:
-            for other in members(_row(scan, place, words), words):
+            for other in members(row_of(scan, place, words), words):
                 total += weights[other]
         around[place] = total
         doomed[count] = place
@@ -154,7 +154,7 @@ def _peel(scan: Scan, size: int, words: int, room: int) -> None:
         count -= 1
         place = doomed[count]
         sets.flip(alive, place)
-        for other in members(_row(scan, place, words), words):
+        for other in members(row_of(scan, place, words), words):
             if around[other] > room:
                 around[other] -= weights[place]
                 doomed[count] = other
@@ -174,7 +174,7 @@ def _colouring_bound(scan: Scan, words: int) -> int:
             sets.flip(uncoloured, place)
             sets.flip(fitting, place)
             for word in each(words):
-                fitting[word] &= ~_row(scan, place, words)[word]
+                fitting[word] &= ~row_of(scan, place, words)[word]
             place = sets.last(fitting, words)
         bound += heaviest
     return bound
@@ -192,7 +192,7 @@ def _grow_greedily(scan: Scan, root: int, words: int) -> None:
                 chosen = place
         clique[size] = scan.later[scan.starts[root] + chosen]
         size, weight = size + 1, weight + weights[chosen]
-        sets.intersect(alive, _row(scan, chosen, words), 0, words)
+        sets.intersect(alive, row_of(scan, chosen, words), 0, words)
     if weight > scan.tally[BEST_WEIGHT]:
         scan.tally[BEST_WEIGHT], scan.tally[BEST_SIZE] = weight, size
         for place in range(size):

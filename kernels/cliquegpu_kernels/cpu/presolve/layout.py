@@ -67,3 +67,6 @@ class Tables(NamedTuple):
     ranks: Array
     first_child: Array
     sibling: Array
+
+
+ROOT_BITS = 11  # of a vertex's place among a root's later neighbours, in a batch of proofs

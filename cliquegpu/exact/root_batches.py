@@ -1,0 +1,61 @@
+"""The easy roots of a sparse graph, proved in batches on all threads."""
+
+import numpy as np
+
+from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.presolve.roots import Roots
+from cliquegpu.run import policy
+from cliquegpu.run.search import Clique, Round, Search
+from cliquegpu_kernels.cpu.presolve.layout import BEST_SIZE, BEST_WEIGHT, ROOT_BITS, Scan
+from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.threads import ThreadPool
+
+_prove_roots = CpuKernel("exact.roots", "prove_roots")
+_ROOTS_FOR_A_THREAD = 200  # fewer are not worth its arrays, of four bytes for each vertex
+_TRIAL_ROOTS = 8
+
+
+class RootBatches(Search):
+    """It lowers the bounds of the roots that it proves. It gives up where most are too hard."""
+
+    def __init__(self, roots: Roots, wanted: Array, threads: int) -> None:
+        super().__init__()
+        scan, sizes = roots.arrays, roots.later.degrees[wanted]
+        is_light = int(scan.weights.max()) << 2 * ROOT_BITS < 2**62
+        self._wanted = wanted[(sizes < 1 << ROOT_BITS) & is_light]
+        self._claimed, self._left_open = np.zeros(1, np.int64), 0
+        threads = min(threads, len(self._wanted) // _ROOTS_FOR_A_THREAD + 1)
+        most = min(int(sizes.max(initial=0)), 1 << ROOT_BITS)
+        self._spaces = [self._new_space(scan, most) for _ in range(threads)]
+        self._pool = self.resources.enter_context(ThreadPool(threads - 1))
+
+    @property
+    def is_finished(self) -> bool:
+        claimed = int(self._claimed[0])
+        return claimed >= len(self._wanted) or 2 * self._left_open > max(claimed, _TRIAL_ROOTS)
+
+    def advance(self, round: Round) -> None:
+        limits = min(round.effort, policy.ROUND_EFFORT), round.steps_left
+        (scan, room), claimed = self._spaces[0], self._claimed
+        prove = _prove_roots.compiled_for(scan, claimed, room, *limits)
+        for scan, _ in self._spaces:
+            scan.tally[[BEST_SIZE, BEST_WEIGHT]] = 0, self.incumbent
+        done = self._pool.run_all(lambda own: prove(own[0], claimed, own[1], *limits), self._spaces)
+        nodes, work, left_open = map(sum, zip(*done, strict=True))
+        self.steps, self.effort = self.steps + nodes, self.effort + work
+        self._left_open += left_open
+        for scan, _ in self._spaces:
+            members = sorted(scan.best[: scan.tally[BEST_SIZE]].tolist())
+            self.offer(Clique.of(members, int(scan.tally[BEST_WEIGHT]), "exact"))
+
+    def _new_space(self, scan: Scan, most: int) -> tuple[Scan, Array]:
+        words = most // 64 + 1
+        own = scan._replace(
+            roots=self._wanted,
+            tally=np.zeros(32, np.int64),
+            best=np.zeros(most + 1, np.int64),
+            places=np.full_like(scan.places, -1),
+            rows=np.zeros((most + 1) * words, np.int64),
+            lines=np.zeros((4, max(most + 2, 4 * words)), np.int64),
+        )
+        return own, np.empty((most + 2) * (most + words + 2), np.int64)
