@@ -32,6 +32,8 @@ class PricedBranching(Search):
         self._searches: list[PricedSearch] = []
         """One for each thread."""
         self._component = self._target = self._slack = 0
+        self.effort_to_last_gain, self.is_tight = 0, False
+        """The second says that every dear row must be filled, in a component of modest size."""
 
     def suited_component(self) -> int | None:
         """The one whose gap is least, if that is no more than a few prices."""
@@ -63,10 +65,11 @@ class PricedBranching(Search):
             search = searches[verdicts.index(layout.FOUND)]
             is_member = (search.states == layout.IN) & (search.weights > 0)
             sets.offer(search.own_vertices, np.flatnonzero(is_member), self.name)
-            self._searches = []
         elif layout.SEARCHING not in verdicts:
             sets.bounds[self._component] = min(sets.bounds[self._component], self._target - 1)
-            self._searches = []
+        else:
+            return
+        self._searches, self.effort_to_last_gain = [], self.effort
 
     def _is_worth_going_on(self, priced: PricedRows) -> bool:
         """Better prices prune more, but a tree that is well under way is kept."""
@@ -83,6 +86,8 @@ class PricedBranching(Search):
         self._target = max(int(sets.bounds[component]) - lowering, int(sets.weights[component]) + 1)
         self._component, vertices = component, sets.vertices_of(component)
         self._slack = int(priced.bounds[component]) - priced.scale.least_units(self._target)
+        is_modest = len(vertices) <= policy.LARGEST_TO_FILL
+        self.is_tight = is_modest and 4 * self._slack < priced.typical_price()
         tally, claimed = np.zeros(layout.TALLY_WORDS, np.int64), np.zeros(1, np.int64)
         tally[layout.FIRST_SLACK], tally[layout.IS_REFUTED] = self._slack, True
         self._searches = [

@@ -25,10 +25,11 @@ class PricedParts:
         self._sets, self._job, self._walks = sets, job, bool(walkers)
         self.relaxation = relaxation = ListRelaxation(sets, job, saved)
         self._branching = PricedBranching(sets, relaxation, job.racing_threads)
+        self._focusing = _Focusing(sets, job, walkers, relaxation)
         self.parts: dict[str, Search] = {
             relaxation.name: relaxation,
             PricedBranching.name: self._branching,
-            FocusedKicks.name: _Focusing(sets, job, walkers, relaxation),
+            FocusedKicks.name: self._focusing,
         }
 
     def shares(self) -> dict[str, float]:
@@ -38,13 +39,15 @@ class PricedParts:
         is_hopeless = gap > policy.WIDEST_GAP_FOR_CYCLES * weight and self._has_few_triangles
         is_wanted = self._job.limits.gap is not None or not self._walks
         is_gaining = relaxation.is_gaining and (is_wanted or not is_hopeless)
-        share = policy.RELAXATION_SHARES[is_gaining] * self._job.may_prove
+        share = policy.RELAXATION_SHARES[is_gaining]
         can_begin = policy.RELAXATION_COST * sets.graph.cost < share * budget_of(self._job)
         shares = {relaxation.name: share * (can_begin or relaxation.effort > 0)}
         if relaxation.priced and gap <= policy.WIDEST_GAP_TO_FOCUS * weight and self._walks:
-            shares[FocusedKicks.name] = policy.FOCUS_SHARE
-        if self._branching.suited_component() is not None:
-            shares[PricedBranching.name] = policy.PRICED_BRANCHING_SHARE
+            shares[FocusedKicks.name] = policy.FOCUS_SHARE * _promise_of(self._focusing)
+        if self._job.may_prove and (branching := self._branching).suited_component() is not None:
+            promise = 1 if branching.is_tight else _promise_of(branching)
+            share = policy.PRICED_BRANCHING_SHARES[branching.is_tight] * promise
+            shares[branching.name] = share * (1 - sum(shares.values()))
         return shares
 
     def lossy_vertices(self) -> Array:
@@ -67,6 +70,7 @@ class _Focusing(Search):
         self._new_kicks, self._source = functools.partial(FocusedKicks, sets, job, count), source
         self._kicks: FocusedKicks | None = None
         self._priced: PricedRows | None = None
+        self._sets, self.effort_to_last_gain = sets, 0
 
     def advance(self, round: Round) -> None:
         if not (priced := self._source.priced):  # after a resume
@@ -77,12 +81,21 @@ class _Focusing(Search):
             self._priced, rows = priced, priced.rows.where(_is_dear(priced))
             lacks = [rows.limits - rows.sums(one.astype(np.int64)) for one in kicks.current_sets]
             kicks.focus_on((*rows[:2], *rows.by_vertex(len(priced.gains))), np.array(lacks))
+        weight = self._sets.best.weight
         self.run_part(kicks, round)
+        if self._sets.best.weight > weight:
+            self.effort_to_last_gain = self.effort
         self.turn_steps = kicks.turn_steps
 
     def finish(self) -> None:
         if self._kicks:
             self._kicks.finish()
+
+
+def _promise_of(part: PricedBranching | _Focusing) -> float:
+    """It falls from 1 once the part has long been without a gain."""
+    patience = 2 * part.effort_to_last_gain + policy.PRICED_PATIENCE
+    return max(min(patience / (part.effort + 1), 1) ** 2, policy.LEAST_PROMISE)
 
 
 def _is_dear(priced: PricedRows) -> Flags:

@@ -110,7 +110,10 @@ WIDEST_GAP_FOR_CYCLES = 0.08  # of the weight; without triangles, they would not
 RELAXATION_COST = 100  # effort for an entry, until it beats a cover
 ROUNDING_COST = 60  # effort for a vertex, to make a set of its solution and merge that
 WIDEST_GAP_TO_FOCUS, FOCUS_SHARE = 0.004, 0.2  # with a wider gap, nearly every place is a loss
-MOST_PRICES_TO_BRANCH, PRICED_BRANCHING_SHARE = 8, 0.45  # typical prices; each multiplies the tree
+MOST_PRICES_TO_BRANCH = 8  # typical prices in the gap; each multiplies the tree
+PRICED_BRANCHING_SHARES = {True: 0.85, False: 0.45}  # of the rest; by whether no loss is allowed
+PRICED_PATIENCE, LEAST_PROMISE = 400 * MS, 0.1  # their shares fall without gains, to this part
+LARGEST_TO_FILL = 10_000  # vertices; in more, branching errs early and does not get back there
 NARROWING_TO_RESTART = 0.1  # of the vertices, which prices must rule out for a new presolve
 
 # Cooling on lists.

@@ -42,7 +42,7 @@ def test_small_graphs_go_in_batches():
     ("name", "lines"),
     [
         ("reducible", ["presolve: left 170 of 210 vertices", "exact had "]),
-        ("sparse", ["presolve: left ", "kick had "]),
+        ("sparse", ["presolve: left ", "chains had "]),
     ],
 )
 def test_verbose_tells_of_presolve_and_of_each_technique(name, lines):

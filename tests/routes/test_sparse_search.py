@@ -76,7 +76,7 @@ def test_real_weights():
 
 
 def test_a_run_repeats_on_any_threads(tmp_path, monkeypatch):
-    graph = as_graph(nx.random_regular_graph(4, 400, 1), weights_for(400, 2))
+    graph = as_graph(nx.random_regular_graph(5, 400, 1), weights_for(400, 2))
     monkeypatch.setattr(bitmatrix, "empty", None)  # it must never become a matrix
     monkeypatch.setattr(policy, "FIRST_REGION", 40)
     options = {"complement": True, "seed": 1, "steps": 500_000}

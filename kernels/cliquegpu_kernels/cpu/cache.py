@@ -111,7 +111,7 @@ def _takes_files(folder: Path) -> bool:
 
 @functools.cache
 def source_digest() -> str | None:
-    """Of all that the CPU's kernels can import of ours. None if it cannot be read."""
+    """Of the whole package, which imports nothing else of ours. None if it cannot be read."""
     if sources := list(_sources_in(_PACKAGE)):
         return _digest(*sources)
     if hasattr(sys, "frozen"):  # the code lies within the executable
@@ -125,7 +125,7 @@ def _sources_in(folder: Traversable) -> Iterator[bytes]:
     for one in sorted(folder.iterdir() if folder.is_dir() else (), key=lambda one: one.name):
         if one.name.endswith((".py", ".pyc")):
             yield one.read_bytes()
-        elif one.name not in ("__pycache__", "cuda"):
+        elif one.name != "__pycache__":
             yield from _sources_in(one)
 
 

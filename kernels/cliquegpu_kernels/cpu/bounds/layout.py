@@ -60,7 +60,7 @@ FREE, IN, OUT = range(3)  # what a search has made of a vertex
 TOP, HEAD, DEPTH, SLACK, SCORE, WORK, NODES, IS_REFUTED, PATH, FIRST_SLACK = range(10)
 TALLY_WORDS = 10
 SEARCHING, FOUND, EXHAUSTED = range(3)
-CANDIDATES = 24  # that a node tries both ways before it branches
+CANDIDATES = 80  # that a node tries both ways; with 24, hard proofs take nearly twice as long
 
 
 class PricedSearch(NamedTuple):

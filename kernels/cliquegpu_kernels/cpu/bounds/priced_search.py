@@ -24,7 +24,7 @@ from cliquegpu_kernels.cpu.bounds.layout import (
     WORK,
     PricedSearch,
 )
-from cliquegpu_kernels.cpu.jit import helper, inline, kernel
+from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import fetch_add, stack_words, words_at
 
@@ -39,13 +39,13 @@ def advance_search(search: PricedSearch, work: int, nodes: int) -> int:
             part = fetch_add(words_at(search.claimed.ctypes.data), 1)
             if part >> search.splits:
                 return EXHAUSTED
-            _undo(search, 0, tally[FIRST_SLACK])
+            _undo(search, False, 0, tally[FIRST_SLACK])
             tally[PATH], tally[IS_REFUTED] = 1 << search.splits | part, False
         elif tally[IS_REFUTED]:
             tally[DEPTH] -= 1
             frame = frames[tally[DEPTH]]
-            _undo(search, frame[0], frame[1])
-            tally[IS_REFUTED] = not _decide(search, frame[2], frame[3])
+            _undo(search, False, frame[0], frame[1])
+            tally[IS_REFUTED] = not _decide(search, False, frame[2], frame[3])
         else:
             tally[NODES] += 1
             count = _list_candidates(search, keys)
@@ -69,7 +69,7 @@ def _list_candidates(search: PricedSearch, keys: Words) -> int:
     tally[WORK] += len(search.own_vertices) + 2 * len(search.own_rows)
     for row in search.own_rows:
         if search.lacks[row] > 0 and search.spares[row] <= 1 and tally[SLACK] >= 0:
-            _fill_if_forced(search, row)
+            _fill_if_forced(search, False, row)
             score, chosen = 1, -1
             for member in search.members[search.row_starts[row] : search.row_starts[row + 1]]:
                 if states[member] == FREE:
@@ -79,12 +79,12 @@ def _list_candidates(search: PricedSearch, keys: Words) -> int:
     for vertex in search.own_vertices:
         if states[vertex] == FREE and tally[SLACK] >= 0:
             if search.gains[vertex] > tally[SLACK] or not degrees[vertex]:
-                _take(search, vertex)
+                _take(search, False, vertex)
             elif -search.gains[vertex] > tally[SLACK]:
-                _assign(search, vertex, OUT)
+                _assign(search, False, vertex, OUT)
             else:
                 count = _rank(keys, count, min(degrees[vertex], 1 << 19) << 32 | vertex)
-    tally[IS_REFUTED] = not _propagate(search)
+    tally[IS_REFUTED] = not _propagate(search, False)
     return -1 if tally[IS_REFUTED] or tally[TOP] > top else count
 
 
@@ -109,7 +109,7 @@ def _look_ahead(search: PricedSearch, keys: Words, count: int) -> None:
         with_it = _probe(search, vertex, IN)
         without = _probe(search, vertex, OUT) if with_it >= 0 else 0
         if with_it < 0 or without < 0:
-            if not _decide(search, vertex, OUT if with_it < 0 else IN):
+            if not _decide(search, False, vertex, OUT if with_it < 0 else IN):
                 tally[IS_REFUTED] = True
                 return
         elif 1024 * with_it * without + with_it + without > best:
@@ -123,30 +123,30 @@ def _look_ahead(search: PricedSearch, keys: Words, count: int) -> None:
         frame = search.frames[tally[DEPTH]]
         frame[0], frame[1], frame[2], frame[3] = tally[TOP], tally[SLACK], chosen, IN + OUT - first
         tally[DEPTH] += 1
-    tally[IS_REFUTED] = not _decide(search, chosen, first)
+    tally[IS_REFUTED] = not _decide(search, False, chosen, first)
 
 
 @inline
 def _probe(search: PricedSearch, vertex: int, state: int) -> int:
-    """How much the choice would narrow the rows, or -1 if it fails."""
+    """How much the choice would narrow the rows, or -1 if it fails. It keeps no degrees."""
     tally = search.tally
     top, slack, tally[SCORE] = tally[TOP], tally[SLACK], 0
-    holds = _decide(search, vertex, state)
-    _undo(search, top, slack)
+    holds = _decide(search, True, vertex, state)
+    _undo(search, True, top, slack)
     return min(tally[SCORE], 1 << 20) if holds else -1
 
 
-@helper
-def _decide(search: PricedSearch, vertex: int, state: int) -> bool:
+@inline
+def _decide(search: PricedSearch, is_probe: bool, vertex: int, state: int) -> bool:
     if state == IN:
-        _take(search, vertex)
+        _take(search, is_probe, vertex)
     else:
-        _assign(search, vertex, OUT)
-    return _propagate(search)
+        _assign(search, is_probe, vertex, OUT)
+    return _propagate(search, is_probe)
 
 
 @inline
-def _propagate(search: PricedSearch) -> bool:
+def _propagate(search: PricedSearch, is_probe: bool) -> bool:
     tally = search.tally
     while tally[HEAD] < tally[TOP] and tally[SLACK] >= 0:
         vertex = search.trail[tally[HEAD]]
@@ -158,19 +158,21 @@ def _propagate(search: PricedSearch) -> bool:
         ]:
             if search.lacks[row] > 0:
                 tally[SCORE] += search.spares[row] <= 1
-                _fill_if_forced(search, row)
+                _fill_if_forced(search, is_probe, row)
+        if is_probe:
+            continue
         for other in search.neighbours[search.starts[vertex] : search.starts[vertex + 1]]:
             if search.states[other] == FREE and _is_dominant(search, other):
-                _take(search, other)
+                _take(search, is_probe, other)
     return bool(tally[SLACK] >= 0)
 
 
 @inline
-def _fill_if_forced(search: PricedSearch, row: int) -> None:
+def _fill_if_forced(search: PricedSearch, is_probe: bool, row: int) -> None:
     if search.spares[row] <= 0 and search.prices[row] > search.tally[SLACK]:
         for member in search.members[search.row_starts[row] : search.row_starts[row + 1]]:
             if search.states[member] == FREE:
-                _take(search, member)
+                _take(search, is_probe, member)
 
 
 @inline
@@ -186,31 +188,32 @@ def _is_dominant(search: PricedSearch, vertex: int) -> bool:
     return bool(is_simplicial)
 
 
-@helper
-def _take(search: PricedSearch, vertex: int) -> None:
+@inline
+def _take(search: PricedSearch, is_probe: bool, vertex: int) -> None:
     """Its neighbours go at once, so that no free vertex ever has one that is in."""
-    _assign(search, vertex, IN)
+    _assign(search, is_probe, vertex, IN)
     for other in search.neighbours[search.starts[vertex] : search.starts[vertex + 1]]:
         if search.states[other] == FREE:
-            _assign(search, other, OUT)
+            _assign(search, is_probe, other, OUT)
 
 
 @inline
-def _assign(search: PricedSearch, vertex: int, state: int) -> None:
+def _assign(search: PricedSearch, is_probe: bool, vertex: int, state: int) -> None:
     tally, gain = search.tally, search.gains[vertex]
     search.states[vertex], search.trail[tally[TOP]] = state, vertex
     tally[TOP] += 1
     tally[SLACK] -= max(-gain if state == IN else gain, 0)
-    tally[SLACK] -= _count(search, vertex, state, -1)
+    tally[SLACK] -= _count(search, is_probe, vertex, state, -1)
 
 
 @inline
-def _count(search: PricedSearch, vertex: int, state: int, change: int) -> int:
+def _count(search: PricedSearch, is_probe: bool, vertex: int, state: int, change: int) -> int:
     """Returns the prices of its rows that cannot be filled, if it is out."""
     first, end, loss = search.starts[vertex], search.starts[vertex + 1], 0
-    search.tally[WORK] += 10 + 2 * (end - first)
-    for other in search.neighbours[first:end]:
-        search.degrees[other] += change
+    search.tally[WORK] += 8 if is_probe else 10 + 2 * (end - first)
+    if not is_probe:
+        for other in search.neighbours[first:end]:
+            search.degrees[other] += change
     for row in search.vertex_rows[search.vertex_starts[vertex] : search.vertex_starts[vertex + 1]]:
         if state == IN:
             search.lacks[row] += change
@@ -220,10 +223,10 @@ def _count(search: PricedSearch, vertex: int, state: int, change: int) -> int:
     return loss
 
 
-@helper
-def _undo(search: PricedSearch, top: int, slack: int) -> None:
+@inline
+def _undo(search: PricedSearch, is_probe: bool, top: int, slack: int) -> None:
     tally = search.tally
     for vertex in search.trail[top : tally[TOP]]:
-        _count(search, vertex, search.states[vertex], 1)
+        _count(search, is_probe, vertex, search.states[vertex], 1)
         search.states[vertex] = FREE
     tally[TOP], tally[HEAD], tally[SLACK] = top, top, slack
