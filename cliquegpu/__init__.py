@@ -11,11 +11,18 @@ from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError, OptionError
 
 # The searches load at their first use, so that reading a file need not wait for them.
-_LAZY = {"solve": "solve", "solve_many": "many", "maximal_cliques": "maximal"}
+_LAZY = {
+    "solve": "solve",
+    "solve_many": "many",
+    "maximal_cliques": "maximal",
+    "cliques": "sized",
+    "count_cliques": "sized",
+}
 
 if TYPE_CHECKING:
     from cliquegpu.api.many import solve_many
     from cliquegpu.api.maximal import maximal_cliques
+    from cliquegpu.api.sized import cliques, count_cliques
     from cliquegpu.api.solve import solve
 
     __version__: str
@@ -38,6 +45,8 @@ __all__ = [
     "OptionError",
     "Progress",
     "Result",
+    "cliques",
+    "count_cliques",
     "maximal_cliques",
     "read",
     "solve",

@@ -12,9 +12,7 @@ BIDS, ITEMS = 80, 30
 random = np.random.default_rng(1)
 bundles = [set(random.choice(ITEMS, random.integers(2, 7), replace=False)) for _ in range(BIDS)]
 prices = [int(len(bundle) * random.uniform(80, 120)) for bundle in bundles]
-conflicts = {
-    bid: [other for other in range(bid) if bundles[bid] & bundles[other]] for bid in range(BIDS)
-}
+conflicts = cliquegpu.Graph.from_sets(bundles)
 
 best = cliquegpu.solve(conflicts, weights=prices, complement=True, algorithm="exact")
 print(f"Bids {best.clique} win, and pay {best.weight}.")

@@ -19,8 +19,7 @@ target[true] = (source[true] - 0.5) @ rotation + 0.5
 target += random.uniform(-NOISE, NOISE, target.shape)
 
 before, after = (np.linalg.norm(cloud[:, None] - cloud, axis=2) for cloud in (source, target))
-agree = abs(before - after) <= 2 * np.sqrt(3) * NOISE
-np.fill_diagonal(agree, False)
+agree = cliquegpu.Graph.from_matrix(before - after, at_most=2 * np.sqrt(3) * NOISE, absolute=True)
 inliers = cliquegpu.solve(agree).clique
 
 # Kabsch's method gives the rotation.

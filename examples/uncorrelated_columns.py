@@ -13,6 +13,6 @@ table = pd.DataFrame(
     {f"x{at}": factors[at % FACTORS] + random.normal(0, 0.5, ROWS) for at in range(COLUMNS)}
 )
 
-may_stay_together = table.corr().abs() < 0.5
-kept = cliquegpu.solve(may_stay_together, required=["x0"]).clique
+correlated = cliquegpu.Graph.from_matrix(table.corr(), at_least=0.5, absolute=True)
+kept = cliquegpu.solve(correlated, complement=True, required=["x0"]).clique
 print(f"Kept {len(kept)} of {COLUMNS} columns:", *kept)

@@ -7,13 +7,16 @@ from typer import Argument, Option
 
 from cliquegpu_cli import options
 from cliquegpu_cli.messages import BAD_INPUT, INTERRUPTED, reporting, say
+from cliquegpu_cli.reading import Reading, reads_graphs
 
 if TYPE_CHECKING:
     from cliquegpu import Graph, Result
     from cliquegpu_cli.plot import History
 
 
+@reads_graphs
 def bench(
+    reading: Reading,
     graph_files: Annotated[list[str], Argument(metavar="GRAPH...", help="As for run.")],
     algorithm: Annotated[
         list[str] | None,
@@ -28,7 +31,6 @@ def bench(
     time_limit: options.TimeLimit = None,
     steps: options.Steps = None,
     target: options.Target = None,
-    weights: options.Weights = None,
     complement: options.Complement = False,
     as_json: options.Json = False,
     output: Annotated[
@@ -36,11 +38,6 @@ def bench(
         Option("--output", "-o", metavar="FILE", help="Save as .csv, .json or .md. Repeatable."),
     ] = None,
     plot: options.Plot = None,
-    format: options.Format = None,
-    charset: options.Charset = None,
-    columns: options.Columns = None,
-    threshold: options.Threshold = None,
-    labels: options.Labels = None,
 ) -> None:
     """Compare algorithms over repeated runs."""
     with reporting():
@@ -62,16 +59,15 @@ def bench(
             "time_limit": time_limit,
             "steps": step_limit,
             "target": goal,
-            "weights": weights,
+            "weights": reading.weights,
             "complement": complement,
         }
         formats = {path: table.format_for(path) for path in output or []}
         for path in [*formats, *filter(None, [plot])]:
-            options.check_output(path, [*graph_files, weights])
+            options.check_output(path, [*graph_files, *reading.other_files])
         if plot:
             check_plot(plot)
 
-        reading = options.Reading(format, charset, columns, threshold, labels, weights)
         rows: list[Row] = []
         panels = []
         try:
@@ -104,7 +100,7 @@ class _Trial:
         self.errors: dict[str, str] = {}
         self.is_interrupted = False
 
-    def run(self, seeds: range, settings: dict[str, Any], reading: options.Reading) -> None:
+    def run(self, seeds: range, settings: dict[str, Any], reading: Reading) -> None:
         from cliquegpu import InputError, OptionError
 
         failures = (InputError, OptionError, MemoryError, OSError)

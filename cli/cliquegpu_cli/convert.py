@@ -7,19 +7,15 @@ from typer import Argument, Option
 
 from cliquegpu_cli.messages import BAD_USAGE, fail, reporting
 from cliquegpu_cli.options import (
-    Charset,
-    Columns,
-    Format,
     GraphFile,
-    Labels,
-    Reading,
-    Threshold,
-    Weights,
     check_output,
 )
+from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@reads_graphs
 def convert(
+    reading: Reading,
     graph_file: GraphFile,
     output: Annotated[str, Argument(metavar="OUTPUT", help="A file, or - for standard output.")],
     to: Annotated[
@@ -29,12 +25,6 @@ def convert(
             help="As for --format, from dimacs to graphml. By default, by OUTPUT's name.",
         ),
     ] = None,
-    weights: Weights = None,
-    format: Format = None,
-    charset: Charset = None,
-    columns: Columns = None,
-    threshold: Threshold = None,
-    labels: Labels = None,
 ) -> None:
     """Write a graph in another format."""
     with reporting():
@@ -51,9 +41,11 @@ def convert(
             )
         check_choice("--to", to, FORMATS)
         if output != "-":
-            check_output(output, [graph_file, weights])
-        graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
-        pieces = encode(Graph(storage_of(graph), choose_weights(graph, weights), graph.labels), to)
+            check_output(output, [graph_file, *reading.other_files])
+        graph = reading.read(graph_file)
+        pieces = encode(
+            Graph(storage_of(graph), choose_weights(graph, reading.weights), graph.labels), to
+        )
         if output == "-":
             sys.stdout.buffer.writelines(pieces)
         else:

@@ -1,7 +1,7 @@
 """The vertices that `--require` and `--initial` name, as the graph's own labels."""
 
 from cliquegpu import Graph, InputError
-from cliquegpu.api.verify import checked_members
+from cliquegpu.api.verify import checked_members, settle_plain
 from cliquegpu.formats.solution import read_solution
 
 
@@ -22,12 +22,12 @@ def required_labels(graph: Graph, options: list[str] | None) -> list[object] | N
 
 
 def initial_labels(
-    graph: Graph, file: str | None, complement: bool, vertex_cover: bool
+    graph: Graph, file: str | None, complement: bool, vertex_cover: bool, form: str | None
 ) -> list[object] | None:
     """The weight that the file claims does not matter, since the weights may have changed."""
     if file is None:
         return None
-    solution = read_solution(file)
+    settle_plain(graph, solution := read_solution(file), form)
     if solution.is_cover and not vertex_cover:
         raise InputError(f"{file}: holds a vertex cover, which only --vertex-cover can start from")
     solution.complement, solution.is_cover = complement, vertex_cover

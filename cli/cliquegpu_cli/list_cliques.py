@@ -1,59 +1,89 @@
 """`cliquegpu list`."""
 
+import functools
 import json
+import sys
+from collections.abc import Callable, Iterable
 from typing import Annotated
 
 from typer import Option
 
-from cliquegpu_cli.messages import reporting
+from cliquegpu_cli.messages import BAD_USAGE, fail, reporting
 from cliquegpu_cli.options import (
-    Charset,
-    Columns,
     Complement,
-    Format,
     GraphFile,
-    Labels,
-    Reading,
     Require,
     Threads,
-    Threshold,
-    Weights,
 )
+from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@reads_graphs
 def list_cliques(
+    reading: Reading,
     graph_file: GraphFile,
+    size: Annotated[
+        str | None,
+        Option(
+            metavar="K", help="All cliques of K vertices, maximal or not. --count also takes all."
+        ),
+    ] = None,
     min_size: Annotated[int, Option(metavar="N", help="Leave out smaller cliques.")] = 1,
     top: Annotated[
         int | None, Option(metavar="K", help="Only the K heaviest, heaviest first.")
     ] = None,
     require: Require = None,
-    weights: Weights = None,
     complement: Complement = False,
     count: Annotated[bool, Option("--count", help="Print only their number.")] = False,
     threads: Threads = None,
     as_json: Annotated[bool, Option("--json", help="Print each clique as a JSON list.")] = False,
-    format: Format = None,
-    charset: Charset = None,
-    columns: Columns = None,
-    threshold: Threshold = None,
-    labels: Labels = None,
 ) -> None:
-    """Print the maximal cliques, one to a line."""
+    """Print the maximal cliques, or those of one size, one to a line."""
     with reporting():
         from cliquegpu.api.maximal import MaximalListing
         from cliquegpu.api.options import thread_count
+        from cliquegpu.api.sized import SizedListing
         from cliquegpu.graph.labels import to_text
         from cliquegpu_cli.given_vertices import required_labels
 
         threads = thread_count(threads)
-        graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
+        if size is not None and not (
+            (size.isdecimal() and int(size[:18]) > 0) or (size == "all" and count)
+        ):
+            fail(f"--size takes a number from 1 up, or all with --count, not {size!r}", BAD_USAGE)
+        if size and (top or min_size != 1):
+            fail(
+                "--top and --min-size are for maximal cliques, and do not go with --size", BAD_USAGE
+            )
+        graph = reading.read(graph_file)
         required = required_labels(graph, require)
-        listing = MaximalListing(graph, min_size, top, required, weights, complement)
-        if count:
-            print(listing.count(threads))
-            return
-        names = [json.dumps(label) if as_json else to_text(label) for label in listing.labels]
+        batches: Callable[[list[str]], Iterable[Iterable[list[str]]]]
+        if size:
+            sized, wanted = (
+                SizedListing(graph, required, complement),
+                None if size == "all" else int(size[:18]),
+            )
+            if count:
+                _print_counts(sized.counts(wanted, threads), wanted, as_json)
+                return
+            labels, batches = sized.labels, functools.partial(sized.batches, wanted or 0)
+        else:
+            listing = MaximalListing(graph, min_size, top, required, reading.weights, complement)
+            if count:
+                print(listing.count(threads))
+                return
+            labels, batches = listing.labels, listing.batches
+        names = [json.dumps(label) if as_json else to_text(label) for label in labels]
         separator, line = (", ", "[{}]\n") if as_json else (" ", "{}\n")
-        for batch in listing.batches(names):
+        for batch in batches(names):
             print("".join(map(line.format, map(separator.join, batch))), end="", flush=True)
+
+
+def _print_counts(counts: dict[int, int], size: int | None, as_json: bool) -> None:
+    sys.set_int_max_str_digits(0)
+    if size:
+        print(counts.get(size, 0))
+    elif as_json:
+        print(json.dumps(counts))
+    else:
+        print("".join(f"{one} {count}\n" for one, count in counts.items()), end="")

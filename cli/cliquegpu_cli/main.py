@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cliquegpu_cli import bench, convert, doctor, generate, list_cliques, maxsat, run, verify
+from cliquegpu_cli import bench, convert, doctor, generate, info, list_cliques, maxsat, run, verify
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.command()(run.run)
 app.command("list")(list_cliques.list_cliques)
+app.command()(info.info)
 app.command()(bench.bench)
 app.command()(verify.verify)
 app.command()(convert.convert)

@@ -6,7 +6,6 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from decimal import ROUND_CEILING, Context
 from typing import NoReturn
 
 import typer
@@ -81,9 +80,3 @@ def _discard_output() -> None:
         sys.stdout.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def as_percentage(share: float) -> str:
-    """To two digits, and rounded up, since it stands for the most that an answer may miss by."""
-    percent = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{100 * share:.12g}")
-    return f"{percent:f}%"

@@ -2,58 +2,18 @@
 
 import contextlib
 import os
-import sys
-from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO, NamedTuple
+from typing import Annotated
 
 import typer
 
 from cliquegpu_cli.messages import BAD_USAGE, fail
 
-if TYPE_CHECKING:
-    from cliquegpu import Graph
-    from cliquegpu.formats.choices import Choices
-
 GraphFile = Annotated[
     str,
     typer.Argument(
         metavar="GRAPH", help="A file in any common format, maybe compressed; - for standard input."
-    ),
-]
-Format = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="Of GRAPH: dimacs, dimacs-binary, pace, mtx, edges, csv, matrix, metis, graph6, gml, "
-        "graphml, gexf, json, pajek, adjlist, sif, lad, sparse6, npy, npz or parquet. By default, "
-        "by its content.",
-    ),
-]
-Charset = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="Of GRAPH, if neither Unicode nor Windows-1252."),
-]
-Columns = Annotated[
-    str | None,
-    typer.Option(
-        metavar="A,B",
-        help="The ends in a list of edges, by name or position from 1. A third is the value.",
-    ),
-]
-Threshold = Annotated[
-    float | None, typer.Option(metavar="X", help="Keep the edges whose value is at least X.")
-]
-Labels = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Name the vertices by this attribute.")
-]
-Weights = Annotated[
-    str | None,
-    typer.Option(
-        metavar="SOURCE",
-        help="Vertex weights: file (the default if the graph has any), none, mod200, "
-        "an attribute, or a path.",
     ),
 ]
 Seed = Annotated[
@@ -100,36 +60,13 @@ Require = Annotated[
     list[str] | None,
     typer.Option(metavar="A,B", help="Vertices that the answer must hold. Repeatable."),
 ]
+SolutionFormat = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="vertices or flags, for a plain solution that could be either."
+    ),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-
-
-class Reading(NamedTuple):
-    """The options that say how to read a graph."""
-
-    format: str | None
-    charset: str | None
-    columns: str | None
-    threshold: float | None
-    labels: str | None
-    weights: str | None
-
-    def read(self, file: str) -> "Graph":
-        from cliquegpu.formats import read_as
-
-        return read_as(*self._arguments(file))
-
-    def read_each(self, file: str) -> Iterator[object]:
-        from cliquegpu.formats.many import read_each
-
-        return read_each(*self._arguments(file))
-
-    def _arguments(self, file: str) -> tuple[str | BinaryIO, str | None, str | None, "Choices"]:
-        from cliquegpu.formats.choices import Choices
-        from cliquegpu.formats.weight_choice import uses_own_weights
-
-        choices = Choices.checked(self.columns, self.threshold, self.labels)
-        choices = choices._replace(skips_weights=not uses_own_weights(self.weights))
-        return sys.stdin.buffer if file == "-" else file, self.format, self.charset, choices
 
 
 def check_output(output: str, inputs: list[str | None]) -> None:

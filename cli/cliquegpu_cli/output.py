@@ -5,12 +5,12 @@ from fractions import Fraction
 from pathlib import Path
 
 from cliquegpu import Result
+from cliquegpu.api.progress import as_percentage
 from cliquegpu.formats.atomic import discard_drafts, is_special
-from cliquegpu.formats.solution import write_solution
 from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import as_written
 from cliquegpu.run.limits import Gap
-from cliquegpu_cli.messages import as_percentage, say
+from cliquegpu_cli.messages import say
 
 _LISTED_AT_ONCE = 1 << 16
 _STOP_REASONS = {
@@ -28,7 +28,7 @@ _STOP_REASONS = {
 }
 
 
-def rewriting(output: str | None) -> Callable[[Result], None] | None:
+def rewriting(output: str | None, write: Callable[..., None]) -> Callable[[Result], None] | None:
     """Keeps the best clique in the file, so that a kill loses none."""
     if output is None or is_special(Path(output)):  # a pipe would get every version
         return None
@@ -38,7 +38,7 @@ def rewriting(output: str | None) -> Callable[[Result], None] | None:
     def rewrite(result: Result) -> None:
         nonlocal has_warned
         try:
-            write_solution(vars(result), output)
+            write(vars(result), output)
         except OSError as error:
             if not has_warned:
                 say(f"{output}: {error.strerror}; the search goes on, and will try again")

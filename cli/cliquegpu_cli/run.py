@@ -1,6 +1,7 @@
 """`cliquegpu run`."""
 
 import contextlib
+import functools
 from collections.abc import Iterable
 from typing import Annotated, Any
 
@@ -8,26 +9,20 @@ from typer import Option
 
 from cliquegpu_cli.messages import BAD_USAGE, fail, interruption, reporting
 from cliquegpu_cli.options import (
-    Charset,
-    Columns,
     Complement,
     Device,
-    Format,
     GraphFile,
     Json,
-    Labels,
     Params,
     Plot,
-    Reading,
     Require,
     Seed,
+    SolutionFormat,
     Steps,
     Target,
     Threads,
-    Threshold,
     TimeLimit,
     Walkers,
-    Weights,
     check_apart,
     check_output,
     parse_gap,
@@ -35,9 +30,12 @@ from cliquegpu_cli.options import (
     parse_steps,
     parse_target,
 )
+from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@reads_graphs
 def run(
+    reading: Reading,
     graph_file: GraphFile,
     algorithm: Annotated[
         str,
@@ -62,7 +60,6 @@ def run(
             metavar="SHARE", help="Stop once proved this close to the optimum, as in 2% or 0.02."
         ),
     ] = None,
-    weights: Weights = None,
     complement: Complement = False,
     vertex_cover: Annotated[
         bool, Option("--vertex-cover", help="Answer with a minimum vertex cover.")
@@ -70,6 +67,7 @@ def run(
     initial: Annotated[
         str | None, Option(metavar="SOLUTION", help="Start from this clique, and try to beat it.")
     ] = None,
+    solution_format: SolutionFormat = None,
     require: Require = None,
     all_cliques: Annotated[
         bool, Option("--all", help="Prove the maximum, and list every clique that has it.")
@@ -93,6 +91,12 @@ def run(
             help="Keep the best clique here: DIMACS, .json or .vc.",
         ),
     ] = None,
+    output_format: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="Write --output plain: vertices, or flags with a 0 or 1 for each."
+        ),
+    ] = None,
     checkpoint: Annotated[
         str | None,
         Option(metavar="FILE", help="Save the run at intervals, and when it stops or is stopped."),
@@ -108,11 +112,6 @@ def run(
         Option(metavar="ADDRESS", help="Search on this Dask cluster. local starts one here."),
     ] = None,
     plot: Plot = None,
-    format: Format = None,
-    charset: Charset = None,
-    columns: Columns = None,
-    threshold: Threshold = None,
-    labels: Labels = None,
 ) -> None:
     """Find a large clique, or prove a maximum one."""
     from cliquegpu.system.interrupt import sigterm_as_interrupt
@@ -124,18 +123,21 @@ def run(
     ):
         from cliquegpu import solve
         from cliquegpu.api.options import check_settings
-        from cliquegpu.formats.solution import to_json, write_solution
+        from cliquegpu.api.progress import progress_display
+        from cliquegpu.formats.solution import PLAIN_FORMATS, to_json, write_solution
+        from cliquegpu.system.errors import check_choice
         from cliquegpu_cli.given_vertices import initial_labels, required_labels
         from cliquegpu_cli.output import rewriting, summary
         from cliquegpu_cli.plot import History, Panel, check_plot, write_plot
-        from cliquegpu_cli.progress import progress_display
 
         params, step_limit, goal = parse_params(param), parse_steps(steps), parse_target(target)
         options: dict[str, Any] = {"algorithm": algorithm, "params": params, "walkers": walkers}
         options |= {"time_limit": time_limit, "steps": step_limit, "target": goal}
         options |= {"device": device, "complement": complement, "vertex_cover": vertex_cover}
         share = parse_gap(gap)
-        reading = Reading(format, charset, columns, threshold, labels, weights)
+        plain = output_format and check_choice("--output-format", output_format, PLAIN_FORMATS)
+        if (plain and output is None) or (solution_format and initial is None):
+            fail("--output-format needs --output, and --solution-format needs --initial", BAD_USAGE)
         if each:
             for_one: dict[str, object] = {"initial": initial, "require": require, "gap": gap}
             for_one |= {"all": all_cliques, "max-cliques": max_cliques}
@@ -143,19 +145,19 @@ def run(
             for_one |= {"checkpoint": checkpoint, "checkpoint-interval": checkpoint_interval}
             for name in (name for name, value in for_one.items() if value):
                 fail(f"--{name} is for one graph, and does not go with --each", BAD_USAGE)
-            _print_each(reading.read_each(graph_file), weights, threads, seed, options)
+            _print_each(reading.read_each(graph_file), reading.weights, threads, seed, options)
             return
         for path in (path for path in (output, plot) if path is not None):
-            check_output(path, [graph_file, weights, resume])
+            check_output(path, [graph_file, *reading.other_files, resume])
         if checkpoint is not None:
-            check_apart(checkpoint, [graph_file, weights, initial], [output, plot])
+            check_apart(checkpoint, [graph_file, *reading.other_files, initial], [output, plot])
         if plot:
             check_plot(plot)
         history = History()
         graph = reading.read(graph_file)
-        known = initial_labels(graph, initial, complement, vertex_cover)
+        known = initial_labels(graph, initial, complement, vertex_cover, solution_format)
         required = required_labels(graph, require)
-        client = None
+        client, write = None, functools.partial(write_solution, plain=plain, labels=graph.labels)
         if scheduler is not None:
             from cliquegpu.api.algorithms import ALGORITHMS
             from cliquegpu_cli.scheduler import connected
@@ -171,13 +173,13 @@ def run(
                 gap=share,
                 threads=threads,
                 seed=seed,
-                weights=weights,
+                weights=reading.weights,
                 initial=known,
                 required=required,
                 all_cliques=all_cliques,
                 max_cliques=max_cliques,
                 progress=history.recording(show),
-                on_improvement=rewriting(output),
+                on_improvement=rewriting(output, write),
                 checkpoint=checkpoint,
                 checkpoint_interval=checkpoint_interval,
                 resume=resume,
@@ -185,7 +187,7 @@ def run(
             )
         try:  # neither a failed write nor a closed pipe may cost the other copy
             if output is not None:
-                write_solution(vars(result), output)
+                write(vars(result), output)
         finally:
             print(to_json(vars(result)) if as_json else summary(result, verbose), flush=True)
         if plot:

@@ -7,27 +7,25 @@ from typer import Argument, Option
 
 from cliquegpu_cli.messages import BAD_INPUT, BAD_USAGE, fail, reporting
 from cliquegpu_cli.options import (
-    Charset,
-    Columns,
-    Format,
     GraphFile,
     Json,
-    Labels,
-    Reading,
-    Threshold,
-    Weights,
+    SolutionFormat,
 )
+from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@reads_graphs
 def verify(
+    reading: Reading,
     graph_file: GraphFile,
     solution_file: Annotated[
         str,
         Argument(
-            metavar="SOLUTION", help="A DIMACS .sol file, a PACE .vc file, or the JSON of a run."
+            metavar="SOLUTION",
+            help="A DIMACS .sol file, a PACE .vc file, the JSON of a run, "
+            "a list of vertices, or a 0 or 1 for each.",
         ),
     ],
-    weights: Weights = None,
     complement: Annotated[
         bool, Option("--complement", help="Check for an independent set.")
     ] = False,
@@ -38,15 +36,12 @@ def verify(
         int | None,
         Option(min=0, max=1, metavar="0|1", help="What the solution calls the first vertex."),
     ] = None,
+    solution_format: SolutionFormat = None,
     as_json: Json = False,
-    format: Format = None,
-    charset: Charset = None,
-    columns: Columns = None,
-    threshold: Threshold = None,
-    labels: Labels = None,
 ) -> None:
     """Check that a solution is a clique of the graph."""
     with reporting():
+        from cliquegpu.api.verify import settle_plain
         from cliquegpu.api.verify import verify as check
         from cliquegpu.formats.solution import read_solution
 
@@ -57,8 +52,9 @@ def verify(
         if complement and solution.is_cover:
             fail("a vertex cover cannot be checked with --complement", BAD_USAGE)
         solution.complement |= complement
-        graph = Reading(format, charset, columns, threshold, labels, weights).read(graph_file)
-        size, weight = check(graph, solution, weights, first_vertex)
+        graph = reading.read(graph_file)
+        settle_plain(graph, solution, solution_format)
+        size, weight = check(graph, solution, reading.weights, first_vertex)
         if as_json:
             record = {"size": size, "weight": weight, "complement": solution.complement}
             print(json.dumps(record | ({"vertex_cover": True} if solution.is_cover else {})))

@@ -17,6 +17,7 @@ from cliquegpu.api.options import (
     new_listing,
     thread_count,
 )
+from cliquegpu.api.progress import progress_display
 from cliquegpu.api.restriction import Restriction
 from cliquegpu.api.results import ResultBuilder
 from cliquegpu.api.saved_run import SavedRun
@@ -63,7 +64,7 @@ def solve(
     required: Iterable[Hashable] | None = None,
     all_cliques: bool = False,
     max_cliques: int | None = None,
-    progress: Callable[[Progress], object] | None = None,
+    progress: Callable[[Progress], object] | bool | None = None,
     on_improvement: Callable[[Result], object] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float | None = None,
@@ -103,7 +104,8 @@ def solve(
         required: Labels that the answer must hold, whatever they weigh.
         all_cliques: List every maximum clique in `Result.cliques`. "auto" then means "exact".
         max_cliques: Stop that list at this many; by default 10,000.
-        progress: Called on this thread after each round, some 25 times a second.
+        progress: Called on this thread after each round, some 25 times a second. True shows
+            the command line's progress line on standard error.
         on_improvement: Called on this thread with each better clique, checked, as a `Result`.
         checkpoint: Save the run here at intervals and when it stops. SIGTERM then acts as Ctrl-C.
             A write that fails is logged, and the search goes on.
@@ -128,7 +130,9 @@ def solve(
         [3, 4]
     """
     check_settings(device, walkers, threads, time_limit, steps, target)
-    check_hooks(progress, on_improvement, checkpoint, resume)
+    check_hooks(
+        None if isinstance(progress, bool) else progress, on_improvement, checkpoint, resume
+    )
     check_interval(checkpoint_interval, checkpoint)
     check_cover(vertex_cover, complement, all_cliques)
     saved = None if resume is None else SavedRun(resume)
@@ -182,11 +186,12 @@ def solve(
     builder = ResultBuilder(restriction, method, job)
     earlier = _with_initial(earlier, job)
     listeners = [builder.announcing(on_improvement)] if on_improvement else []
-    if progress:
-        is_plain = client is None and not isinstance(job.problem.adjacency, Lists)
-        shows_bound = not (is_plain and not (method.is_exact or method.is_portfolio))
-        listeners.append(lambda now: progress(builder.progress(now, loop.deadline, shows_bound)))
     with contextlib.ExitStack() as resources:
+        if progress:
+            show = progress if callable(progress) else resources.enter_context(progress_display())
+            is_plain = client is None and not isinstance(job.problem.adjacency, Lists)
+            shows_bound = not (is_plain and not (method.is_exact or method.is_portfolio))
+            listeners.append(lambda now: show(builder.progress(now, loop.deadline, shows_bound)))
         start, saver = None if client is None else on_cluster(method, client, resources), None
         if checkpoint is not None:
             resources.enter_context(sigterm_as_interrupt())

@@ -27,6 +27,7 @@ from cliquegpu.heuristics.repair import Repair
 from cliquegpu.heuristics.sweeps import Sweeps
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.listing.maximal import MaximalCliques
+from cliquegpu.listing.sized import SizedCliques
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.dense import apply_rules
@@ -141,6 +142,8 @@ def named_algorithms() -> None:
 
 def listing_and_batches() -> None:
     MaximalCliques(_RING, _PROBLEM.vertex_weights, 1).count(threads=1)
+    (sized := SizedCliques(_RING)).counts(None, threads=1)
+    deque(sized.in_rounds(2))
     for size in (64, 65):
         flags, weights = np.zeros((1, size, size), bool), np.ones((1, size), np.int64)
         SmallGraphs.of_flags(flags, weights).solve(complement=False)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu.formats.solution import Solution
+from cliquegpu.formats.solution import PLAIN_FORMATS, Solution
 from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.graph import Graph, counts_from_one, looped_in
 from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.run.check import find_bad_pair
-from cliquegpu.system.errors import InputError
+from cliquegpu.system.errors import InputError, OptionError, check_choice
 
 _log = logging.getLogger(__name__)
 
@@ -38,6 +38,33 @@ def verify(
             "check it with the --weights of the run that found it"
         )
     return Verified(len(members), weight)
+
+
+def settle_plain(graph: Graph, solution: Solution, form: str | None) -> None:
+    """Take a plain file for a list of vertices or a flag for each, as `form` or the graph says."""
+    form = form and check_choice("the solution's format", form, PLAIN_FORMATS)
+    words, name = solution.words, solution.name
+    if words is None and form:
+        raise OptionError(f"{name}: is no plain solution, so it takes no --solution-format")
+    if words is None or form == "vertices":
+        return
+    flags = words[0] if len(words) == 1 else words
+    are_flags = {*flags} <= {"0", "1"}
+    if not are_flags or len(flags) != graph.vertex_count:
+        if form or (are_flags and len(words) > 2):
+            found = f"has {len(flags)}" if are_flags else "has something else"
+            raise InputError(
+                f"{name}: expected a 0 or 1 for each of {graph.vertex_count} vertices; it {found}"
+            )
+        return
+    flagged = [label for label, flag in zip(graph.labels, flags, strict=True) if flag == "1"]
+    is_list = len({*words}) == len(words) and {*words} <= {*map(str, graph.labels)}
+    if is_list and not form and {*words} != {*map(str, flagged)}:
+        raise InputError(
+            f"{name}: could list vertices, or give a 0 or 1 for each; "
+            "pass --solution-format vertices or --solution-format flags"
+        )
+    solution.vertices, solution.first_vertex = flagged, 1
 
 
 def checked_members(graph: Graph, solution: Solution, first_vertex: int | None = None) -> list[int]:

@@ -25,8 +25,7 @@ class RootBatches(Search):
         self._wanted = wanted[(sizes < 1 << ROOT_BITS) & is_light]
         self._claimed, self._left_open = np.zeros(1, np.int64), 0
         threads = min(threads, len(self._wanted) // _ROOTS_FOR_A_THREAD + 1)
-        most = min(int(sizes.max(initial=0)), 1 << ROOT_BITS)
-        self._spaces = [self._new_space(scan, most) for _ in range(threads)]
+        self._spaces = [_with_frames(roots.workspace(self._wanted)) for _ in range(threads)]
         self._pool = self.resources.enter_context(ThreadPool(threads - 1))
 
     @property
@@ -48,14 +47,7 @@ class RootBatches(Search):
             members = sorted(scan.best[: scan.tally[BEST_SIZE]].tolist())
             self.offer(Clique.of(members, int(scan.tally[BEST_WEIGHT]), "exact"))
 
-    def _new_space(self, scan: Scan, most: int) -> tuple[Scan, Array]:
-        words = most // 64 + 1
-        own = scan._replace(
-            roots=self._wanted,
-            tally=np.zeros(32, np.int64),
-            best=np.zeros(most + 1, np.int64),
-            places=np.full_like(scan.places, -1),
-            rows=np.zeros((most + 1) * words, np.int64),
-            lines=np.zeros((4, max(most + 2, 4 * words)), np.int64),
-        )
-        return own, np.empty((most + 2) * (most + words + 2), np.int64)
+
+def _with_frames(scan: Scan) -> tuple[Scan, Array]:
+    size = len(scan.best)
+    return scan, np.empty((size + 1) * (size + size // 64 + 3), np.int64)

@@ -18,13 +18,15 @@ from cliquegpu.formats import (
     matrix_market,
     metis,
     pajek,
+    point_files,
     typed_tables,
 )
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.choices import Choices
 from cliquegpu.formats.detect import detect
 from cliquegpu.formats.source import Source, open_source, suffix_of
-from cliquegpu.formats.tables import adjacency_list, adjacency_matrix, edge_list, sif
+from cliquegpu.formats.tables import adjacency_list, adjacency_matrix, edge_list, item_sets, sif
+from cliquegpu.formats.vertex_file import with_vertices
 from cliquegpu.formats.weight_choice import uses_own_weights
 from cliquegpu.graph.graph import Graph, degrees_of
 from cliquegpu.graph.objects import as_graph
@@ -57,8 +59,8 @@ _READERS = {
     "dimacs-binary": _Reader(dimacs_binary.read),
     "pace": _Reader(dimacs_ascii.read),
     "mtx": _Reader(matrix_market.read, "threshold"),
-    "edges": _Reader(lambda source: edge_list.read(source, "edges"), "columns threshold"),
-    "csv": _Reader(lambda source: edge_list.read(source, "csv"), "columns threshold"),
+    "edges": _Reader(lambda source: edge_list.read(source, "edges"), "columns threshold mutual"),
+    "csv": _Reader(lambda source: edge_list.read(source, "csv"), "columns threshold mutual"),
     "matrix": _Reader(adjacency_matrix.read, "threshold"),
     "metis": _Reader(metis.read),
     "graph6": _Reader(graph6.read),
@@ -67,15 +69,16 @@ _READERS = {
     "gexf": _Reader(gexf.read, "threshold labels"),
     "json": _Reader(json_graph.read, "columns threshold labels"),
     "pajek": _Reader(pajek.read, "threshold"),
-    "adjlist": _Reader(adjacency_list.read),
+    "adjlist": _Reader(adjacency_list.read, "mutual"),
     "sif": _Reader(sif.read),
     "lad": _Reader(lad.read),
     "sparse6": _Reader(graph6.read),
     "npy": _Reader(arrays.read, "columns threshold"),
     "npz": _Reader(arrays.read, "threshold"),
-    "parquet": _Reader(typed_tables.read_parquet, "columns threshold"),
+    "parquet": _Reader(typed_tables.read_parquet, "columns threshold mutual"),
+    "sets": _Reader(item_sets.read),
 }
-_ANY_EDGE_LIST = _Reader(edge_list.read, "columns threshold")
+_ANY_EDGE_LIST = _Reader(edge_list.read, "columns threshold mutual")
 _WRITERS = {
     "dimacs": _Writer(dimacs_ascii.encode, ".clq .wclq .col .mis .dimacs", 1, _always),
     "dimacs-binary": _Writer(dimacs_binary.encode, ".b", 1, _always),
@@ -107,8 +110,8 @@ def read(
         file: A path, or a stream.
         format: "dimacs", "dimacs-binary", "pace", "mtx", "edges", "csv", "matrix", "metis",
             "graph6", "gml", "graphml", "gexf", "json", "pajek", "adjlist", "sif", "lad", "sparse6",
-            "npy", "npz" or "parquet". By default, the content decides. A spreadsheet is read as the
-            text of its table.
+            "npy", "npz", "parquet" or "sets". By default, the content decides, but never for
+            "sets". A spreadsheet is read as the text of its table.
         charset: Of a text that is neither Unicode nor Windows-1252, such as "cp1251".
         columns: The two ends in a list of edges, by name or by position from 1. A third is the
             value for `threshold`.
@@ -135,26 +138,44 @@ def read_as(
     charset: str | None,
     choices: Choices,
 ) -> Graph:
+    return read_with_format(file, format, charset, choices)[0]
+
+
+def read_with_format(
+    file: str | os.PathLike[str] | BinaryIO,
+    named: str | None,
+    charset: str | None,
+    choices: Choices,
+) -> tuple[Graph, str]:
     with open_source(file, charset, choices) as source:
-        return read_source(source, format_of(source, format))
+        format = format_of(source, named)
+        return read_source(
+            source, format
+        ), "points" if choices.within is not None else format or "edges"
 
 
 def format_of(source: Source, named: str | None) -> str | None:
     """None stands for any list of edges. The source's choices must apply to it."""
-    format = detect(source) if named is None else check_choice("format", named, READ_FORMATS)
-    for choice in ("columns", "threshold", "labels"):
-        if getattr(source.choices, choice) is not None and choice not in _reader(format).choices:
-            raise OptionError(
-                f"{source.name}: the option {choice} does not apply to its format, "
-                f"{format or 'edges'}"
-            )
+    format = None if named is None else check_choice("format", named, READ_FORMATS)
+    has_points = source.choices.within is not None
+    format = format if format or has_points else detect(source)
+    honoured = "columns labels" if has_points else _reader(format).choices
+    for choice in ("columns", "threshold", "labels", "mutual"):
+        if getattr(source.choices, choice) not in (None, False) and choice not in honoured:
+            kind = "points" if has_points else f"its format, {format or 'edges'}"
+            raise OptionError(f"{source.name}: the option {choice} does not apply to {kind}")
     return format
 
 
 def read_source(source: Source, format: str | None) -> Graph:
-    graph = _reader(format).read(source)
+    choices = source.choices
+    graph = (
+        _reader(format).read(source) if choices.within is None else point_files.read(source, format)
+    )
     source.note_labels(graph.labels)
-    return graph
+    if choices.vertices is None:
+        return graph
+    return with_vertices(graph, choices.vertices, needs_weights=not choices.skips_weights)
 
 
 def _reader(format: str | None) -> _Reader:

@@ -41,15 +41,6 @@ def read(source: Source) -> Graph:
 def _read_npy(source: Source) -> Graph:
     """A square array is an adjacency matrix. One of two columns or two rows lists edges."""
     shape, is_transposed, dtype = _read_header(source)
-
-    def take(count: int) -> NDArray[Any]:
-        require_memory(2 * count * dtype.itemsize, f"{source.name}: an array of shape {shape}")
-        with source.unzipping("the array"):
-            data = source.stream.read(count * dtype.itemsize)
-        if len(data) < count * dtype.itemsize:
-            raise InputError(f"{source.name}: the array of shape {shape} is cut off")
-        return np.frombuffer(data, dtype)
-
     height, width = shape
     if height == width > 3 and not source.choices.columns:
         # Directions are merged, so the order of storage does not matter.
@@ -57,12 +48,29 @@ def _read_npy(source: Source) -> Graph:
             source.name,
             width,
             dtype,
-            lambda rows: take(len(range(height)[rows]) * width).reshape(-1, width),
+            lambda rows: _take(source, dtype, len(range(height)[rows]) * width).reshape(-1, width),
             source.choices.threshold,
         )
     return _of_table(
-        source, take(height * width).reshape(shape, order="F" if is_transposed else "C")
+        source,
+        _take(source, dtype, height * width).reshape(shape, order="F" if is_transposed else "C"),
     )
+
+
+def read_whole(source: Source) -> NDArray[Any]:
+    shape, is_transposed, dtype = _read_header(source)
+    return _take(source, dtype, math.prod(shape)).reshape(
+        shape, order="F" if is_transposed else "C"
+    )
+
+
+def _take(source: Source, dtype: np.dtype[Any], count: int) -> NDArray[Any]:
+    require_memory(2 * count * dtype.itemsize, f"{source.name}: {count:,} numbers")
+    with source.unzipping("the array"):
+        data = source.stream.read(count * dtype.itemsize)
+    if len(data) < count * dtype.itemsize:
+        raise InputError(f"{source.name}: the array is cut off")
+    return np.frombuffer(data, dtype)
 
 
 def _read_header(source: Source) -> tuple[tuple[int, int], bool, np.dtype[Any]]:

@@ -1,36 +1,58 @@
 """What a caller may say about how to read a graph, beside its format."""
 
 import csv
-import math
 import numbers
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from cliquegpu.system.errors import OptionError, check_integer, check_real
+from cliquegpu.graph.points import METRICS, checked_radius
+from cliquegpu.graph.threshold import Threshold
+from cliquegpu.system.errors import OptionError, check_choice, check_integer
 
 
 class Choices(NamedTuple):
     columns: tuple[int | str, ...] | None = None
     """The two ends and maybe the value, each as a name or as a place counted from 0."""
-    threshold: float | None = None
+    threshold: Threshold | None = None
     labels: str | None = None
     skips_weights: bool = False
     """Whether the file's own weights will go unused, so that a wrong one does no harm."""
+    mutual: bool = False
+    within: float | None = None
+    """If given, the file holds points, and `columns` are their coordinates."""
+    metric: str | None = None
+    vertices: str | None = None
+    """A file that names more of them."""
 
     @classmethod
-    def checked(cls, columns: object, threshold: object, labels: object) -> Self:
+    def checked(
+        cls,
+        columns: object,
+        threshold: object,
+        labels: object,
+        at_most: object = None,
+        absolute: bool = False,
+        within: object = None,
+        metric: object = None,
+    ) -> Self:
         if not isinstance(labels, str | None):
             raise OptionError(f"labels must be the name of an attribute, not {labels!r:.60}")
-        if threshold is not None:
-            threshold = check_real("threshold", threshold, -math.inf, math.inf)
-        return cls(None if columns is None else _columns(columns), threshold, labels)
+        if metric is not None and within is None:
+            raise OptionError("a metric applies only to points, which --within R asks for")
+        return cls(
+            None if columns is None else _columns(columns, are_ends=within is None),
+            Threshold.checked(threshold, at_most, absolute),
+            labels,
+            within=None if within is None else checked_radius(within),
+            metric=None if metric is None else check_choice("metric", metric, METRICS),
+        )
 
 
-def _columns(given: object) -> tuple[int | str, ...]:
+def _columns(given: object, are_ends: bool) -> tuple[int | str, ...]:
     if isinstance(given, str):
         cells = [cell.strip() for row in csv.reader(given.splitlines()) for cell in row]
         given = [int(cell) if cell.isdecimal() and len(cell) < 10 else cell for cell in cells]
-    is_list = isinstance(given, Sequence) and len(given) in (2, 3)
+    is_list = isinstance(given, Sequence) and (len(given) in (2, 3) if are_ends else given)
     if not (isinstance(given, Sequence) and is_list and all(map(_is_column, given))):
         raise OptionError(
             f"columns must be the two ends and maybe the value, as in 2,3 or from,to,score; "

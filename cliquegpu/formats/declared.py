@@ -58,7 +58,7 @@ class Declared:
             return f"an edge's weight must be a number, not {quote(value)}"
         elif THOUSANDS.fullmatch(value):
             return f"the comma in the weight {quote(value)} could mark decimals or thousands"
-        elif not number >= threshold:
+        elif not threshold.admits(number):
             self._dropped += 1
             return None
         self._ends.extend(ends)

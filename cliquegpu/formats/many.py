@@ -10,6 +10,7 @@ from cliquegpu.formats.choices import Choices
 from cliquegpu.formats.source import Source, open_source
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.graph.graph import Graph
+from cliquegpu.system.errors import OptionError
 
 _STACKED_VERTICES = range(2, 257)
 _FEWEST_TO_STACK, _STACK_CELLS = 8, 1 << 21
@@ -26,6 +27,8 @@ def read_each(
         if not source.head:  # a generator that has found no graph
             source.note("is empty, so it holds no graph")
             return
+        if source.choices.vertices is not None:
+            raise OptionError("a list of vertices is for one graph, and not for each of many")
         if (format := format_of(source, format)) not in ("graph6", "sparse6"):
             yield read_source(source, format)
             return

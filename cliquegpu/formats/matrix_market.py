@@ -52,9 +52,9 @@ def read(source: Source) -> Graph:
             ends, values = _entries(source, first, chunk, vertices)
         found += len(values)
         has_values |= has_edge_values(values)
-        edges.add(ends[:, values != 0 if threshold is None else values >= threshold])
+        edges.add(ends[:, values != 0 if threshold is None else threshold.admits(values)])
         if threshold is not None and "skew-symmetric" in words:
-            edges.add(ends[:, -values >= threshold])
+            edges.add(ends[:, threshold.admits(-values)])
         source.check_repeats(first, found, promised, vertices)
 
     if lacks_a_size and found != promised:
@@ -66,6 +66,8 @@ def read(source: Source) -> Graph:
     elif found > promised:
         source.note(f"promises {promised} entries and has {found}; read them all")
     if is_general and edges.others != 2 * graph.edge_count:
+        if is_array and threshold:
+            threshold.require_symmetry(source.name)
         note_directions(source.name)
     if has_values and threshold is None:
         note_edge_values(source.name)

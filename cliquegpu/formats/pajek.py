@@ -103,7 +103,7 @@ class _Network:
         threshold = self._source.choices.threshold
         self._is_directed |= self._section.startswith("*arcs")
         self._has_values |= value not in (None, 1)
-        if threshold is None or (1 if value is None else value) >= threshold:
+        if threshold is None or threshold.admits(1 if value is None else value):
             self._ends.extend((one, other))
         if len(self._ends) > 1 << 20:
             self._flush()

@@ -1,18 +1,23 @@
-"""Solution files: DIMACS `.sol`, PACE's `.vc`, and the JSON object of a result."""
+"""Solution files: DIMACS `.sol`, PACE's `.vc`, the JSON object of a result, and plain ones."""
 
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines, suffix_of
-from cliquegpu.graph.labels import from_text
+from cliquegpu.graph.labels import from_text, to_text
 from cliquegpu.system.errors import InputError
 
 FORMAT_VERSION = 1
+PLAIN_FORMATS = ("vertices", "flags")
+_EMPTY = "# the empty set"
+_VARIABLE = re.compile(
+    r"\w+[#\[(_]?(\d{1,18})[\])]?\s+-?([01])(?:\.0*)?"
+)  # as solvers of integer programs write
 _JSON_TYPES: dict[str, list[type]] = {
     "format_version": [int],
     "size": [int],
@@ -33,6 +38,8 @@ class Solution:
     complement: bool = False
     is_cover: bool = False
     vertex_count: int | None = None
+    words: list[str] | None = None
+    """Those of a plain file. Only the graph can tell if they are vertices, or a flag for each."""
 
 
 def to_json(result: Mapping[str, Any]) -> str:
@@ -40,9 +47,20 @@ def to_json(result: Mapping[str, Any]) -> str:
     return json.dumps({"format_version": FORMAT_VERSION, **result})
 
 
-def write_solution(result: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
+def write_solution(
+    result: Mapping[str, Any],
+    path: str | os.PathLike[str],
+    plain: str | None = None,
+    labels: Sequence[object] = (),
+) -> None:
+    """`plain` is one of PLAIN_FORMATS. Flags go by the order of all `labels`."""
     cover = result.get("cover")
-    if os.fspath(path).lower().endswith((".json", ".json.gz")):
+    members = result["clique"] if cover is None else cover
+    if plain == "flags":
+        lines = ["01"[is_in] for is_in in map(set(members).__contains__, labels)]
+    elif plain:
+        lines = [*map(to_text, members)] or [_EMPTY]
+    elif os.fspath(path).lower().endswith((".json", ".json.gz")):
         lines = [to_json(result)]
     elif cover is not None and suffix_of(path) == ".vc":
         lines = [f"s vc {result['vertices']} {len(cover)}", *map(json.dumps, cover)]
@@ -69,7 +87,23 @@ def read_solution(path: str | os.PathLike[str]) -> Solution:
     with open_source(path) as source:
         text = b"".join(chunk for _, chunk in source.chunks())
     is_json = text.lstrip().startswith(b"{")
-    return _parse_json(source, text) if is_json else _parse_dimacs(source, text)
+    if is_json:
+        return _parse_json(source, text)
+    is_dimacs = re.search(rb"(?im)^ *([sv] +\S|c +cliquegpu)", text) or not text.strip()
+    return _parse_dimacs(source, text) if is_dimacs else _parse_plain(source, text.decode())
+
+
+def _parse_plain(source: Source, text: str) -> Solution:
+    rows = [(line, row.strip()) for line, row in enumerate(text.split("\n"), 1)]
+    rows = [(line, row) for line, row in rows if row and not re.match(r"[#%]|c +\S+ ", row + " ")]
+    if not rows and text.strip() != _EMPTY:
+        raise source.error(1, "the file has only comments; it may be cut off")
+    if rows and all(_VARIABLE.fullmatch(row) and not row[0].isdigit() for _, row in rows):
+        pairs = [re.findall(r"(\d+)\D*?\s+-?([01])", row)[-1] for _, row in rows]
+        return Solution(source.name, [int(vertex) for vertex, flag in pairs if flag == "1"])
+    rows = [(line, row if '"' in row else re.sub(r"[,;\[\]]", " ", row)) for line, row in rows]
+    vertices = [vertex for line, row in rows for vertex in _labels(source, line, row)]
+    return Solution(source.name, vertices, words=" ".join(row for _, row in rows).split())
 
 
 def _parse_dimacs(source: Source, text: bytes) -> Solution:

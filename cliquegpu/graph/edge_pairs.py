@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.graph.tables import edge_table
-from cliquegpu.graph.tables.edge_rows import EdgeRows, Edges
+from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.matrix_table import could_be_edges, matrix_in
 from cliquegpu.graph.tables.name_checks import Doubts
 from cliquegpu.graph.tables.spelling import is_missing
@@ -23,29 +23,31 @@ _AS_PAIRS = "passing the pairs alone, as in zip(sources, targets),"
 _TRANSPOSED = "they could be two edges with values, or three sources above three targets"
 
 
-def collect_edges(edges: Any, vertices: Iterable[Hashable] | None) -> Edges:
+def collect_edges(edges: Any, mutual: bool) -> EdgeRows:
     if is_frame(edges):
-        return _of_named_columns(Table.of_frame(edges), vertices)
+        return _of_named_columns(Table.of_frame(edges), mutual)
     if not EDGE_VIEWS.isdisjoint(type_names(edges)):
+        if mutual and "networkx.EdgeView" in type_names(edges):
+            raise InputError("the edges of an undirected graph have no directions to be mutual")
         edges = [(edge[0], edge[1]) for edge in edges]
     elif isinstance(edges, Mapping) and edges and not any(map(_is_row, edges)):
         if not all(map(_is_row, edges.values())) or set(edges) & _hashables(edges.values()):
             raise TypeError("expected edges, not a mapping of neighbours; pass that to solve")
-        return _of_named_columns(Table.of_columns(edges), vertices)
+        return _of_named_columns(Table.of_columns(edges), mutual)
     elif isinstance(edges, ItemsView) and edges and all(_is_weighted_pair(*one) for one in edges):
         edges = [(*pair, value) for pair, value in edges]
     elif any(hasattr(edges, mark) for mark in ("tocoo", "adjacency", "get_edgelist", "edge_list")):
         raise TypeError(f"expected edges, not a whole {type(edges).__name__}; pass that to solve")
     elif hasattr(edges, "__array__"):
         if (edges := as_array(edges)).ndim > 1 or edges.dtype.kind not in "OV":
-            return _of_table(_table_of_array(edges), vertices)
+            return _of_table(_table_of_array(edges), mutual)
         edges = edges.tolist()
     if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
         raise TypeError(
             f"expected pairs, triples, records, an array or a frame, not {type(edges).__name__}"
         )
     # A generator may yield one list again and again.
-    return _of_rows([_copy(edge, at) for at, edge in enumerate(edges)], vertices)
+    return _of_rows([_copy(edge, at) for at, edge in enumerate(edges)], mutual)
 
 
 def as_array(given: Any) -> NDArray[Any]:
@@ -82,20 +84,20 @@ def _copy(edge: Any, place: int) -> Any:
     return tuple(edge.tolist() if hasattr(edge, "tolist") else edge)
 
 
-def _of_rows(rows: list[Any], vertices: Iterable[Hashable] | None) -> Edges:
+def _of_rows(rows: list[Any], mutual: bool) -> EdgeRows:
     if (kinds := set(map(type, rows))) == {dict}:
-        return _of_named_columns(Table.of_records(rows), vertices)
+        return _of_named_columns(Table.of_records(rows), mutual)
     if dict in kinds:
         raise InputError("the edges must be all records, or all pairs and triples")
     if (widths := set(map(len, rows))) <= {2}:
-        collected = EdgeRows(NAME, is_text=False)
+        collected = EdgeRows(NAME, is_text=False, mutual=mutual)
         collected.add_names(list(itertools.chain.from_iterable(rows)))
-        return collected.finish(vertices)
+        return collected
     if len(rows) == 2 and len(widths) == 1 and _are_sources_and_targets(rows):
-        return _of_table(Table(None, [*map(objects, rows)]), vertices)
+        return _of_table(Table(None, [*map(objects, rows)]), mutual)
     if max(widths) > 3 and len(widths) > 1:
         raise InputError("the edges differ in length; give lists of neighbours to solve, as a dict")
-    return _of_table(Table.of_rows(rows), vertices)
+    return _of_table(Table.of_rows(rows), mutual)
 
 
 def _are_sources_and_targets(rows: list[tuple[Any, ...]]) -> bool:
@@ -136,28 +138,28 @@ def _are_whole(array: NDArray[Any]) -> bool:
     return bool(is_exact and (array % 1 == 0).all())
 
 
-def _of_named_columns(table: Table, vertices: Iterable[Hashable] | None) -> Edges:
+def _of_named_columns(table: Table, mutual: bool) -> EdgeRows:
     if len(table.columns) > 2 and (found := matrix_in(table)) and found[0].dtype != object:
         raise InputError("the table looks like an adjacency matrix; pass that to solve")
     names = [str(name).lower() for name in table.header or ()]
     is_plain = names.count("source") == names.count("target") == 1 and len(names) > 2
     ends = [names.index("source"), names.index("target")] if is_plain else []
-    return _of_table(table, vertices, ends, Doubts(NAME, _AS_PAIRS))
+    return _of_table(table, mutual, ends, Doubts(NAME, _AS_PAIRS))
 
 
 def _of_table(
     table: Table,
-    vertices: Iterable[Hashable] | None,
+    mutual: bool,
     ends: list[int] | None = None,
     doubts: Doubts | None = None,
-) -> Edges:
+) -> EdgeRows:
     """Two columns are the ends, and so are the first two of triples that end in values."""
     is_triples = len(table.columns) == 3 and table.header is None
     if not ends and (len(table.columns) == 2 or (is_triples and _are_values(table.columns[2]))):
         ends = [0, 1]
-    rows = EdgeRows(NAME, is_text=False, doubts=doubts)
+    rows = EdgeRows(NAME, is_text=False, mutual=mutual, doubts=doubts)
     edge_table.add_table(rows, table, ends or [], "pass only the two columns of the ends")
-    return rows.finish(vertices)
+    return rows
 
 
 def _are_values(column: NDArray[Any]) -> bool:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
+from cliquegpu.graph.threshold import Threshold
 from cliquegpu.system.machine import require_memory
 
 _log = logging.getLogger(__name__)
@@ -57,7 +58,7 @@ class EdgeSet:
             self._packed_rows.append((rows, block))
             self._count(edges)
 
-    def set_apart_diagonal(self, threshold: float | None) -> None:
+    def set_apart_diagonal(self, threshold: Threshold | None) -> None:
         """For a matrix, once it is read. Under a threshold, its diagonal is never loops."""
         self.holds_similarities = True
         self.is_looped &= threshold is None
@@ -100,6 +101,12 @@ def _ends_in(rows: slice, block: bitmatrix.Bytes) -> Ends:
 
 def require_room_for_edges(name: str, edges: int) -> None:
     require_memory(_EDGE_BYTES * edges, f"{name}: {edges:,} edges")
+
+
+def require_room_for_graph(name: str, vertices: int, edges: int) -> None:
+    """In whichever form it would be stored."""
+    needed = _EDGE_BYTES * edges if suits_lists(vertices, edges) else vertices**2 * 3 // 16
+    require_memory(needed, f"{name}, a graph of about {edges:,} edges")
 
 
 def note_loops(name: str, loops: int) -> None:

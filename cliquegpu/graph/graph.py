@@ -1,7 +1,7 @@
 """The graph."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,10 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
 from cliquegpu.graph.edge_pairs import collect_edges
 from cliquegpu.graph.edge_set import ALWAYS_A_MATRIX, EdgeSet
+from cliquegpu.graph.item_sets import edges_of_sets
+from cliquegpu.graph.labels import checked_labels
+from cliquegpu.graph.points import edges_of_points
+from cliquegpu.graph.threshold import Threshold
 from cliquegpu.graph.weight_values import Weights, to_weights
 from cliquegpu.system.machine import require_memory
 
@@ -22,8 +26,8 @@ _BLOCK_VERTICES = 1 << 14
 class Graph:
     """An immutable, undirected, simple graph, with optional vertex weights.
 
-    Get one from `cliquegpu.read` or `Graph.from_edges`. The constructor is not public, since
-    storage may change.
+    Get one from `cliquegpu.read`, or from the methods whose names begin with `from`. The
+    constructor is not public, since storage may change.
     """
 
     def __init__(
@@ -53,6 +57,7 @@ class Graph:
         *,
         vertices: Iterable[Hashable] | None = None,
         weights: Mapping[Any, float] | Sequence[float] | NDArray[Any] | None = None,
+        mutual: bool = False,
     ) -> "Graph":
         """Build a graph from pairs of labels. Directions, repeats and self-loops do not count.
 
@@ -63,6 +68,7 @@ class Graph:
             vertices: All the labels, in order, isolated ones included. By default those in `edges`:
                 sorted if they are all integers, and otherwise as first met.
             weights: Of the vertices: a mapping from labels, or a sequence in their order.
+            mutual: Join only the pairs that are given in both directions. All vertices stay.
 
         Raises:
             InputError: The ends are unclear or name no vertex, or a weight is wrong.
@@ -72,8 +78,85 @@ class Graph:
             >>> cliquegpu.Graph.from_edges([("a", "b"), ("b", "a")], vertices="abc")
             <Graph: 3 vertices, 1 edges>
         """
-        found, labels = collect_edges(edges, vertices)
+        found, labels = collect_edges(edges, bool(mutual)).finish(vertices)
         return graph_of(found, None if weights is None else to_weights(weights, labels), labels)
+
+    @staticmethod
+    def from_points(
+        points: object,
+        *,
+        within: float,
+        metric: Literal["euclidean", "manhattan", "cosine", "haversine"] | None = None,
+        labels: Iterable[Hashable] | None = None,
+    ) -> "Graph":
+        """Join the points that are at most `within` apart, equal ones included.
+
+        Args:
+            points: An array, nested lists or a data frame, with a row for each point.
+            within: The distance. Under "cosine" it is 1 less the similarity.
+            metric: By default "euclidean". "haversine" takes a latitude and a longitude in
+                degrees, and measures in kilometres. Columns that are named so need a metric.
+            labels: By default a frame's index, or else the rows' numbers from 0.
+
+        Raises:
+            InputError: A point is unfit, such as one with NaN. The message names its row.
+            MemoryError: The edges would not fit. It says so before it looks for them.
+
+        Example:
+            >>> cliquegpu.Graph.from_points([(0, 0), (3, 4), (9, 9)], within=5)
+            <Graph: 3 vertices, 1 edges>
+        """
+        found, index = edges_of_points(points, within, metric)
+        names = labels if labels is not None else range(found.vertices) if index is None else index
+        return graph_of(found, labels=checked_labels(names, found.vertices, "the points"))
+
+    @staticmethod
+    def from_matrix(
+        matrix: object,
+        *,
+        at_least: float | None = None,
+        at_most: float | None = None,
+        absolute: bool = False,
+    ) -> "Graph":
+        """Join the pairs whose value lies within limits. The diagonal is ignored.
+
+        Args:
+            matrix: A square array, nested lists, or a data frame that labels the vertices. In a
+                sparse matrix only the stored entries can be edges, zeros included.
+            at_least: The lowest value of an edge. Without either limit, any value but 0 is one.
+            at_most: The highest, as for distances.
+            absolute: Compare values without their sign, as for correlations.
+
+        Raises:
+            InputError: It is not square, or has NaN. The message names the row.
+
+        Example:
+            >>> correlations = [[1, -0.8, 0.1], [-0.8, 1, 0.2], [0.1, 0.2, 1]]
+            >>> cliquegpu.Graph.from_matrix(correlations, at_least=0.6, absolute=True)
+            <Graph: 3 vertices, 1 edges>
+        """
+        from cliquegpu.graph.value_matrices import graph_of_values  # which needs this class
+
+        return graph_of_values(matrix, Threshold.checked(at_least, at_most, absolute, "at_least"))
+
+    @staticmethod
+    def from_sets(sets: Iterable[Iterable[Hashable]] | Mapping[Any, Iterable[Hashable]]) -> "Graph":
+        """Join the sets that share an item, so that an independent set is a packing.
+
+        Args:
+            sets: A mapping from labels to collections of items, or a sequence of such collections,
+                whose labels then count from 0.
+
+        Raises:
+            InputError: A set is a string or no collection, or has None or NaN for an item.
+
+        Example:
+            >>> bids = cliquegpu.Graph.from_sets({"a": {1, 2}, "b": {2, 3}, "c": {3}})
+            >>> cliquegpu.solve(bids, complement=True).clique
+            ['a', 'c']
+        """
+        found, labels = edges_of_sets(sets)
+        return graph_of(found, labels=checked_labels(labels, found.vertices, "the sets"))
 
     @property
     def vertex_count(self) -> int:

@@ -2,7 +2,11 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from cliquegpu.system.errors import InputError
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,29}")
 _PLAIN = re.compile(r"[\w.\-]+")
@@ -28,3 +32,18 @@ def to_text(label: object) -> str:
     return "".join(one if one.isprintable() else json.dumps(one)[1:-1] for one in quoted).replace(
         "\x7f", "\\u007f"
     )
+
+
+def checked_labels(given: Any, count: int, whose: str) -> Sequence[Hashable]:
+    """One for each of so many rows, and no two alike."""
+    labels = (
+        given
+        if isinstance(given, range)
+        else [*(given.tolist() if hasattr(given, "tolist") else given)]
+    )
+    if len(labels) != count:
+        raise InputError(f"{whose}: there are {len(labels)} labels for {count} rows")
+    if not isinstance(labels, range) and len(set(labels)) < count:
+        label, uses = Counter(labels).most_common(1)[0]
+        raise InputError(f"{whose}: {uses} rows have the label {label!r:.60}")
+    return labels

@@ -18,6 +18,7 @@ from cliquegpu.graph.edge_set import (
     suits_lists,
 )
 from cliquegpu.graph.graph import Graph, graph_of, without_self_similarity
+from cliquegpu.graph.threshold import Threshold
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
@@ -31,10 +32,11 @@ def of_rows(
     vertices: int,
     dtype: np.dtype[Any],
     read_rows: Callable[[slice], Any],
-    threshold: float | None = None,
+    threshold: Threshold | None = None,
     labels: Sequence[Hashable] | None = None,
+    has_loops: bool = True,
 ) -> Graph:
-    """`read_rows` is asked for each block of rows once, in order."""
+    """`read_rows` is asked for each block of rows once, in order. The diagonal may be no news."""
     _check_type(name, dtype)
     bits, has_values = bitmatrix.empty(vertices), False
     is_looped = np.zeros(vertices, bool)
@@ -42,7 +44,7 @@ def of_rows(
     for rows in (slice(start, start + height) for start in range(0, vertices, height)):
         block = read_rows(rows)
         if threshold is not None:
-            flags = _reach(block, threshold)
+            flags = threshold.admits(block)
         else:
             flags = block if block.dtype.kind == "b" else block != 0
             if flags is not block and not _holds_only_ones(block, flags):
@@ -50,15 +52,17 @@ def of_rows(
         bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(flags)
         is_looped[rows] = flags[:, rows].diagonal()
     bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
-    note_loops(name, int(is_looped.sum()))
-    _note(name, bitmatrix.symmetrise(bits), has_values)
+    note_loops(name, has_loops * int(is_looped.sum()))
+    if (is_directed := bitmatrix.symmetrise(bits)) and threshold:
+        threshold.require_symmetry(name)
+    _note(name, is_directed, has_values)
     is_looped &= threshold is None  # which makes it a matrix of similarities
     labels = range(vertices) if labels is None else labels
     return without_self_similarity(Graph(bits, labels=labels, is_looped=is_looped))
 
 
 def of_labelled(
-    name: str, matrix: Any, labels: Sequence[Hashable], threshold: float | None = None
+    name: str, matrix: Any, labels: Sequence[Hashable], threshold: Threshold | None = None
 ) -> Graph:
     """An entry that is NaN is no edge, as an empty cell of a table is."""
     has_gaps = threshold is None and matrix.dtype.kind == "f" and np.isnan(matrix).any()
@@ -75,7 +79,7 @@ def note_missing_entries(name: str) -> None:
     _log.warning("%s: took its missing entries, such as NA, for no edge", name)
 
 
-def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
+def of_sparse(name: str, matrix: Any, threshold: Threshold | None = None) -> Graph:
     """With a threshold, only the stored entries can be edges."""
     check_shape(name, matrix.shape)
     _check_type(name, matrix.dtype)
@@ -84,7 +88,7 @@ def of_sparse(name: str, matrix: Any, threshold: float | None = None) -> Graph:
     entries = matrix.tocsr(copy=True)
     entries.sum_duplicates()
     if threshold is not None:
-        entries.data = _reach(entries.data, threshold)
+        entries.data = threshold.admits(entries.data)
     found = EdgeSet(name, matrix.shape[0])
     has_values = _has_values(name, entries.data)
     found.add(np.array(entries.nonzero()))
@@ -129,12 +133,6 @@ def _check_type(name: str, dtype: np.dtype[Any]) -> None:
         raise InputError(
             f"{name}: an adjacency matrix must hold real numbers or booleans, not {dtype}"
         )
-
-
-def _reach(entries: Any, threshold: float) -> Any:
-    """Floats compare in their own precision, so that 0.7 in 32 bits reaches a threshold of 0.7."""
-    with np.errstate(over="ignore"):
-        return entries >= threshold
 
 
 def _holds_only_ones(block: Any, flags: bitmatrix.Flags) -> bool:

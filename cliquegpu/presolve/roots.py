@@ -59,6 +59,19 @@ class Roots:
         members = sorted(self.arrays.best[: tally[BEST_SIZE]].tolist())
         return Clique.of(members, int(tally[BEST_WEIGHT]), "greedy")
 
+    def workspace(self, roots: Array) -> Scan:
+        """For one thread's work on those roots. It shares their bounds."""
+        most = int(self.later.degrees[roots].max(initial=0))
+        words = most // 64 + 1
+        return self.arrays._replace(
+            roots=roots,
+            tally=np.zeros(32, np.int64),  # so long that the threads' share no cache line
+            best=np.zeros(most + 1, np.int64),
+            places=np.full_like(self.arrays.places, -1),
+            rows=np.zeros((most + 1) * words, np.int64),
+            lines=np.zeros((4, max(most + 2, 4 * words)), np.int64),
+        )
+
     def above(self, weight: int) -> Array:
         """The roots that might beat it, from the innermost core outward."""
         roots = np.flatnonzero(self.bounds > weight)

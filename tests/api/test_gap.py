@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from cliquegpu import Graph, OptionError, solve, write
+from cliquegpu.api.progress import as_percentage
 from cliquegpu_cli.main import app
-from cliquegpu_cli.messages import as_percentage
 
 DISKS = Graph.from_edges(nx.random_geometric_graph(3000, 0.045, seed=1).edges, vertices=range(3000))
 

@@ -193,3 +193,8 @@ def test_the_hints_name_every_algorithm():
 
 def test_the_version_is_that_of_the_package():
     assert cliquegpu.__version__ == importlib.metadata.version("cliquegpu")
+
+
+def test_progress_true_shows_the_search(capsys):
+    solve(random_matrix(200, 0.9, 1), algorithm="tabu", time_limit=0.3, progress=True)
+    assert "best" in capsys.readouterr().err

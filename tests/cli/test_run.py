@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from cliquegpu import Progress, write
-from cliquegpu_cli.progress import log_lines
+from cliquegpu.api.progress import log_lines
 from helpers import is_clique, random_matrix, to_graph
 from processes import COMMAND
 

@@ -1,9 +1,10 @@
 """A row for each vertex: its name, maybe a colon, and its neighbours."""
 
 import re
+from collections.abc import Iterator
 
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.formats.tables.cells import Cells, trimmed
+from cliquegpu.formats.tables.cells import Cells, Row, trimmed
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.name_checks import Doubts
@@ -51,7 +52,7 @@ def fits(source: Source) -> bool:
 
 def read(source: Source) -> Graph:
     cells, owners = _cells(source), set[str]()
-    graph = EdgeRows(source.name, doubts=Doubts(source.name, None))
+    graph = EdgeRows(source.name, doubts=Doubts(source.name, None), mutual=source.choices.mutual)
     sample = [row for _, row in cells.sample_rows()]
     is_marked = has_colons(source)
     is_multiline = len(sample) > 0 and all(row[1:] == ["0"] for row in sample)
@@ -60,9 +61,7 @@ def read(source: Source) -> Graph:
             f"{source.name}: is a multiline adjacency list, which is not read; "
             "save the graph as GraphML or GML"
         )
-    for line, row in cells.all_rows():
-        if is_marked:
-            row = _without_colon(row)
+    for line, row in named_rows(source):
         if not row[0] or (source.is_guessed and row[0] in owners):
             raise source.error(line, f"the row {quote(row[0])} is repeated or unnamed; {_WAY_OUT}")
         if any(cell[:1] in ("[", "{") and cell[-1] not in "]}" for cell in row[1:3] if cell):
@@ -76,6 +75,13 @@ def read(source: Source) -> Graph:
             f"{source.name}: {quote(name)} has no row, or is a part of a name; {_WAY_OUT}"
         )
     return graph_of(edges, labels=labels)
+
+
+def named_rows(source: Source) -> Iterator[Row]:
+    """Each begins with a name. If all of those end in a colon, it is taken off."""
+    is_marked = has_colons(source)
+    for line, row in _cells(source).all_rows():
+        yield line, _without_colon(row) if is_marked else row
 
 
 def _cells(source: Source) -> Cells:

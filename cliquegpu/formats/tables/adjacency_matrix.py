@@ -50,6 +50,8 @@ def read(source: Source) -> Graph:
     edges.set_apart_diagonal(source.choices.threshold)
     graph = graph_of(edges, labels=names and (as_numbers(names) or from_cells(names)))
     if edges.others != 2 * graph.edge_count and not starts:
+        if (threshold := source.choices.threshold) and all(row.filled == len(rows) for row in rows):
+            threshold.require_symmetry(source.name)
         note_directions(source.name)
     return graph
 
@@ -73,7 +75,7 @@ def _read_rows(source: Source, cells: Cells, shape: Shape, first_line: int) -> l
             has_values |= has_edge_values(values)
         filled = next((at for at in range(len(entries), 0, -1) if entries[at - 1]), 0)
         outer = (entries[0], entries[filled - 1]) if filled else ("", "")
-        flags = np.packbits(values != 0 if threshold is None else values >= threshold)
+        flags = np.packbits(values != 0 if threshold is None else threshold.admits(values))
         rows.append(_Row(line, row[0], len(entries), filled, outer, flags))
         if len(rows) > (widest := max(widest, filled)) + 1:
             raise _not_square(source, line, f"more than {widest}", widest)

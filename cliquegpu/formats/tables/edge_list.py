@@ -39,7 +39,9 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     doubts = Doubts(
         source.name, None if form else f"--format {'csv' if layout.has_header else 'edges'}"
     )
-    rows = EdgeRows(source.name, source.choices.threshold, doubts=doubts)
+    rows = EdgeRows(
+        source.name, source.choices.threshold, doubts=doubts, mutual=source.choices.mutual
+    )
     (lines := EdgeLines(source, cells, layout, rows)).read(promised)
     rows.has_values |= layout.value is not None or cells.has_dictionaries
     _find_missing_ends(cells, rows, doubts)
@@ -59,7 +61,7 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     if form is None and not layout.has_header:
         _doubt_first_row(source, cells, layout, rows, graph)
 
-    is_undirected = re.search(r"(?im)^[#%] *(sym|undirected)\b", comments)
+    is_undirected = source.choices.mutual or re.search(r"(?im)^[#%] *(sym|undirected)\b", comments)
     if layout.description or not is_undirected:
         merged = "" if is_undirected else "; merged directions, if it has any"
         source.note(f"read as a list of edges{layout.description}{merged}")

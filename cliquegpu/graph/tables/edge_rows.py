@@ -14,6 +14,7 @@ from cliquegpu.graph.labels import from_text
 from cliquegpu.graph.numbering import Numbering, number_ids
 from cliquegpu.graph.tables import name_checks
 from cliquegpu.graph.tables.spelling import is_missing
+from cliquegpu.graph.threshold import Threshold
 from cliquegpu.system.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -41,9 +42,10 @@ class EdgeRows:
     def __init__(
         self,
         name: str,
-        threshold: float | None = None,
+        threshold: Threshold | None = None,
         is_text: bool = True,
         doubts: name_checks.Doubts | None = None,
+        mutual: bool = False,
     ) -> None:
         """Names that are text become numbers if all can. Without `doubts`, none is questioned."""
         self.name, self.threshold, self.is_text, self.doubts = name, threshold, is_text, doubts
@@ -52,7 +54,7 @@ class EdgeRows:
         """They stand for a missing end, as None and NaN do."""
         self.count = self.dropped = self.zeros = self.lone = 0
         self.has_values = self.has_more_cells = self.starts_with_a_lone_edge = False
-        self._has_lists = False
+        self._has_lists, self._mutual = False, mutual
 
     def add_ids(self, ends: Ends, values: Values = None) -> None:
         self._add(ends, False, values)
@@ -111,8 +113,10 @@ class EdgeRows:
         masks = [block.is_kept for block in self._blocks if block.ends.size]
         self._blocks.clear()
         found = EdgeSet(self.name, len(labels))
-        for ends, mask in zip(blocks, masks, strict=True):
-            found.add(ends if mask is None else ends[:, mask])
+        pairs = zip(blocks, masks, strict=True)
+        kept = (ends if mask is None else ends[:, mask] for ends, mask in pairs)
+        for ends in [_mutual_pairs(self.name, [*kept])] if self._mutual else kept:
+            found.add(ends)
         found.holds_similarities = self.has_values
         self._announce()
         return Edges(found, labels)
@@ -137,7 +141,7 @@ class EdgeRows:
             if self.threshold is None:
                 self.zeros += int(np.count_nonzero(values == 0))
             else:
-                is_kept = values >= self.threshold
+                is_kept = self.threshold.admits(values)
                 self.dropped += int(np.count_nonzero(~is_kept))
         if ends.size:
             self._blocks.append(_Block(ends, is_named, is_kept))
@@ -211,7 +215,16 @@ class EdgeRows:
         return known, (indices[ends] for ends in blocks)
 
 
-def note_threshold(name: str, threshold: float, kept: int, count: int) -> None:
-    _log.warning(
-        "%s: kept the %d of %d edges with a value of %s or more", name, kept, count, threshold
+def note_threshold(name: str, threshold: Threshold, kept: int, count: int) -> None:
+    _log.warning("%s: kept the %d of %d edges with %s", name, kept, count, str(threshold))
+
+
+def _mutual_pairs(name: str, blocks: list[Ends]) -> Ends:
+    ones, others = np.hstack([np.zeros((2, 0), np.int64), *blocks])
+    keys = np.unique(ones << 32 | others)
+    reverses = keys >> 32 | (keys & 0xFFFF_FFFF) << 32
+    kept = np.intersect1d(keys, reverses, assume_unique=True)
+    _log.info(
+        "%s: kept the %d of %d pairs that are also given in reverse", name, len(kept), len(keys)
     )
+    return np.stack([kept >> 32, kept & 0xFFFF_FFFF])

@@ -1,14 +1,14 @@
-"""Shows a running search: one live line on a terminal, and plain lines in a log."""
+"""Shows a running search: a live line on a terminal or in a notebook, and plain lines in a log."""
 
 import contextlib
 import math
 import sys
 import time
 from collections.abc import Callable, Iterator
+from decimal import ROUND_CEILING, Context
 from typing import TypeAlias
 
-from cliquegpu import Progress
-from cliquegpu_cli.messages import as_percentage, say
+from cliquegpu.run.result import Progress
 
 Show: TypeAlias = Callable[[Progress], None]
 
@@ -19,8 +19,28 @@ _LOG_HEARTBEAT_SECONDS = 5.0
 
 @contextlib.contextmanager
 def progress_display() -> Iterator[Show]:
+    if type(sys.stderr).__module__.startswith("ipykernel"):  # no terminal, but it heeds a return
+        try:
+            yield _now_and_then(
+                lambda text: print(f"\r{text:100}", end="", file=sys.stderr, flush=True)
+            )
+        finally:
+            print(f"\r{'':100}\r", end="", file=sys.stderr, flush=True)
+        return
     with _live_line() if sys.stderr.isatty() else contextlib.nullcontext(log_lines()) as show:
         yield show
+
+
+def _now_and_then(draw: Callable[[str], None]) -> Show:
+    began, drawn_at = time.monotonic(), -math.inf
+
+    def redraw(progress: Progress) -> None:
+        nonlocal drawn_at
+        if (now := time.monotonic()) - drawn_at >= _REDRAW_SECONDS:
+            drawn_at = now
+            draw(describe(progress, now - began))
+
+    return redraw
 
 
 @contextlib.contextmanager
@@ -34,17 +54,13 @@ def _live_line() -> Iterator[Show]:
         yield log_lines()
         return
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
-    began, drawn_at = time.monotonic(), -math.inf
 
-    def redraw(progress: Progress) -> None:
-        nonlocal drawn_at
-        if (now := time.monotonic()) - drawn_at >= _REDRAW_SECONDS:
-            drawn_at = now
-            live.start()
-            live.update(Text(describe(progress, now - began), no_wrap=True), refresh=True)
+    def draw(text: str) -> None:
+        live.start()
+        live.update(Text(text, no_wrap=True), refresh=True)
 
     try:
-        yield redraw
+        yield _now_and_then(draw)
     finally:
         live.stop()
 
@@ -59,10 +75,10 @@ def log_lines() -> Show:
         gap = _LOG_GAP_SECONDS if bounds != logged_bounds else _LOG_HEARTBEAT_SECONDS
         if _is_warming_up(progress) and progress.size > logged_size:
             logged_size = progress.size
-            say(describe(progress, time.monotonic() - began))
+            _say(describe(progress, time.monotonic() - began))
         elif progress.search_seconds - logged_at >= gap:
             logged_at, logged_bounds = progress.search_seconds, bounds
-            say(describe(progress, time.monotonic() - began))
+            _say(describe(progress, time.monotonic() - began))
 
     return log
 
@@ -88,3 +104,13 @@ def describe(progress: Progress, seconds_since_start: float) -> str:
     if progress.seconds_left is not None:
         parts.append(f"{progress.seconds_left:.1f} s left")
     return ", ".join(parts)
+
+
+def as_percentage(share: float) -> str:
+    """To two digits, and rounded up, since it stands for the most that an answer may miss by."""
+    percent = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{100 * share:.12g}")
+    return f"{percent:f}%"
+
+
+def _say(message: str) -> None:
+    print(f"cliquegpu: {message}", file=sys.stderr, flush=True)

@@ -1,0 +1,76 @@
+"""`cliquegpu info`."""
+
+import json
+import logging
+import math
+from typing import TYPE_CHECKING, Any
+
+from cliquegpu_cli.messages import reporting
+from cliquegpu_cli.options import GraphFile, Json
+from cliquegpu_cli.reading import Reading, reads_graphs
+
+if TYPE_CHECKING:
+    from cliquegpu import Graph
+
+
+@reads_graphs
+def info(graph_file: GraphFile, reading: Reading, as_json: Json = False) -> None:
+    """Say how a graph is read, and what it is like."""
+    notices = list[str]()
+
+    def keep(record: logging.LogRecord) -> bool:
+        notices.append(record.getMessage())
+        return False
+
+    with reporting():
+        from cliquegpu.formats import read_with_format
+
+        (handler := logging.getLogger("cliquegpu").handlers[-1]).addFilter(keep)
+        try:
+            graph, format = read_with_format(*reading.arguments(graph_file))
+            facts = {"format": format, **_facts_of(graph, reading.weights), "notices": notices}
+        finally:
+            handler.removeFilter(keep)
+        print(json.dumps(facts) if as_json else _as_text(facts))
+
+
+def _facts_of(graph: "Graph", weight_choice: str | None) -> dict[str, Any]:
+    import numpy as np
+
+    from cliquegpu.formats.weight_choice import choose_weights
+    from cliquegpu.graph.graph import degrees_of, looped_in
+    from cliquegpu.graph.statistics import component_sizes, degeneracy
+
+    def spread(values: Any) -> dict[str, float] | None:
+        if values is None or not len(values):
+            return None
+        ends = {"min": values.min().item(), "max": values.max().item()}
+        return ends | {"median": float(np.median(values)), "mean": float(values.mean())}
+
+    degrees, sizes = degrees_of(graph), component_sizes(graph)
+    return {
+        "vertices": graph.vertex_count,
+        "edges": graph.edge_count,
+        "density": graph.edge_count / max(math.comb(graph.vertex_count, 2), 1),
+        "degrees": spread(degrees),
+        "isolated_vertices": int((degrees == 0).sum()),
+        "self_loops": len(looped_in(graph)),
+        "components": len(sizes),
+        "largest_component": int(sizes.max(initial=0)),
+        "degeneracy": degeneracy(graph),
+        "weights": spread(choose_weights(graph, weight_choice)),
+    }
+
+
+def _as_text(facts: dict[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{min} to {max}, median {median:g}, mean {mean:g}".format(**value)
+        return (
+            "none" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+        )
+
+    lines = [
+        f"{key.replace('_', ' ')}: {shown(one)}" for key, one in facts.items() if key != "notices"
+    ]
+    return "\n".join(lines + [f"notice: {notice}" for notice in facts["notices"]])

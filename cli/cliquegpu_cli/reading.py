@@ -1,0 +1,124 @@
+"""The options that say how to read a graph, which every command that reads one has."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NamedTuple
+
+from typer import Option
+
+if TYPE_CHECKING:
+    from cliquegpu import Graph
+    from cliquegpu.formats.choices import Choices
+
+
+def _option(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help)
+
+
+class Reading(NamedTuple):
+    weights: Annotated[
+        str | None,
+        _option(
+            "SOURCE",
+            "Vertex weights: file (the default if the graph has any), none, mod200, "
+            "an attribute, or a path.",
+        ),
+    ] = None
+    format: Annotated[
+        str | None,
+        _option(
+            "NAME",
+            "Of GRAPH: dimacs, dimacs-binary, pace, mtx, edges, csv, matrix, metis, graph6, gml, "
+            "graphml, gexf, json, pajek, adjlist, sif, lad, sparse6, npy, npz, parquet or sets. "
+            "By default, by its content.",
+        ),
+    ] = None
+    charset: Annotated[
+        str | None, _option("NAME", "Of GRAPH, if neither Unicode nor Windows-1252.")
+    ] = None
+    columns: Annotated[
+        str | None,
+        _option(
+            "A,B",
+            "By name or position from 1: the ends in a list of edges, and maybe the value; "
+            "or the coordinates of points.",
+        ),
+    ] = None
+    threshold: Annotated[
+        float | None, _option("X", "Keep the edges whose value is at least X.")
+    ] = None
+    at_most: Annotated[float | None, _option("X", "Keep the edges whose value is at most X.")] = (
+        None
+    )
+    absolute: Annotated[bool, Option("--absolute", help="Compare values without their sign.")] = (
+        False
+    )
+    mutual: Annotated[
+        bool, Option("--mutual", help="Keep only the pairs that are given in both directions.")
+    ] = False
+    within: Annotated[
+        float | None, _option("R", "Read GRAPH as points, and join those at most R apart.")
+    ] = None
+    metric: Annotated[
+        str | None,
+        _option("NAME", "For --within: euclidean, manhattan, cosine, or haversine in kilometres."),
+    ] = None
+    labels: Annotated[
+        str | None,
+        _option("NAME", "Name the vertices by this attribute, or points by this column."),
+    ] = None
+    vertices: Annotated[
+        str | None, _option("FILE", "Add the vertices of this list that have no edge.")
+    ] = None
+
+    @property
+    def other_files(self) -> list[str | None]:
+        """That it may read, and that no output may replace."""
+        return [self.weights, self.vertices]
+
+    def read(self, file: str) -> "Graph":
+        from cliquegpu.formats import read_as
+
+        return read_as(*self.arguments(file))
+
+    def read_each(self, file: str) -> Iterator[object]:
+        from cliquegpu.formats.many import read_each
+
+        return read_each(*self.arguments(file))
+
+    def arguments(self, file: str) -> tuple[str | BinaryIO, str | None, str | None, "Choices"]:
+        from cliquegpu.formats.choices import Choices
+        from cliquegpu.formats.weight_choice import uses_own_weights
+
+        choices = Choices.checked(
+            self.columns,
+            self.threshold,
+            self.labels,
+            self.at_most,
+            self.absolute,
+            self.within,
+            self.metric,
+        )._replace(
+            mutual=self.mutual,
+            vertices=self.vertices,
+            skips_weights=not uses_own_weights(self.weights),
+        )
+        return sys.stdin.buffer if file == "-" else file, self.format, self.charset, choices
+
+
+def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
+    """Give Typer the fields of `Reading` as options, in place of the parameter `reading`."""
+    own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
+    added = inspect.signature(Reading).parameters.values()
+    parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in (*own, *added)]
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> None:
+        reading = Reading(*map(given.pop, Reading._fields))
+        command(reading=reading, **given)
+
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {one.name: one.annotation for one in parameters}
+    return with_options

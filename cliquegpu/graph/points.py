@@ -1,0 +1,183 @@
+"""Graphs that join the points that lie close together."""
+
+import importlib.util
+import logging
+import math
+import re
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cliquegpu.graph.close_pairs import Space, pairs_by_products, pairs_by_tree
+from cliquegpu.graph.edge_pairs import as_array
+from cliquegpu.graph.edge_set import EdgeSet
+from cliquegpu.graph.tables.table import Table, is_frame
+from cliquegpu.system.errors import InputError, OptionError, check_choice, check_real
+
+METRICS = ("euclidean", "manhattan", "cosine", "haversine")
+EARTH_RADIUS = 6371.0088  # kilometres; the mean one
+_MOST_TREE_DIMENSIONS = 10  # in more, a tree looks at nearly all pairs, and more slowly
+_MOST_WITHOUT_A_TREE = 50_000  # points, whose products take a few seconds
+_BLOCK_NUMBERS = 1 << 20
+_LATITUDE = re.compile(r"(?i)(.*[\W_]|decimal|)lat(itude)?([\W_].*)?")
+_LONGITUDE = re.compile(r"(?i)(.*[\W_]|decimal|)(lon|lng|long|longitude)([\W_].*)?")
+
+_log = logging.getLogger(__name__)
+
+
+def join_points(
+    name: str,
+    points: NDArray[Any],
+    within: float,
+    metric: str,
+    row_name: Callable[[int], str] = "row {}".format,
+) -> EdgeSet:
+    """`points` is [n, dimensions]. `name` and `row_name` are for messages."""
+    _check_points(name, points, metric, row_name)
+    edges = EdgeSet(name, len(points))
+    if len(points) > 1:
+        space, has_tree = _space_of(points, within, metric), importlib.util.find_spec("scipy")
+        suits_tree = points.shape[1] <= _MOST_TREE_DIMENSIONS or metric == "manhattan"
+        if suits_tree and not has_tree and len(points) > _MOST_WITHOUT_A_TREE:
+            _log.warning(
+                "%s: this is far faster with SciPy; pip install 'cliquegpu[formats]'", name
+            )
+        (pairs_by_tree if suits_tree and has_tree else pairs_by_products)(name, space, edges)
+    return edges
+
+
+def checked_radius(within: object) -> float:
+    if math.isinf(radius := check_real("within", within, 0, math.inf)):
+        raise OptionError("within must be finite")
+    return radius
+
+
+def order_of_coordinates(name: str, header: Sequence[object], metric: str | None) -> list[int]:
+    """A latitude comes before a longitude, whichever way round the columns are."""
+    places = geographic_places(header)
+    if places and len(header) == 2 and metric is None:
+        raise InputError(
+            f"{name}: its columns look like a latitude and a longitude; choose the metric "
+            "haversine for kilometres, or euclidean for degrees"
+        )
+    return places if places and len(header) == 2 else [*range(len(header))]
+
+
+def geographic_places(header: Sequence[object]) -> list[int]:
+    """Of the one latitude and the one longitude, or nothing."""
+    found = [
+        [at for at, name in enumerate(header) if pattern.fullmatch(str(name))]
+        for pattern in (_LATITUDE, _LONGITUDE)
+    ]
+    return (
+        found[0] + found[1] if len(found[0]) == len(found[1]) == 1 and found[0] != found[1] else []
+    )
+
+
+def edges_of_points(
+    given: Any, within: object, metric: object
+) -> tuple[EdgeSet, Sequence[Hashable] | None]:
+    """Of an array, a frame or nested lists. A frame's index comes too."""
+    name, index, radius = "the points", None, checked_radius(within)
+    chosen = None if metric is None else check_choice("metric", metric, METRICS)
+    if is_frame(given):
+        header, columns, index = Table.of_frame(given)
+        assert header is not None
+        order = order_of_coordinates(name, header, chosen)
+        numbers = [_numbers_in(columns[at], f"its column {header[at]!r:.40}") for at in order]
+        points = np.column_stack(numbers) if numbers else np.zeros((len(index or ()), 0))
+    else:
+        points = _array_of(given)
+    return join_points(name, points, radius, chosen or METRICS[0]), index
+
+
+def _array_of(given: Any) -> NDArray[Any]:
+    if hasattr(given, "tocoo") or isinstance(given, str | bytes | dict | set):
+        raise TypeError(
+            f"expected points as an array, lists or a frame, not {type(given).__name__}"
+        )
+    if isinstance(given, np.ma.MaskedArray):
+        given = np.ma.filled(given.astype(float), np.nan)
+    if not hasattr(given, "__array__"):
+        given = list(given)
+        lengths = [len(row) if hasattr(row, "__len__") else 1 for row in given]
+        for row in (row for row, length in enumerate(lengths) if length != lengths[0]):
+            raise InputError(
+                f"the points: row {row} has {lengths[row]} coordinates, and row 0 has {lengths[0]}"
+            )
+    points = as_array(given)
+    if points.ndim not in (1, 2):
+        raise InputError(f"the points must have the shape (n, dimensions), not {points.shape}")
+    points = points if points.ndim == 2 else points[:, None]
+    if points.dtype.kind in "biuf":
+        return points
+    return np.column_stack([_numbers_in(column, "it") for column in points.T])
+
+
+def _numbers_in(column: NDArray[Any], whose: str) -> NDArray[Any]:
+    if column.dtype.kind in "biuf":
+        return column
+    numbers = np.empty(len(column))
+    for row, cell in enumerate(column.tolist()):
+        if isinstance(cell, str | bytes | complex) or not hasattr(cell, "__float__"):
+            raise InputError(f"the points: in row {row}, {whose} has {cell!r:.40} for a coordinate")
+        numbers[row] = cell
+    return numbers
+
+
+def _check_points(
+    name: str, points: NDArray[Any], metric: str, row_name: Callable[[int], str]
+) -> None:
+    count, dimensions = points.shape
+    if count and (not dimensions or (metric == "haversine" and dimensions != 2)):
+        wanted = "a latitude and a longitude" if metric == "haversine" else "a coordinate"
+        raise InputError(f"{name}: each point needs {wanted}, and has {dimensions} numbers")
+    height = _BLOCK_NUMBERS // (dimensions + 1) + 1
+    for first in range(0, count, height):
+        block = points[first : first + height]
+        with np.errstate(over="ignore"):
+            is_sound = abs(block) < np.float64(1e150)
+        faults: dict[str, Any] = {"is missing, NaN, infinite or past 1e150": ~is_sound}
+        if metric == "cosine":
+            faults["has the length 0, and so no direction"] = ~block.any(axis=1, keepdims=True)
+        if metric == "haversine":
+            faults["has a latitude past 90; the latitude comes first"] = abs(block[:, :1]) > 90
+            faults["has a longitude past 360"] = abs(block[:, 1:]) > 360
+        for fault, flags in faults.items():
+            if flags.any():
+                row = first + int(flags.any(axis=1).argmax())
+                subject = "a coordinate" if fault.startswith("is") else "the point"
+                raise InputError(f"{name}: {row_name(row)}: {subject} {fault}")
+
+
+def _space_of(points: NDArray[Any], within: float, metric: str) -> Space:
+    """Angles become chords of the unit sphere. The radius allows for the points' rounding."""
+    count, dimensions = points.shape
+
+    def plain(rows: Any) -> NDArray[np.float64]:
+        return np.array(points[rows], float)
+
+    def directions(rows: Any) -> NDArray[np.float64]:
+        scaled = plain(rows)
+        scaled /= abs(scaled).max(axis=1, keepdims=True)
+        scaled /= np.sqrt(np.einsum("ij,ij->i", scaled, scaled))[:, None]
+        return scaled
+
+    def on_the_globe(rows: Any) -> NDArray[np.float64]:
+        north, east = np.radians(plain(rows)).T
+        return np.column_stack(
+            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+        )
+
+    doubt = 4 * float(np.finfo(float).eps)
+    if metric == "cosine":
+        return Space(count, dimensions, directions, math.sqrt(2 * (within + doubt)), 2)
+    if metric == "haversine":
+        chord = 2 * math.sin(min(within / EARTH_RADIUS, math.pi) / 2)
+        return Space(count, 3, on_the_globe, chord + doubt, 2)
+    is_exact = points.dtype.kind != "f"
+    extent = 0 if is_exact or not within else max(float(points.max()), -float(points.min()))
+    radius = within + doubt * (within + min(extent, 1e6 * within))
+    return Space(count, dimensions, plain, radius, 1 if metric == "manhattan" else 2)
