@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.graph import adjacency_of
 
 COMMAND = [sys.executable, "-m", "cliquegpu_cli"]
+Timed = Callable[[], tuple[float, object]]
 
 
 class Finished(NamedTuple):
@@ -62,6 +63,25 @@ def peak_megabytes(*command: object) -> float:
     )
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
     return int(run(sys.executable, "-c", measure, *command).stdout) * bytes_per_unit / 1e6
+
+
+def timed(work: Callable[[], object]) -> Timed:
+    def measure() -> tuple[float, object]:
+        started = time.perf_counter()
+        answer = work()
+        return time.perf_counter() - started, answer
+
+    return measure
+
+
+def speed_ups(ours: Timed, theirs: Timed, runs: int) -> list[float]:
+    ours()  # loads the kernels
+    samples = []
+    for _ in range(runs):
+        (our_seconds, our_answer), (their_seconds, their_answer) = ours(), theirs()
+        assert our_answer == their_answer
+        samples.append(their_seconds / our_seconds)
+    return samples
 
 
 class Report:

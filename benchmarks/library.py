@@ -7,7 +7,6 @@ import argparse
 import re
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -21,28 +20,7 @@ import cliquegpu
 from cliquegpu.api.maximal import MaximalListing
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.graph import adjacency_of
-from harness import Report, relabelled, run
-
-Timed = Callable[[], tuple[float, object]]
-
-
-def timed(work: Callable[[], object]) -> Timed:
-    def measure() -> tuple[float, object]:
-        started = time.perf_counter()
-        answer = work()
-        return time.perf_counter() - started, answer
-
-    return measure
-
-
-def speed_ups(ours: Timed, theirs: Timed, runs: int) -> list[float]:
-    ours()  # loads the kernels
-    samples = []
-    for _ in range(runs):
-        (our_seconds, our_answer), (their_seconds, their_answer) = ours(), theirs()
-        assert our_answer == their_answer
-        samples.append(their_seconds / our_seconds)
-    return samples
+from harness import Report, Timed, relabelled, run, speed_ups, timed
 
 
 def quick_cliques(binary: Path, edges: Path, algorithm: str) -> tuple[float, int]:

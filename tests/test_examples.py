@@ -9,7 +9,7 @@ OUTPUT = {
     "auction": r"pay (\d+)\.\n.*\n\1 from",
     "common_subgraph": "share 13 atoms",
     "point_cloud_outliers": r"30 are true.\nThe rotation is off by 0\.00",
-    "thinned_map": r"Kept 1\d\d of 1500 sightings; no choice has over 1\d\d\.\nDrew",
+    "thinned_map": r"Kept (19[7-9]|20[01]) of 1500 sightings; no choice has over 20[1-5]\.\nDrew",
     "uncorrelated_columns": "Kept 8 of 40 columns: x0 ",
 }
 

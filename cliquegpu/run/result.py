@@ -62,7 +62,7 @@ class Result:
     seconds_to_best: float
     """When the clique was found, on the same clock."""
     stop_reason: str
-    """Why it ended: target, optimal, steps, time_limit, finished, max_cliques, interrupted,
+    """Why it ended: target, gap, optimal, steps, time_limit, finished, max_cliques, interrupted,
     disconnected, memory or rounding. It is running for a clique that is handed over meanwhile."""
     cliques: list[list[Any]] | None = None
     """The sorted list that `all_cliques` asks for. It is whole if `stop_reason` is "optimal"."""

@@ -72,7 +72,7 @@ def test_an_initial_set_passes_through_the_reductions(seed):
     graph = gnp(150, 0.04 + 0.01 * (seed % 3), seed=seed, max_weight=[None, 20][seed % 2]).graph
     best = solve(graph, complement=True, algorithm="exact")
     for initial in (best.clique[1:], best.clique):
-        result = solve(graph, complement=True, initial=initial, time_limit=100)
+        result = solve(graph, complement=True, initial=initial, steps=10**7)
         assert (result.weight, result.optimal) == (best.weight, True)
     assert (result.clique, result.strategy) == (best.clique, "initial")
 

@@ -42,7 +42,7 @@ class Turns(Search):
             return
         best, total = self.incumbent, self.scheduler.total
         turn = max(one.turn_effort(total) for one in strategies)
-        if untried := [one.name for one in strategies if one.score.best < 0]:
+        if untried := [one.name for one in strategies if not one.score.trials]:
             self.scheduler.begin_turn({untried[0]: 1}, turn)
             return
         scores, shares = [one.score for one in strategies], dict[str, float]()
