@@ -2,11 +2,10 @@
 
     python benchmarks/user_data.py NETWORK... [--pivoter-python PYTHON] [--only ...]
 
-PYTHON has PyPivoter installed, which wraps the C program of Jain and Seshadhri.
+PYTHON has PyPivoter installed, a port to Cython of the program of Jain and Seshadhri.
 """
 
 import argparse
-import json
 import sys
 import tempfile
 import tracemalloc
@@ -25,11 +24,11 @@ from harness import Report, relabelled, run, speed_ups, timed
 SECTIONS = ["points", "embeddings", "counting", "listing"]
 MOST_LISTED = 5_000_000
 _PIVOTER = """
-import json, sys, time, numpy
+import sys, time, numpy
 from pypivoter.degeneracy_cliques import countCliques
 edges, started = numpy.load(sys.argv[1]), time.perf_counter()
-counts = countCliques(edges, 0)
-print(json.dumps([time.perf_counter() - started, int(counts[3])]))
+countCliques(edges, 0)
+print(time.perf_counter() - started)
 """
 
 
@@ -66,13 +65,16 @@ def embeddings(report: Report, _: argparse.Namespace) -> None:
 def counting(report: Report, arguments: argparse.Namespace) -> None:
     for path in arguments.networks:
         graph = relabelled(path, 1)
-        one, two = (timed(partial(_triangles, graph, threads)) for threads in (1, 2))
+        listing = SizedListing(graph, None, complement=False)
+        one, two = (timed(partial(listing.counts, None, threads)) for threads in (1, 2))
         report.add(f"{path.name}: two threads against one", speed_ups(two, one, 3))
-        if arguments.pivoter_python:
+        if python := arguments.pivoter_python:
             with tempfile.NamedTemporaryFile(suffix=".npy") as file:
                 np.save(file.name, _edges_of(graph))
-                theirs = partial(_pivoter, arguments.pivoter_python, file.name)
-                report.add("  one thread against Pivoter", speed_ups(one, theirs, 3), at_least=1)
+                theirs = float(run(python, "-c", _PIVOTER, file.name).stdout)
+            # Only the times are compared, since PyPivoter's counts fall short of SNAP's.
+            ours = timed(lambda g=graph: SizedListing(g, None, complement=False).counts(None, 1))
+            report.add(f"  against Pivoter's {theirs:.2f} s", [theirs / ours()[0]], at_least=1)
 
 
 def listing(report: Report, arguments: argparse.Namespace) -> None:
@@ -85,16 +87,6 @@ def listing(report: Report, arguments: argparse.Namespace) -> None:
                 theirs = timed(lambda g=other, k=size: sum(1 for _ in g.cliques(k, k)))
                 name = f"{path.name}: cliques of {size} against igraph"
                 report.add(name, speed_ups(ours, theirs, 3), at_least=2)
-
-
-def _triangles(graph: cliquegpu.Graph, threads: int) -> int:
-    """It counts the cliques of all sizes."""
-    return SizedListing(graph, None, complement=False).counts(None, threads)[3]
-
-
-def _pivoter(python: Path, edges: str) -> tuple[float, int]:
-    seconds, triangles = json.loads(run(python, "-c", _PIVOTER, edges).stdout.splitlines()[-1])
-    return seconds, triangles
 
 
 def _edges_of(graph: cliquegpu.Graph) -> np.ndarray:

@@ -111,7 +111,7 @@ class ListRelaxation(Search):
         return Separator(graph.lists, self._pool, threads), program
 
     def _add_rows(
-        self, separator: Separator, program: FirstOrder, random: np.random.Generator
+        self, separator: Separator, program: FirstOrder, random: "np.random.Generator"
     ) -> Generator[int, None, bool]:
         """Returns whether most cliques are still missing."""
         sets, values = self._sets, program.values

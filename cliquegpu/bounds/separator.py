@@ -29,7 +29,7 @@ class Separator:
         self._looks = [self._new_look(threads) for _ in range(threads)]
 
     def cliques(
-        self, values: Reals, gains: Reals, seeds: Array, random: np.random.Generator
+        self, values: Reals, gains: Reals, seeds: Array, random: "np.random.Generator"
     ) -> Generator[int, None, RowLists]:
         """Each is made maximal, by the vertices whose `gains` are nearest to giving them value."""
         ranks = values * (1 + _NOISE * random.random(self._size, np.float32)) + np.tanh(gains) / 100

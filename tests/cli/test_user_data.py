@@ -46,6 +46,8 @@ def test_what_is_joined(cli, options, text, expected):
         ("--metric cosine", PLACES, "within"),
         ("--format sets", "bid,price,item\na,5,x\n", "'price' would be read as items"),
         ("--format sets", 'a,"x,y"\nb,y\n', "one item or several"),
+        ("--format sets", "item,bid\nx,a\n", "put the names of the sets first"),
+        ("--format sets", "bid,item,remark\na,x,late\n", "'remark' would be read as items"),
         ("--mutual", "p edge 2 1\ne 1 2\n", "mutual"),
     ],
 )

@@ -23,10 +23,10 @@ def read(source: Source) -> Graph:
     uses = Counter(cell for _, row in rows for cell in set(row))
     if rows and _is_header(rows[0][1], uses):
         line, header = rows.pop(0)
-        for name in filter(_NO_ITEMS.fullmatch, header[1:]):
-            cause = f"the column {quote(name)} would be read as items"
-            raise source.error(line, f"{cause}; remove it, and give it by --weights FILE")
+        _check_header(source, line, header)
         source.note(f"line {line}: skipped {quote(' '.join(header))} as a header")
+    if not rows:
+        raise source.error(1, "the file holds no sets")
     for line, (name, *cells) in rows:
         items = [cell for cell in cells if cell]
         if not name:
@@ -41,6 +41,21 @@ def read(source: Source) -> Graph:
     return graph_of(
         join_sets(source.name, [*sets.values()]), labels=as_numbers(names) or from_cells(names)
     )
+
+
+def _check_header(source: Source, line: int, header: list[str]) -> None:
+    """All columns after the first must hold items, as `item1` and `item2` do."""
+    stems = [re.sub(r"[\W\d_]|s$", "", name.lower()) for name in header[1:]]
+    for name, stem in zip(header[1:], stems, strict=True):
+        if _NO_ITEMS.fullmatch(name):
+            way_out = "remove it, and give it by --weights FILE"
+        elif _HEADS.fullmatch(name) and not _HEADS.fullmatch(header[0]):
+            way_out = "put the names of the sets first"
+        elif stem not in ("", stems[0]):
+            way_out = "remove it or, if it does hold items, the header"
+        else:
+            continue
+        raise source.error(line, f"the column {quote(name)} would be read as items; {way_out}")
 
 
 def _is_header(row: list[str], uses: Counter[str]) -> bool:
