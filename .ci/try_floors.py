@@ -39,4 +39,7 @@ assert "--walkers" in subprocess.check_output([*command[:4], "--help"], text=Tru
 program = LinearProgram(np.array([2, 3, 4]), ThreadPool(1))
 program.add_rows([np.array([0, 1]), np.array([1, 2])], 1)
 program.solve(np.zeros(3, np.int8), incumbent=0, work=10**6)
-assert program.solution()[1].weight == 6
+certificate = program.solution()[1]
+assert certificate.scale.most_weight(certificate.bound) == 6
+
+assert cliquegpu.Graph.from_points([(0, 0), (3, 4), (9, 9)], within=5).edge_count == 1
