@@ -86,7 +86,7 @@ def test_an_unknown_instruction_fails_by_name(executor, compare, name):
         ("penalised dls", 2000, 250),
         ("two-stage tabu", 20_000, 2200),
         ("tabu", 20_000, 1900),
-        ("weighted tabu", 20_000, 3600),
+        ("weighted tabu", 20_000, 4000),
         ("dls", 20_000, 1600),
         ("penalised dls", 20_000, 1600),
     ],
