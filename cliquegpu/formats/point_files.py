@@ -89,7 +89,9 @@ def _of_table(
     choices, is_numeric = source.choices, [*map(_is_numeric, table.columns)]
     stated = [_place(source, one, header) for one in choices.columns or ()]
     named = None if choices.labels is None else _place(source, choices.labels, header)
-    places = stated or _evident_coordinates(source, table, header, is_numeric, named)
+    vectors = [at for at, column in enumerate(table.columns) if geometry.holds_vectors(column)]
+    places = stated or (vectors if len(vectors) == 1 else [])
+    places = places or _evident_coordinates(source, table, header, is_numeric, named)
     order = geometry.order_of_coordinates(
         source.name, [header[at] for at in places], choices.metric
     )
@@ -195,6 +197,11 @@ def _numbers(
 ) -> NDArray[Any]:
     if column.dtype != object:
         return column
+    if geometry.holds_vectors(column):
+        vectors = np.array(geometry.equally_long(source.name, column, row_name))
+        if vectors.ndim != 2 or vectors.dtype.kind not in "iuf":
+            raise InputError(f"{source.name}: its column of lists must hold only numbers")
+        return vectors
     texts, commas = [*map(as_text, column.tolist())], Commas(delimiter)
     if None in (values := [*map(as_value, texts)]):
         row = values.index(None)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cliquegpu.graph.close_pairs import Space, pairs_by_products, pairs_by_tree
 from cliquegpu.graph.edge_pairs import as_array
 from cliquegpu.graph.edge_set import EdgeSet
-from cliquegpu.graph.tables.table import Table, is_frame
+from cliquegpu.graph.tables.table import Table, is_frame, type_names
 from cliquegpu.system.errors import InputError, OptionError, check_choice, check_real
 
 METRICS = ("euclidean", "manhattan", "cosine", "haversine")
@@ -90,7 +90,23 @@ def edges_of_points(
         points = np.column_stack(numbers) if numbers else np.zeros((len(index or ()), 0))
     else:
         points = _array_of(given)
+        index = given.index.tolist() if "pandas.Series" in type_names(given) else None
     return join_points(name, points, radius, chosen or METRICS[0]), index
+
+
+def holds_vectors(column: NDArray[Any]) -> bool:
+    """As a column of embeddings does, with a whole point in each cell."""
+    cells = column[:100] if column.ndim == 1 and column.dtype == object else ()
+    return any(isinstance(cell, list | tuple | np.ndarray) for cell in cells)
+
+
+def equally_long(name: str, given: Any, row_name: Callable[[int], str]) -> list[Any]:
+    rows = list(given)
+    lengths = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+    for at in (at for at, length in enumerate(lengths) if length != lengths[0]):
+        found = f"{row_name(at)} has {lengths[at]} coordinates"
+        raise InputError(f"{name}: {found}, and {row_name(0)} has {lengths[0]}")
+    return rows
 
 
 def _array_of(given: Any) -> NDArray[Any]:
@@ -101,13 +117,9 @@ def _array_of(given: Any) -> NDArray[Any]:
     if isinstance(given, np.ma.MaskedArray):
         given = np.ma.filled(given.astype(float), np.nan)
     if not hasattr(given, "__array__"):
-        given = list(given)
-        lengths = [len(row) if hasattr(row, "__len__") else 1 for row in given]
-        for row in (row for row, length in enumerate(lengths) if length != lengths[0]):
-            raise InputError(
-                f"the points: row {row} has {lengths[row]} coordinates, and row 0 has {lengths[0]}"
-            )
-    points = as_array(given)
+        given = equally_long("the points", given, "row {}".format)
+    if holds_vectors(points := as_array(given)):
+        return _array_of(points.tolist())
     if points.ndim not in (1, 2):
         raise InputError(f"the points must have the shape (n, dimensions), not {points.shape}")
     points = points if points.ndim == 2 else points[:, None]

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 PLACES = "name,lon,lat,score\nOslo,10.75,59.91,3\nBærum,10.5,59.89,5\nBergen,5.32,60.39,1\n"
@@ -130,3 +131,12 @@ def test_info_says_what_was_dropped_and_compiles_nothing(cli, monkeypatch):
     lines = cli("info -", stdin="source,target,weight\na,b,1\nb,b,2\n").stdout.splitlines()
     assert {"vertices: 2", "edges: 1", "self loops: 1"} <= {*lines}
     assert any(line.startswith("notice:") and "weight" in line for line in lines)
+
+
+def test_parquet_may_hold_a_vector_in_each_cell(cli):
+    table = pd.DataFrame({"id": [*"abc"], "embedding": [[1, 0], [2, 0.1], [0, 1]], "year": 2020})
+    table.to_parquet("all.parquet")
+    output = cli("list all.parquet --within 0.1 --metric cosine").stdout
+    assert sorted(output.splitlines()) == ["a b", "c"]
+    table.assign(embedding=[[1, 0], [1], [0, 1]]).to_parquet("ragged.parquet")
+    assert "row 2 has 1 coordinates" in cli("list ragged.parquet --within 1").stderr

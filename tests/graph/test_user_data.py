@@ -153,3 +153,8 @@ def test_mutual_keeps_the_pairs_given_both_ways_and_all_vertices(form):
     graph = Graph.from_edges(form(arcs), mutual=True)
     assert graph.vertex_count == 31
     assert pairs_of(graph) == pairs_where(31, lambda a, b: (a, b) in arcs and (b, a) in arcs)
+
+
+def test_a_series_of_vectors_keeps_its_index():
+    vectors = pd.Series([[1, 0], [2, 0.1], [0, 1]], index=[*"abc"])
+    assert pairs_of(Graph.from_points(vectors, within=0.1, metric="cosine")) == {frozenset("ab")}
