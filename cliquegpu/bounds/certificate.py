@@ -1,11 +1,13 @@
 """Bounds from prices, in integers. They are true for any prices, so no tolerance counts."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu_kernels.layout import Array
+
+Weight = TypeVar("Weight", int, Array)
 
 _MOST_FRACTION_BITS = 24
 _HEADROOM_BITS = 61
@@ -29,7 +31,7 @@ class FixedPoint(NamedTuple):
         whole: Array = (prices * is_safe).astype(np.int64)
         return whole
 
-    def least_units(self, weight: int) -> int:
+    def least_units(self, weight: Weight) -> Weight:
         """The least that a set of this weight comes to."""
         return weight << self.bits if self.bits >= 0 else -(-weight >> -self.bits)
 

@@ -61,7 +61,7 @@ class FirstOrder:
         """So many iterations from the latest solution, in stages. It yields their effort."""
         vertices, rows = self._sides()
         wanted = len(rows.others) // _ENTRIES_FOR_A_THREAD
-        threads = max(min(1 + self._pool.start_all(), wanted), 1) if wanted > 1 else 1
+        threads = min(1 + self._pool.start_all(), wanted) if wanted > 1 else 1
         cuts = np.array([_even_cuts(side.starts, threads) for side in (vertices, rows)])
         spans = [cuts[:, thread : thread + 2].flatten() for thread in range(threads)]
         iterate = _iterate.compiled_for(vertices, rows, spans[0], 0, 0, 1, new_barrier())

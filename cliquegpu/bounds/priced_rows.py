@@ -37,8 +37,7 @@ class PricedRows:
 
     def slacks(self) -> Array:
         """By component: the most that a set may lose against the bound, and still be better."""
-        better, bits = self._sets.weights + 1, self.scale.bits
-        return self.bounds - (better << bits if bits >= 0 else -(-better >> -bits))
+        return self.bounds - self.scale.least_units(self._sets.weights + 1)
 
     def ruled_out(self) -> Flags:
         """The vertices that are in no better set of their component."""
