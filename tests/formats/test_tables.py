@@ -53,7 +53,8 @@ def shape(graph):
 
 
 def short(value):
-    return repr(value)[:40]
+    """A zip's header holds the time, which would differ between the workers that collect tests."""
+    return "zip" if isinstance(value, bytes) and value.startswith(b"PK") else repr(value)[:40]
 
 
 SPARSE = scipy.sparse.csr_array(MATRIX)
