@@ -31,6 +31,7 @@ def bench(
     time_limit: options.TimeLimit = None,
     steps: options.Steps = None,
     target: options.Target = None,
+    edge_weights: options.EdgeWeights = None,
     complement: options.Complement = False,
     as_json: options.Json = False,
     output: Annotated[
@@ -60,6 +61,7 @@ def bench(
             "steps": step_limit,
             "target": goal,
             "weights": reading.weights,
+            "edge_weights": edge_weights,
             "complement": complement,
         }
         formats = {path: table.format_for(path) for path in output or []}
@@ -105,7 +107,7 @@ class _Trial:
 
         failures = (InputError, OptionError, MemoryError, OSError)
         try:
-            graph = reading.read(self._file)
+            graph = reading.read(self._file, settings["edge_weights"])
             for algorithm in self._shares:
                 try:
                     for seed in seeds:

@@ -10,6 +10,8 @@ import numpy as np
 from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends import open_backend
 from cliquegpu.backends.protocol import Kernel, Workload
+from cliquegpu.edge_weights.tabu import EdgeTabu
+from cliquegpu.formats.edge_weight_choice import choose_edge_weights
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import Graph, storage_of
 from cliquegpu.heuristics import sweeps
@@ -119,7 +121,18 @@ def _trials_by_kernels() -> dict[tuple[str, tuple[Kernel, ...]], Trial]:
         for is_weighted in (False, kind.takes_weights)
     )
     two_stage = Trial(TwoStageTabu.name, TwoStageTabu(TabuSettings(6, 5, 600)), False)
-    return {(one.description, one.workload.kernels): one for one in (*every, two_stage)}
+    on_edges = (
+        Trial(f"{EdgeTabu.name} of {bits} bits", EdgeTabu(_edge_problem(bits), depth=200), False)
+        for bits in (8, 40)
+    )
+    return {(one.description, one.workload.kernels): one for one in (*every, two_stage, *on_edges)}
+
+
+def _edge_problem(bits: int) -> Problem:
+    vertices = Trial._field_defaults["vertices"]
+    edges = choose_edge_weights(gnp(vertices, 0.8, seed=vertices).graph, "mod200")
+    assert edges
+    return Problem(edges.lists, edge_weights=(edges.values - 50) << (bits - 8))
 
 
 def _differences(one: Any, other: Any, place: str) -> Iterator[str]:

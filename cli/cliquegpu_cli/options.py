@@ -19,6 +19,13 @@ GraphFile = Annotated[
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="By default a fresh one, which is reported.")
 ]
+EdgeWeights = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SOURCE",
+        help="Count the weights of the edges: file, an attribute or a column, or mod200.",
+    ),
+]
 Complement = Annotated[
     bool, typer.Option("--complement", help="Take the complement, for an independent set.")
 ]

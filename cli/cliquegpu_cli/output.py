@@ -81,7 +81,7 @@ def summary(result: Result, verbose: bool = False) -> str:
         "time": f"{result.search_seconds:.2f} s, best after {result.seconds_to_best:.2f} s",
         "stopped": _STOP_REASONS[result.stop_reason],
     }
-    if weight == len(members):
+    if weight == len(members) and not result.edge_weighted:
         del rows["weight"]
     lines = [f"{name}: {value}" for name, value in rows.items()]
     if result.cliques is not None:

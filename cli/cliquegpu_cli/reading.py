@@ -78,10 +78,14 @@ class Reading(NamedTuple):
         """That it may read, and that no output may replace."""
         return [self.weights, self.vertices]
 
-    def read(self, file: str) -> "Graph":
+    def read(self, file: str, edge_weights: str | None = None) -> "Graph":
         from cliquegpu.formats import read_as
+        from cliquegpu.formats.edge_weight_choice import name_to_read
 
-        return read_as(*self.arguments(file))
+        source, format, charset, choices = self.arguments(file)
+        return read_as(
+            source, format, charset, choices._replace(edge_weights=name_to_read(edge_weights))
+        )
 
     def read_each(self, file: str) -> Iterator[object]:
         from cliquegpu.formats.many import read_each

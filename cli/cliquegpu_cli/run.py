@@ -11,6 +11,7 @@ from cliquegpu_cli.messages import BAD_USAGE, fail, interruption, reporting
 from cliquegpu_cli.options import (
     Complement,
     Device,
+    EdgeWeights,
     GraphFile,
     Json,
     Params,
@@ -60,6 +61,7 @@ def run(
             metavar="SHARE", help="Stop once proved this close to the optimum, as in 2% or 0.02."
         ),
     ] = None,
+    edge_weights: EdgeWeights = None,
     complement: Complement = False,
     vertex_cover: Annotated[
         bool, Option("--vertex-cover", help="Answer with a minimum vertex cover.")
@@ -140,7 +142,11 @@ def run(
             fail("--output-format needs --output, and --solution-format needs --initial", BAD_USAGE)
         if each:
             for_one: dict[str, object] = {"initial": initial, "require": require, "gap": gap}
-            for_one |= {"all": all_cliques, "max-cliques": max_cliques}
+            for_one |= {
+                "all": all_cliques,
+                "max-cliques": max_cliques,
+                "edge-weights": edge_weights,
+            }
             for_one |= {"output": output, "plot": plot, "scheduler": scheduler, "resume": resume}
             for_one |= {"checkpoint": checkpoint, "checkpoint-interval": checkpoint_interval}
             for name in (name for name, value in for_one.items() if value):
@@ -154,7 +160,7 @@ def run(
         if plot:
             check_plot(plot)
         history = History()
-        graph = reading.read(graph_file)
+        graph = reading.read(graph_file, edge_weights)
         known = initial_labels(graph, initial, complement, vertex_cover, solution_format)
         required = required_labels(graph, require)
         client, write = None, functools.partial(write_solution, plain=plain, labels=graph.labels)
@@ -174,6 +180,7 @@ def run(
                 threads=threads,
                 seed=seed,
                 weights=reading.weights,
+                edge_weights=edge_weights,
                 initial=known,
                 required=required,
                 all_cliques=all_cliques,

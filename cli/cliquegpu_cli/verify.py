@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from cliquegpu_cli.messages import BAD_INPUT, BAD_USAGE, fail, reporting
 from cliquegpu_cli.options import (
+    EdgeWeights,
     GraphFile,
     Json,
     SolutionFormat,
@@ -36,6 +37,7 @@ def verify(
         int | None,
         Option(min=0, max=1, metavar="0|1", help="What the solution calls the first vertex."),
     ] = None,
+    edge_weights: EdgeWeights = None,
     solution_format: SolutionFormat = None,
     as_json: Json = False,
 ) -> None:
@@ -52,9 +54,9 @@ def verify(
         if complement and solution.is_cover:
             fail("a vertex cover cannot be checked with --complement", BAD_USAGE)
         solution.complement |= complement
-        graph = reading.read(graph_file)
+        graph = reading.read(graph_file, edge_weights)
         settle_plain(graph, solution, solution_format)
-        size, weight = check(graph, solution, reading.weights, first_vertex)
+        size, weight = check(graph, solution, reading.weights, first_vertex, edge_weights)
         if as_json:
             record = {"size": size, "weight": weight, "complement": solution.complement}
             print(json.dumps(record | ({"vertex_cover": True} if solution.is_cover else {})))

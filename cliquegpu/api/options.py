@@ -3,9 +3,9 @@
 import math
 import numbers
 import os
+from collections.abc import Mapping
 
 from cliquegpu.backends.devices import names_gpu
-from cliquegpu.graph.weight_values import Weights
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.listing import Listing
 from cliquegpu.system.errors import INT64_MAX, OptionError, check_integer
@@ -49,6 +49,15 @@ def check_cover(vertex_cover: bool, complement: bool, all_cliques: bool = False)
         raise OptionError("a vertex cover cannot be asked for with the complement, or with a list")
 
 
+def check_edge_weights(unfit: Mapping[str, object]) -> None:
+    """Refuse the first of these algorithms and options that is in use."""
+    for name in (name for name, is_used in unfit.items() if is_used):
+        raise OptionError(
+            f"{name} cannot take edge weights; they are for one clique, "
+            "by auto, tabu or exact on one machine"
+        )
+
+
 def thread_count(threads: int | None) -> int:
     return usable_cores() if threads is None else check_integer("threads", threads, 1, MAX_THREADS)
 
@@ -71,9 +80,8 @@ def check_interval(interval: object, path: object) -> None:
         raise OptionError(f"the checkpoint interval must be above 0 seconds, not {interval!r}")
 
 
-def checked_target(target: float, weights: Weights | None) -> float:
+def checked_target(target: float, is_real: bool) -> float:
     """It must be whole, unless the weights are real."""
-    is_real = weights is not None and weights.dtype.kind == "f"
     return float(target) if is_real else check_integer("target", target, 1)
 
 

@@ -17,8 +17,11 @@ from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import Graph, looped_in, subgraph_of
 from cliquegpu.graph.weight_scale import WeightScale, as_written, is_negligible, weight_of
 from cliquegpu.graph.weight_values import Weights
+from cliquegpu.routes.router import stored_for
+from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.check import find_bad_pair, require_clique
 from cliquegpu.run.limits import Gap
+from cliquegpu.run.problem import Problem
 from cliquegpu.system.errors import INT64_MAX, InputError
 from cliquegpu_kernels.layout import Array
 
@@ -38,6 +41,7 @@ class Restriction:
         """`saved_vertices` is the size of a checkpoint's graph, which may have dominant ones."""
         self.whole, self.weights, self.is_cover = whole, weights, is_cover
         self.complement = complement or is_cover
+        self.is_real = weights is not None and weights.dtype.kind == "f"
         named = indices_of(whole, required, "required")
         self._required = self._taken = [] if is_cover else named
         self._searched: Array | None = None
@@ -54,6 +58,14 @@ class Restriction:
         if may_settle and self._settle_dominant():
             scale = WeightScale.of(self._searched_weights)
         self.scale = scale.announced()
+
+    def problem_for(self, algorithm: Algorithm) -> Problem:
+        adjacency = stored_for(algorithm, self.graph, self.complement)
+        return Problem(adjacency, self.scale.units, self.complement)
+
+    def weight_of(self, members: list[int]) -> float:
+        """In the whole graph."""
+        return weight_of(members, self.weights)
 
     def initial_members(self, initial: object) -> list[int]:
         """Within the searched graph, and without those that weigh nothing."""
@@ -99,9 +111,7 @@ class Restriction:
 
     def lift_weight(self, units: int) -> float:
         weight = self._in_weight(units)
-        return (
-            int(weight) if self.weights is None or self.weights.dtype == np.int64 else float(weight)
-        )
+        return float(weight) if self.is_real else int(weight)
 
     def withstands_rounding(self, members: list[int], bound: int) -> bool:
         """Whether a set that meets this bound in units is the best under the true weights too."""

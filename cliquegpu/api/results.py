@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 
 from cliquegpu.api.restriction import Restriction
-from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.check import find_bad_pair
 from cliquegpu.run.job import Job
@@ -50,7 +49,7 @@ class ResultBuilder:
         cliques = (job.listing and job.listing.in_order()) or [outcome.best.members]
         cliques = [self._checked(members, outcome) for members in cliques]
         labelled, whole = [*map(restriction.labels_of, cliques)], restriction.whole
-        weight = weight_of(cliques[0], restriction.weights)
+        weight = restriction.weight_of(cliques[0])
         bound, stop_reason = int(outcome.upper_bound), outcome.stop_reason
         optimal = outcome.best.weight == bound
         if optimal and not all(restriction.withstands_rounding(one, bound) for one in cliques):
@@ -80,6 +79,7 @@ class ResultBuilder:
             cover=cover,
             cover_weight=cover_weight,
             route=list(outcome.details.route),
+            edge_weighted=job.problem.edge_weights is not None,
         )
 
     def announcing(self, on_improvement: Callable[[Result], object]) -> Callable[[Outcome], object]:
@@ -96,13 +96,13 @@ class ResultBuilder:
 
     def _checked(self, members: list[int], outcome: Outcome) -> list[int]:
         """Returns the clique in the whole graph, less what was found but weighs nothing."""
-        _, weights, complement = self.job.problem
-        if weights is not None:
+        _, weights, complement, edge_weights = problem = self.job.problem
+        if weights is not None and edge_weights is None:
             members = [member for member in members if weights[member]]
         lifted = self.restriction.lift(members)
         is_clique = not find_bad_pair(self.restriction.whole, lifted, complement)
         if not (
-            is_clique and outcome.best.weight == weight_of(members, weights) <= outcome.upper_bound
+            is_clique and outcome.best.weight == problem.weight_of(members) <= outcome.upper_bound
         ):
             raise RuntimeError(
                 f"a bug in cliquegpu: the search with seed {self.job.seed} failed its check"

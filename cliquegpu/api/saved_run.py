@@ -45,9 +45,11 @@ class SavedRun:
     def continued(self, graph: Graph, job: Job, seed: int | None, max_cliques: int | None) -> Job:
         """`seed` and `max_cliques` are as the user gave them."""
         content, best = self._content, self.best
-        problem = job.problem._replace(
-            adjacency=storage_of(stored_as_in(content["problem"], graph))
-        )
+        problem = job.problem
+        if problem.edge_weights is None:
+            problem = problem._replace(
+                adjacency=storage_of(stored_as_in(content["problem"], graph))
+            )
         if other := difference(content["problem"], fingerprint(problem, graph.edge_count)):
             raise InputError(f"{self._name}: the checkpoint is for {other}")
         if seed not in (None, content["seed"]):

@@ -7,8 +7,10 @@ import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 
 from cliquegpu.api.algorithms import AlgorithmName, choose_algorithm
+from cliquegpu.api.edge_restriction import EdgeRestriction
 from cliquegpu.api.options import (
     check_cover,
+    check_edge_weights,
     check_gap,
     check_hooks,
     check_interval,
@@ -25,17 +27,16 @@ from cliquegpu.api.warm_up import start_warm
 from cliquegpu.backends.devices import DeviceName, names_gpu
 from cliquegpu.cluster import on_cluster
 from cliquegpu.formats import load_graph
+from cliquegpu.formats.edge_weight_choice import choose_edge_weights
 from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.graph.weight_values import WeightChoice
-from cliquegpu.routes.router import start_search, stored_for
+from cliquegpu.routes.router import start_search
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.fingerprint import fingerprint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import OUT_OF_MEMORY, Loop, Outcome
-from cliquegpu.run.problem import Problem
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.run.saver import Saver, check_checkpoint_path
 from cliquegpu.run.search import INITIAL, Clique, Search, Start
@@ -58,6 +59,7 @@ def solve(
     target: float | None = None,
     gap: float | None = None,
     weights: WeightChoice = None,
+    edge_weights: object = None,
     complement: bool = False,
     vertex_cover: bool = False,
     initial: Iterable[Hashable] | None = None,
@@ -96,6 +98,9 @@ def solve(
         weights: "file", "none", "mod200", a vertex attribute's name, a path, a mapping from labels,
             or an array in their order. By default the graph's own or its attribute "weight", if it
             has any. A vertex that weighs 0 or less is never in the answer.
+        edge_weights: Make a clique weigh the sum of its edges, plus any weights of its vertices:
+            "file" for the values that the input gives its edges, the name of an attribute or a
+            column, "mod200", or a matrix in the order of the labels. They may be negative.
         complement: Search the complement, for an independent set.
         vertex_cover: Also give the vertices that such a set leaves out, as `Result.cover`. A vertex
             with a self-loop is always among them. `target` is then the most that they may weigh.
@@ -148,21 +153,30 @@ def solve(
         )
     if checkpoint is not None:
         check_checkpoint_path(checkpoint)
-    graph = load_graph(graph, weights)
-    restriction = Restriction(
-        graph,
-        choose_weights(graph, weights),
-        required,
-        bool(complement),
-        bool(vertex_cover),
-        saved.vertex_count if saved else None,
+    if edge_weights is not None and not (isinstance(edge_weights, str) and edge_weights == "none"):
+        check_edge_weights(
+            {method.name: not method.takes_edge_weights, "complement": complement}
+            | {"vertex_cover": vertex_cover, "all_cliques": all_cliques}
+            | {"a cluster": client is not None}
+        )
+    graph = load_graph(graph, weights, edge_weights)
+    chosen, edges = choose_weights(graph, weights), choose_edge_weights(graph, edge_weights)
+    restriction = (
+        EdgeRestriction(graph, chosen, edges, required)
+        if edges
+        else Restriction(
+            graph,
+            chosen,
+            required,
+            bool(complement),
+            bool(vertex_cover),
+            saved.vertex_count if saved else None,
+        )
     )
-    graph, scale = restriction.graph, restriction.scale
-    goal = restriction.goal(checked_target(target, restriction.weights)) if target else None
+    graph = restriction.graph
+    goal = restriction.goal(checked_target(target, restriction.is_real)) if target else None
     job = Job(
-        Problem(
-            stored_for(method, graph, restriction.complement), scale.units, restriction.complement
-        ),
+        restriction.problem_for(method),
         Limits.checked(time_limit, steps, goal, method.is_exact),
         choose_seed(seed),
         device=device if method.on_gpu else "cpu",
@@ -207,7 +221,7 @@ def solve(
 
 
 def _with_initial(earlier: Outcome | None, job: Job) -> Outcome | None:
-    weight = int(weight_of(job.initial, job.problem.weights))
+    weight = job.problem.weight_of(job.initial)
     if weight <= (earlier.best.weight if earlier else 0):
         return earlier
     return (earlier or Outcome())._replace(best=Clique.of([*job.initial], weight, INITIAL))

@@ -9,6 +9,8 @@ import numpy as np
 from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.bounds.rows import Constraints
+from cliquegpu.edge_weights.proof import EdgeProof
+from cliquegpu.edge_weights.tabu import EdgeTabu
 from cliquegpu.exact.proof import Plan, Proof
 from cliquegpu.exact.root_batches import RootBatches
 from cliquegpu.exact.small_graphs import SmallGraphs
@@ -133,6 +135,13 @@ def roots() -> None:
         batches.advance(Round())
 
 
+def edge_weights() -> None:
+    for weight in (1, 2**40):
+        problem = Problem(_RING, edge_weights=np.full(len(_RING.neighbours), weight))
+        EdgeProof(problem, 1, None).close()
+        _walk(EdgeTabu(problem), _PROBLEM)
+
+
 def named_algorithms() -> None:
     PrunedComplement(_JOB._replace(problem=Problem(_RING)), lambda _: Search(0))
     _run(CollaborativeDls(penalty_delay=2, merge_interval=1).start)
@@ -152,6 +161,7 @@ def listing_and_batches() -> None:
 ALL = (
     named_algorithms,
     unrolled_two_stage,
+    edge_weights,
     rules,
     proof,
     prices,

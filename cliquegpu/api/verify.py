@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cliquegpu.api.edge_restriction import weight_with_edges
+from cliquegpu.api.options import check_edge_weights
+from cliquegpu.formats.edge_weight_choice import choose_edge_weights
 from cliquegpu.formats.solution import PLAIN_FORMATS, Solution
 from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.graph import Graph, counts_from_one, looped_in
@@ -27,15 +30,29 @@ class Verified(NamedTuple):
 
 
 def verify(
-    graph: Graph, solution: Solution, weights: WeightChoice = None, first_vertex: int | None = None
+    graph: Graph,
+    solution: Solution,
+    weights: WeightChoice = None,
+    first_vertex: int | None = None,
+    edge_weights: str | None = None,
 ) -> Verified:
     """Check a stored solution and its claims, or raise InputError with the first fault."""
     members = checked_members(graph, solution, first_vertex)
-    weight = weight_of(members, choose_weights(graph, weights))
+    chosen = choose_weights(graph, weights)
+    if edges := choose_edge_weights(graph, edge_weights):
+        check_edge_weights({"complement": solution.complement, "vertex_cover": solution.is_cover})
+        weight = weight_with_edges(members, chosen, edges)
+    elif solution.is_edge_weighted and edge_weights is None:
+        raise InputError(
+            f"{solution.name}: was found with edge weights; "
+            "check it with the --edge-weights of that run"
+        )
+    else:
+        weight = weight_of(members, chosen)
     if solution.weight not in (None, weight):
         raise InputError(
             f"{solution.name}: claims weight {solution.weight}, but its vertices weigh {weight}; "
-            "check it with the --weights of the run that found it"
+            "check it with the --weights and --edge-weights of the run that found it"
         )
     return Verified(len(members), weight)
 

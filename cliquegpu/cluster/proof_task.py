@@ -8,7 +8,7 @@ from cliquegpu.cluster.worker_state import worker_state
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.exact.threads import Threads
-from cliquegpu.exact.worker import EXPLORE, Engine, Worker, new_signals
+from cliquegpu.exact.worker import EXPLORE, Engine, MatrixWorker, new_signals
 from cliquegpu.run import policy
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
@@ -34,7 +34,7 @@ class TaskResult(NamedTuple):
 
 def warm_up(*_: object) -> bytes:
     """Compile the kernel, by preparing the search of an empty graph."""
-    Worker(Engine(EXPLORE, Subgraph.empty(), 1, 0), new_signals(0))
+    MatrixWorker(Engine(EXPLORE, Subgraph.empty(), 1, 0), new_signals(0))
     return pickle.dumps(None)
 
 
@@ -57,7 +57,7 @@ def run_proof_task(name: str, key: str, pickled: bytes) -> bytes:
             threads.end_round()
 
     subproblems = unpack_subproblems(task.subproblems)
-    threads = Threads(engine, 1, task.incumbent, take, subproblems)
+    threads = Threads(engine.new_worker, 1, task.incumbent, take, subproblems)
     with closing(threads), shared.running(key) as stop:
         nodes = work = 0
         while work < task.work and nodes < task.nodes:

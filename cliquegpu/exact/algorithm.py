@@ -16,7 +16,7 @@ _ORDERS = ("auto", "degeneracy", "colour")
 @dataclass
 class Exact(Algorithm):
     name = "exact"
-    is_exact, on_gpu = True, False
+    is_exact, on_gpu, takes_edge_weights = True, False, True
 
     walk: bool = True
     """Whether walkers look for cliques beside the search."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from cliquegpu.exact.worker import Engine, Subproblem, Worker, new_signals
+from cliquegpu.exact.worker import Engine, MatrixWorker, Subproblem, new_signals
 from cliquegpu.run import policy
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact.stack import INCUMBENT, WORK
@@ -13,7 +13,7 @@ _PRECISION = 1000  # large weights are bisected to one part in this many
 class Bounder:
     def __init__(self, engine: Engine) -> None:
         self._signals = new_signals(0)
-        self._worker = Worker(engine, self._signals)
+        self._worker = MatrixWorker(engine, self._signals)
 
     def bound(self, subproblems: Iterable[Subproblem], best: int, known_bound: int) -> int:
         """A weight from `best` to `known_bound` that no clique of the subproblems exceeds."""

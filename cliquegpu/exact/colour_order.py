@@ -8,7 +8,7 @@ import numpy as np
 
 from cliquegpu.bounds.colouring import colouring_bound
 from cliquegpu.exact.subgraph import Staged, Subgraph, to_bits
-from cliquegpu.exact.worker import EXPLORE, Engine, Subproblem, Worker, new_signals
+from cliquegpu.exact.worker import EXPLORE, Engine, MatrixWorker, Subproblem, new_signals
 from cliquegpu.graph import bitmatrix
 from cliquegpu.run import policy
 from cliquegpu.run.schema import COLOURING, State, pack_lists, unpack_lists
@@ -36,7 +36,7 @@ class Colouring:
         most_neighbours = size - 1 - int(bitmatrix.degrees(complement.non_neighbours).min())
         self._signals = new_signals(0)
         engine = Engine(EXPLORE, self._complement, most_neighbours + 1, most_neighbours)
-        self._worker = Worker(engine, self._signals)
+        self._worker = MatrixWorker(engine, self._signals)
         self._left, self._largest = np.arange(size), size
         self.classes: list[Array] = []
         self._chosen: Array | None = None  # the best so far, while a class is being sought

@@ -7,7 +7,7 @@ import random
 
 import numpy as np
 
-from cliquegpu.exact.worker import Engine, Subproblem, Worker, new_signals
+from cliquegpu.exact.worker import Engine, MatrixWorker, Subproblem, new_signals
 from cliquegpu.graph import bitmatrix
 from cliquegpu.run import policy
 from cliquegpu_kernels.cpu.exact.stack import WORK
@@ -22,7 +22,7 @@ def estimate_effort(engine: Engine, incumbent: int, ceiling: float, seed: int) -
 
 
 def _estimate_work(engine: Engine, incumbent: int, ceiling: float, seed: int) -> tuple[float, int]:
-    worker, draws = Worker(engine, new_signals(incumbent)), random.Random(seed)
+    worker, draws = MatrixWorker(engine, new_signals(incumbent)), random.Random(seed)
     root = worker.with_branches(engine.whole_problem())
     total, widest = 0.0, 1.0
     most_work = int(worker.state[WORK]) + policy.ESTIMATE_EFFORT // policy.PROOF_COST

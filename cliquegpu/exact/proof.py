@@ -362,7 +362,11 @@ class Proof(Search):
 
     def _new_threads(self, subproblems: list[Subproblem]) -> Threads:
         return Threads(
-            self._engine, self._plan.threads, self._scaled_incumbent, self._take_clique, subproblems
+            self._engine.new_worker,
+            self._plan.threads,
+            self._scaled_incumbent,
+            self._take_clique,
+            subproblems,
         )
 
     def _replace_threads(self, threads: Searchers) -> None:

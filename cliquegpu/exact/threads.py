@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
-from cliquegpu.exact.worker import Engine, Subproblem, Worker, new_signals
+from cliquegpu.exact.worker import Subproblem, Worker, new_signals
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact.stack import INCUMBENT, PAUSE
 from cliquegpu_kernels.layout import Array
@@ -47,19 +47,19 @@ class Searchers(Protocol):
 class Threads:
     def __init__(
         self,
-        engine: Engine,
+        new_worker: Callable[[Array], Worker],
         count: int,
         incumbent: int,
         on_clique: Callable[[Array], None],
         subproblems: Iterable[Subproblem],
     ) -> None:
         """`on_clique` gets each clique that beats the incumbent, on one thread at a time."""
-        self.engine = engine
+        self._new_worker = new_worker
         self._count = count
         self._signals = new_signals(incumbent)
         self._on_clique = on_clique
         self._reporting = threading.Lock()
-        self.workers = [Worker(engine, self._signals)]
+        self.workers = [new_worker(self._signals)]
         self._waiting = deque(subproblems)
         self._pool: ThreadPool | None = None  # most proofs end before they need one
 
@@ -87,7 +87,7 @@ class Threads:
             self._waiting.append(donor.give_away(donors[donor]))
         spare = len(self._waiting) - sum(worker.is_idle for worker in self.workers)
         for _ in range(min(spare, self._count - len(self.workers))):
-            self.workers.append(Worker(self.engine, self._signals))
+            self.workers.append(self._new_worker(self._signals))
 
     def run_round(self, work: int, nodes: int = INT64_MAX) -> None:
         """Each thread does up to `work`, and all together visit up to `nodes` nodes."""

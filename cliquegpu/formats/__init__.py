@@ -1,8 +1,10 @@
 """Graph files. On reading, the format is found from the content."""
 
+import functools
 import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from cliquegpu.formats import (
@@ -24,11 +26,13 @@ from cliquegpu.formats import (
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.choices import Choices
 from cliquegpu.formats.detect import detect
+from cliquegpu.formats.edge_weight_choice import name_to_read
 from cliquegpu.formats.source import Source, open_source, suffix_of
 from cliquegpu.formats.tables import adjacency_list, adjacency_matrix, edge_list, item_sets, sif
 from cliquegpu.formats.vertex_file import with_vertices
 from cliquegpu.formats.weight_choice import uses_own_weights
-from cliquegpu.graph.graph import Graph, degrees_of
+from cliquegpu.graph.edge_weights import EdgeWeights
+from cliquegpu.graph.graph import Graph, degrees_of, edge_weights_of, with_source_of_values
 from cliquegpu.graph.objects import as_graph
 from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.system.errors import InputError, OptionError, check_choice
@@ -55,30 +59,34 @@ def _always(_: Graph) -> bool:
 
 
 _READERS = {
-    "dimacs": _Reader(dimacs_ascii.read),
+    "dimacs": _Reader(dimacs_ascii.read, "edge_weights"),
     "dimacs-binary": _Reader(dimacs_binary.read),
     "pace": _Reader(dimacs_ascii.read),
-    "mtx": _Reader(matrix_market.read, "threshold"),
-    "edges": _Reader(lambda source: edge_list.read(source, "edges"), "columns threshold mutual"),
-    "csv": _Reader(lambda source: edge_list.read(source, "csv"), "columns threshold mutual"),
-    "matrix": _Reader(adjacency_matrix.read, "threshold"),
-    "metis": _Reader(metis.read),
+    "mtx": _Reader(matrix_market.read, "threshold edge_weights"),
+    "edges": _Reader(
+        lambda source: edge_list.read(source, "edges"), "columns threshold mutual edge_weights"
+    ),
+    "csv": _Reader(
+        lambda source: edge_list.read(source, "csv"), "columns threshold mutual edge_weights"
+    ),
+    "matrix": _Reader(adjacency_matrix.read, "threshold edge_weights"),
+    "metis": _Reader(metis.read, "edge_weights"),
     "graph6": _Reader(graph6.read),
-    "gml": _Reader(gml.read, "threshold labels"),
-    "graphml": _Reader(graphml.read, "threshold labels"),
-    "gexf": _Reader(gexf.read, "threshold labels"),
-    "json": _Reader(json_graph.read, "columns threshold labels"),
-    "pajek": _Reader(pajek.read, "threshold"),
+    "gml": _Reader(gml.read, "threshold labels edge_weights"),
+    "graphml": _Reader(graphml.read, "threshold labels edge_weights"),
+    "gexf": _Reader(gexf.read, "threshold labels edge_weights"),
+    "json": _Reader(json_graph.read, "columns threshold labels edge_weights"),
+    "pajek": _Reader(pajek.read, "threshold edge_weights"),
     "adjlist": _Reader(adjacency_list.read, "mutual"),
     "sif": _Reader(sif.read),
     "lad": _Reader(lad.read),
     "sparse6": _Reader(graph6.read),
-    "npy": _Reader(arrays.read, "columns threshold"),
-    "npz": _Reader(arrays.read, "threshold"),
-    "parquet": _Reader(typed_tables.read_parquet, "columns threshold mutual"),
+    "npy": _Reader(arrays.read, "columns threshold edge_weights"),
+    "npz": _Reader(arrays.read, "threshold edge_weights"),
+    "parquet": _Reader(typed_tables.read_parquet, "columns threshold mutual edge_weights"),
     "sets": _Reader(item_sets.read),
 }
-_ANY_EDGE_LIST = _Reader(edge_list.read, "columns threshold mutual")
+_ANY_EDGE_LIST = _Reader(edge_list.read, "columns threshold mutual edge_weights")
 _WRITERS = {
     "dimacs": _Writer(dimacs_ascii.encode, ".clq .wclq .col .mis .dimacs", 1, _always),
     "dimacs-binary": _Writer(dimacs_binary.encode, ".b", 1, _always),
@@ -129,7 +137,31 @@ def read(
         >>> cliquegpu.read(io.BytesIO(b"p edge 3 2\ne 1 2\ne 2 3\n"))
         <Graph: 3 vertices, 2 edges>
     """
-    return read_as(file, format, charset, Choices.checked(columns, threshold, labels))
+    choices = Choices.checked(columns, threshold, labels)
+    graph = read_as(file, format, charset, choices)
+    if not (isinstance(file, str | os.PathLike) and (path := Path(file).absolute()).is_file()):
+        return graph
+    again = functools.partial(_read_values, path, _version_of(path), format, charset, choices)
+    return with_source_of_values(graph, again)
+
+
+def _read_values(
+    path: Path,
+    version: tuple[int, int],
+    format: str | None,
+    charset: str | None,
+    choices: Choices,
+    name: str,
+) -> EdgeWeights:
+    if _version_of(path) != version:
+        raise InputError(f"{path}: has changed since it was read; read it again")
+    return edge_weights_of(
+        read_as(path, format, charset, choices._replace(edge_weights=name)), name
+    )
+
+
+def _version_of(path: Path) -> tuple[int, int]:
+    return (status := path.stat()).st_size, status.st_mtime_ns
 
 
 def read_as(
@@ -160,10 +192,12 @@ def format_of(source: Source, named: str | None) -> str | None:
     has_points = source.choices.within is not None
     format = format if format or has_points else detect(source)
     honoured = "columns labels" if has_points else _reader(format).choices
-    for choice in ("columns", "threshold", "labels", "mutual"):
+    for choice in ("columns", "threshold", "labels", "mutual", "edge_weights"):
         if getattr(source.choices, choice) not in (None, False) and choice not in honoured:
             kind = "points" if has_points else f"its format, {format or 'edges'}"
-            raise OptionError(f"{source.name}: the option {choice} does not apply to {kind}")
+            raise OptionError(
+                f"{source.name}: the option {choice.replace('_', '-')} does not apply to {kind}"
+            )
     return format
 
 
@@ -175,18 +209,21 @@ def read_source(source: Source, format: str | None) -> Graph:
     source.note_labels(graph.labels)
     if choices.vertices is None:
         return graph
-    return with_vertices(graph, choices.vertices, needs_weights=not choices.skips_weights)
+    return with_vertices(graph, choices.vertices, choices)
 
 
 def _reader(format: str | None) -> _Reader:
     return _READERS[format] if format else _ANY_EDGE_LIST
 
 
-def load_graph(graph: object, weights: WeightChoice) -> Graph:
-    """From a path or an object, with what those `weights` need of it."""
+def load_graph(graph: object, weights: WeightChoice, edge_weights: object = None) -> Graph:
+    """From a path or an object, with what those weights need of it."""
+    choices = Choices(
+        skips_weights=not uses_own_weights(weights), edge_weights=name_to_read(edge_weights)
+    )
     if isinstance(graph, str | os.PathLike):
-        return read_as(graph, None, None, Choices(skips_weights=not uses_own_weights(weights)))
-    return as_graph(graph, weights)
+        return read_as(graph, None, None, choices)
+    return as_graph(graph, weights, choices.values)
 
 
 def write(graph: object, path: str | os.PathLike[str], *, format: str | None = None) -> None:

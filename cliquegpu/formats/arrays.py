@@ -49,7 +49,7 @@ def _read_npy(source: Source) -> Graph:
             width,
             dtype,
             lambda rows: _take(source, dtype, len(range(height)[rows]) * width).reshape(-1, width),
-            source.choices.threshold,
+            source.choices.values,
         )
     return _of_table(
         source,
@@ -98,9 +98,11 @@ def _check_table(source: Source, shape: tuple[int, ...], dtype: np.dtype[Any]) -
 
 
 def _of_table(source: Source, table: NDArray[Any], vertices: range | None = None) -> Graph:
-    (height, width), (chosen, threshold, *_) = table.shape, source.choices
+    (height, width), chosen = table.shape, source.choices.columns
     if height == width and not chosen and (height > 3 or not could_be_edges(table)):
-        return matrices.of_rows(source.name, width, table.dtype, table.__getitem__, threshold)
+        return matrices.of_rows(
+            source.name, width, table.dtype, table.__getitem__, source.choices.values
+        )
     if chosen is None:
         if table.shape.count(2) != 1:
             raise InputError(
@@ -137,7 +139,7 @@ def _read_npz(source: Source) -> Graph:
                 )
             if "format" in arrays or graphs[0] in stems:
                 matrix = _load_sparse(source, arrays, "" if "format" in arrays else graphs[0])
-                return matrices.of_sparse(source.name, matrix, source.choices.threshold)
+                return matrices.of_sparse(source.name, matrix, source.choices.values)
             source.note(f"read the array {graphs[0]!r}")
             table = arrays[graphs[0]]
             counts = [int(arrays["num_nodes"].item())] if "num_nodes" in arrays else []

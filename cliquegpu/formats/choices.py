@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from cliquegpu.graph.points import METRICS, checked_radius
 from cliquegpu.graph.threshold import Threshold
+from cliquegpu.graph.value_use import ValueUse
 from cliquegpu.system.errors import OptionError, check_choice, check_integer
 
 
@@ -23,6 +24,11 @@ class Choices(NamedTuple):
     metric: str | None = None
     vertices: str | None = None
     """A file that names more of them."""
+    edge_weights: str | None = None
+
+    @property
+    def values(self) -> ValueUse:
+        return ValueUse(self.threshold, self.edge_weights)
 
     @classmethod
     def checked(

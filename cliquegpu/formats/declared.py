@@ -13,11 +13,12 @@ from cliquegpu.graph.edge_set import (
     note_edge_values,
     require_room_for_edges,
 )
+from cliquegpu.graph.edge_weights import as_values
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.numbering import Numbering
 from cliquegpu.graph.tables.edge_rows import note_threshold
-from cliquegpu.graph.tables.spelling import THOUSANDS, as_value
+from cliquegpu.graph.tables.spelling import THOUSANDS, exact_value
 from cliquegpu.graph.weight_values import own_weights
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
@@ -32,6 +33,9 @@ class Declared:
         self._source, self._met, self._ends = source, Numbering(), array("q")
         self._nodes: dict[str, dict[str, str]] = {}
         self._has_edge_values, self._dropped = False, 0
+        self._use, self._weights = source.choices.values, list[float]()
+        name = self._use.name or "weight"
+        self.value_name = "weight" if name.lower() == "weight" else name
         self.defaults: dict[str, str] = {}
         self.default_edge_value: str | None = None
         self.is_directed = self.has_more_graphs = False
@@ -47,20 +51,24 @@ class Declared:
         return None
 
     def add_edge(self, source: str | None, target: str | None, value: str | None) -> str | None:
+        """`value` is that of the attribute `value_name`."""
         if source is None or target is None:
             return "an edge lacks its source or its target"
-        ends, threshold = (self._met[source], self._met[target]), self._source.choices.threshold
-        if threshold is None:
+        ends, use = (self._met[source], self._met[target]), self._use
+        if not use.is_needed:
             self._has_edge_values |= value is not None
         elif (value := self.default_edge_value if value is None else value) is None:
-            return "an edge has no weight to compare with the threshold"
-        elif (number := as_value(value)) is None:
-            return f"an edge's weight must be a number, not {quote(value)}"
+            pair = f"{quote(source)} and {quote(target)}"
+            return f"an edge has no {self.value_name} {use.purpose}: that between {pair}"
+        elif (number := exact_value(value)) is None:
+            return f"an edge's {self.value_name} must be a number, not {quote(value)}"
         elif THOUSANDS.fullmatch(value):
             return f"the comma in the weight {quote(value)} could mark decimals or thousands"
-        elif not threshold.admits(number):
+        elif use.threshold and not use.threshold.admits(number):
             self._dropped += 1
             return None
+        elif use.weights:
+            self._weights.append(number)
         self._ends.extend(ends)
         if not len(self._ends) % (1 << 23):
             require_room_for_edges(self._source.name, len(self._ends) // 2)
@@ -75,7 +83,10 @@ class Declared:
                 raise InputError(f"{name}: an edge names {quote(str(end))}, which is no node's id")
         edges = EdgeSet(name, len(places))
         order = np.array([places[str(end)] for end in self._met], np.int64)
-        edges.add(order[np.frombuffer(self._ends, np.int64)].reshape(-1, 2).T)
+        edges.add(
+            order[np.frombuffer(self._ends, np.int64)].reshape(-1, 2).T,
+            self._use.kept(as_values(self._weights)),
+        )
         keys = {key for node in self._nodes.values() for key in node} | set(self.defaults)
         names = self._names(label_attributes, keys)
         labels = as_numbers(names) or names
@@ -86,9 +97,9 @@ class Declared:
             note_directions(name)
         if self._has_edge_values:
             note_edge_values(name)
-        if (threshold := source.choices.threshold) is not None:
+        if self._use.threshold:
             edges.holds_similarities, kept = True, len(self._ends) // 2
-            note_threshold(name, threshold, kept, kept + self._dropped)
+            note_threshold(name, self._use, kept, kept + self._dropped)
         if self.has_more_graphs:
             source.note("has several graphs; read only the first")
         own = [] if source.choices.skips_weights else attributes.get("weight", [])

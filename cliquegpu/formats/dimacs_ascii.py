@@ -14,6 +14,7 @@ from cliquegpu.formats.dimacs_lines import Body, encode_preamble, find_header
 from cliquegpu.formats.edge_text import edge_lines, numbers_from_one
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import Source, split_lines
+from cliquegpu.graph.edge_weights import as_values
 from cliquegpu.graph.graph import Graph
 
 _log = logging.getLogger(__name__)
@@ -64,14 +65,20 @@ def _take_chunk(body: Body, first_line: int, chunk: bytes) -> int:
     """Read plain edge lines together, and the rest one by one. Returns the edge lines seen."""
     fields = Fields(chunk)
     is_pace = bool(np.count_nonzero(fields.counts == 2) > len(fields.counts) // 2)
-    lines = np.flatnonzero(fields.counts == 3 - is_pace)
+    is_pace &= not body.use.weights
+    has_values = bool(body.use.weights or (fields.counts == 4).sum() > len(fields.counts) // 2)
+    lines = np.flatnonzero(fields.counts == 3 - is_pace + has_values)
     firsts = fields.firsts[lines] - is_pace
     ends = np.stack([fields.as_integers(firsts + 1), fields.as_integers(firsts + 2)]) - 1
     in_range = (ends >= 0) & (ends < body.vertices)
     plain = in_range[0] & in_range[1] & (is_pace or fields.are_letter(firsts, b"e"))
     if not plain.all():
         lines, ends = lines[plain], ends[:, plain]
-    body.edges.add(ends)
+    values = fields.as_exact_reals(firsts[plain] + 3) if has_values else None
+    if has_values and values is None:
+        lines, ends, values = lines[:0], ends[:, :0], np.zeros(0)
+    body.has_edge_values |= has_values and bool(len(lines))
+    body.edges.add(ends, body.use.kept(values))
 
     unread = fields.counts > 0
     unread[lines] = False
@@ -81,7 +88,8 @@ def _take_chunk(body: Body, first_line: int, chunk: bytes) -> int:
         if (words := fields.of_line(line)) and (edge := body.take(first_line + line, words))
     ]
     if other_edges:
-        body.edges.add(np.array(other_edges).T)
+        ones, others, numbers = zip(*other_edges, strict=True)
+        body.edges.add(np.array([ones, others]), body.use.kept(as_values(numbers)))
     return len(lines) + len(other_edges)
 
 

@@ -9,6 +9,7 @@ from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.graph.edge_set import EdgeSet, note_edge_values
 from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.tables.spelling import exact_value
 
 _log = logging.getLogger(__name__)
 
@@ -48,18 +49,23 @@ class Body:
         self.promised_edges = source.integer(line, fields[3], "the edge count")
         self.edges = EdgeSet(source.name, self.vertices)
         self._weights = WeightTable(source, self.vertices)
-        self._has_edge_values = self._has_geometry = False
+        self.has_edge_values = self._has_geometry = False
+        self.use = source.choices.values
+        self.use.require_no_name(source.name)
         self._v_lines: list[tuple[int, list[str]]] = []
 
-    def take(self, line: int, fields: list[str]) -> tuple[int, int] | None:
-        """Handle one line. Returns its edge, counted from 0, if it has one."""
+    def take(self, line: int, fields: list[str]) -> tuple[int, int, float | None] | None:
+        """Handle one line. Returns its edge, counted from 0 and with any value, if it has one."""
         if fields[0].isdigit() and len(fields) <= 2:
             fields = ["e", *fields]
         source, kind = self.source, fields[0].lower()
         if kind == "e" and (len(fields) == 3 or (len(fields) == 4 and _is_number(fields[3]))):
-            self._has_edge_values |= len(fields) == 4
+            self.has_edge_values |= len(fields) == 4
             one, other = (source.vertex(line, field, self.vertices) for field in fields[1:3])
-            return one - 1, other - 1
+            if self.use.weights and len(fields) < 4:
+                found = quote(" ".join(fields))
+                raise source.error(line, f"expected a value {self.use.purpose} in {found}")
+            return one - 1, other - 1, exact_value(fields[-1])
         if kind == "n" and len(fields) == 3:
             self._add_weight(line, fields)
         elif kind == "v":
@@ -84,8 +90,9 @@ class Body:
             adjacency,
             self._weights.to_array() if weighted else None,
             is_looped=self.edges.is_looped,
+            edge_weights=self.edges.weights(),
         )
-        if self._has_edge_values:
+        if self.has_edge_values and not self.use.weights:
             note_edge_values(name)
         if 0 < weighted < self.vertices:
             _log.warning(

@@ -70,6 +70,11 @@ class Fields:
             return None
         return values if np.isfinite(values).all() else None
 
+    def as_exact_reals(self, fields: NDArray[np.intp]) -> NDArray[np.float64] | None:
+        """Also None if one is so large that it might be a whole number with too many digits."""
+        values = self.as_reals(fields)
+        return values if values is not None and abs(values).max() < 2**53 else None
+
     def count_zeros(self, fields: NDArray[np.intp]) -> int:
         ends = self._ends.take(fields)
         fields = fields[self._text.take(ends - 1) == ord("0")]

@@ -46,9 +46,12 @@ class _Reader(XmlReader):
         if tag == "default" and "title" in self.open[-1].values:
             if self.open[-2].attributes.get("class", "node") == "node":
                 self.graph.defaults[self.open[-1].values["title"]] = self.text.strip()
+            elif self.open[-1].values["title"] == self.graph.value_name != "weight":
+                self.graph.default_edge_value = self.text.strip()
         elif tag == "edge":
             self.graph.is_directed |= attributes.get("type") == "directed"
-            weight = attributes.get("weight", values.get("weight"))
-            self.graph.default_edge_value = "1"
+            weight = values.get(self.graph.value_name)
+            if self.graph.value_name == "weight":
+                weight, self.graph.default_edge_value = attributes.get("weight", weight), "1"
             return self.graph.add_edge(attributes.get("source"), attributes.get("target"), weight)
         return None

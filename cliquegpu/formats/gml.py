@@ -66,7 +66,8 @@ def _declare(graph: Declared, kind: str, values: dict[str, str]) -> str | None:
     if kind == "node":
         return graph.add_node(values.get("id"), values)
     if kind == "edge":
-        value = values.get("weight", values.get("value"))
+        name = graph.value_name.lower()
+        value = values.get(name, values.get("value") if name == "weight" else None)
         return graph.add_edge(values.get("source"), values.get("target"), value)
     return None
 

@@ -50,11 +50,11 @@ class _Reader(XmlReader):
             name, owner = self._key_names[key_attributes.get("id", "")], key_attributes.get("for")
             if owner in ("node", "all", None):
                 self.graph.defaults[name] = self.text.strip()
-            if owner in ("edge", "all", None) and name == "weight":
+            if owner in ("edge", "all", None) and name == self.graph.value_name:
                 self.graph.default_edge_value = self.text.strip()
         elif tag == "edge" and self.open[-1].tag == "graph":
             self.graph.is_directed |= attributes.get("directed") == "true"
-            weight = values.get("weight")
+            weight = values.get(self.graph.value_name)
             return self.graph.add_edge(attributes.get("source"), attributes.get("target"), weight)
         return None
 

@@ -74,6 +74,10 @@ def _read_nodes_and_links(source: Source, data: Record, links: Any, is_cytoscape
         chosen = source.choices.columns or ()
         table, places, value = select(source.name, Table.of_records(links), chosen, WAY_OUT)
         keys = [(table.header or [])[at] for at in places + value[: len(chosen) > 2]]
+    if name := source.choices.values.name:
+        if keys[2:] not in ([], [name]):
+            raise OptionError(f"{source.name}: --columns and --edge-weights name different values")
+        keys[2:] = [name]
     ends = [[_text(_id_in(link.get(key))) for key in keys[:2]] for link in links]
     ids, by_place = _ids(source, nodes, {end for pair in ends for end in pair}, "links" in data)
     graph.is_directed = data.get("directed") is True

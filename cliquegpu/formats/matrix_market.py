@@ -29,7 +29,9 @@ def read(source: Source) -> Graph:
         header_line = source.sample.text.count("\n", 0, commented.start()) + 1
         sizes, lacks_a_size = [int(size) for size in commented.groups()], False
         source.note(f"line {header_line}: read the sizes from this comment")
-    threshold = source.choices.threshold
+    (use := source.choices.values).require_no_name(source.name)
+    if use.weights and "complex" in words:
+        raise source.error(1, "complex values cannot be edge weights")
     vertices, is_array = sizes[0], "array" in words
     if (len(sizes) == 3 or is_array) and sizes[1] != vertices:
         raise source.error(header_line, f"the matrix must be square, not {vertices} by {sizes[1]}")
@@ -52,24 +54,23 @@ def read(source: Source) -> Graph:
             ends, values = _entries(source, first, chunk, vertices)
         found += len(values)
         has_values |= has_edge_values(values)
-        edges.add(ends[:, values != 0 if threshold is None else threshold.admits(values)])
-        if threshold is not None and "skew-symmetric" in words:
-            edges.add(ends[:, threshold.admits(-values)])
+        for half in (values, -values)[: 1 + (use.is_needed and "skew-symmetric" in words)]:
+            edges.add(ends[:, (is_edge := use.are_edges(half))], use.kept(half, is_edge))
         source.check_repeats(first, found, promised, vertices)
 
     if lacks_a_size and found != promised:
         raise source.error(header_line, "expected the sizes, 'ROWS COLUMNS ENTRIES'")
-    edges.set_apart_diagonal(threshold)
+    edges.set_apart_diagonal(use.threshold)
     graph = graph_of(edges)
     if found < promised:
         source.note_cut_off(found, promised, "entries")
     elif found > promised:
         source.note(f"promises {promised} entries and has {found}; read them all")
     if is_general and edges.others != 2 * graph.edge_count:
-        if is_array and threshold:
-            threshold.require_symmetry(source.name)
+        if is_array and use.threshold:
+            use.threshold.require_symmetry(source.name)
         note_directions(source.name)
-    if has_values and threshold is None:
+    if has_values and not use.is_needed:
         note_edge_values(source.name)
     return graph
 
@@ -97,9 +98,11 @@ def _entries(
         for word in words[:2]:
             source.vertex(first + line, word, vertices)
         raise source.error(first + line, f"expected 'ROW COLUMN', found {quote(' '.join(words))}")
-    has_values = bool((counts > 2).any())
-    if not has_values and source.choices.threshold is not None and len(lines):
-        raise source.error(first, "its entries have no values to compare with the threshold")
+    has_values, use = bool((counts > 2).any()), source.choices.values
+    if not has_values and use.is_needed and len(lines):
+        raise source.error(first, f"its entries have no values {use.purpose}")
+    for line in lines[counts != 3][:1].tolist() if use.weights else ():
+        raise source.error(first + line, f"expected one value {use.purpose}")
     return ends, _values(source, first, chunk, 2) if has_values else np.ones(len(lines))
 
 

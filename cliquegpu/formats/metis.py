@@ -128,7 +128,11 @@ def read(source: Source) -> Graph:
     is_short = ends.shape[1] + loops < 2 * header.edges
     if is_short and source.ends_mid_line:  # a cut within a line could turn one edge into another
         ends = ends[:, :-1]
-    edges.add(ends)
+    (use := source.choices.values).require_no_name(source.name)
+    if use.weights and not header.has_edge_weights and ends.size:
+        raise source.error(header.line, f"its format code promises no values {use.purpose}")
+    weights = rows.numbers[1:][_are_neighbours(header, rows)[:-1]] if use.weights else None
+    edges.add(ends, use.kept(weights, slice(ends.shape[1])))
     graph = graph_of(
         edges, _weights(source, header, rows), range(first_vertex, first_vertex + vertices)
     )
@@ -142,7 +146,7 @@ def read(source: Source) -> Graph:
         )
     elif not 0 <= header.edges - graph.edge_count <= loops:
         source.note(f"promises {header.edges} edges and has {graph.edge_count}; read them all")
-    if header.has_edge_weights:
+    if header.has_edge_weights and not use.weights:
         note_edge_values(source.name)
     return graph
 
@@ -196,14 +200,18 @@ def _entries(source: Source, header: _Header, rows: _Rows, first_vertex: int) ->
     lead, stride, counts = header.sizes + header.weights, 1 + header.has_edge_weights, rows.counts
     for row in np.flatnonzero((counts < lead) | ((counts - lead) % stride > 0))[:1]:
         raise source.error(rows.lines[row], "the row lacks a weight that the format code promises")
-    places = np.arange(len(rows.numbers)) - (counts.cumsum() - counts + lead).repeat(counts)
-    is_neighbour = (places >= 0) & (places % stride == 0)
     ends = np.stack([np.arange(len(counts)).repeat(counts), rows.numbers - first_vertex])[
-        :, is_neighbour
+        :, _are_neighbours(header, rows)
     ]
     for row, vertex in ends[:, (ends[1] < 0) | (ends[1] >= header.vertices)].T[:1]:
         source.vertex(rows.lines[row], str(vertex + 1), header.vertices)
     return ends
+
+
+def _are_neighbours(header: _Header, rows: _Rows) -> NDArray[np.bool_]:
+    firsts = rows.counts.cumsum() - rows.counts + header.sizes + header.weights
+    places = np.arange(len(rows.numbers)) - firsts.repeat(rows.counts)
+    return np.asarray((places >= 0) & (places % (1 + header.has_edge_weights) == 0))
 
 
 def _weights(source: Source, header: _Header, rows: _Rows) -> _Numbers | NDArray[np.float64] | None:

@@ -52,7 +52,8 @@ class _Network:
         self._source, self._edges = source, EdgeSet(source.name, vertices)
         self._section, self._matrix_rows, self._line = "*vertices", 0, 1
         self._labels: dict[int, str] = {}
-        self._ends = array("q")
+        self._ends, self._values, self._use = array("q"), array("d"), source.choices.values
+        self._use.require_no_name(source.name)
         self._is_directed = self._has_values = False
 
     def take(self, line: int, text: str) -> None:
@@ -77,6 +78,10 @@ class _Network:
             raise self._source.error(line, f"expected the two ends of an edge in {quote(text)}")
         else:
             value = as_number(fields[2]) if fields[2:] and is_number(fields[2]) else None
+            if value is None and fields[2:] and self._use.weights:
+                raise self._source.error(
+                    line, f"expected a number {self._use.purpose} in {quote(text)}"
+                )
             self._add(self._vertex(fields[0]), self._vertex(fields[1]), value)
 
     def finish(self) -> Graph:
@@ -91,7 +96,7 @@ class _Network:
                 self._source.note("some of its labels are equal, so vertices go by their numbers")
         if self._is_directed:
             note_directions(self._source.name)
-        if self._has_values and self._source.choices.threshold is None:
+        if self._has_values and not self._use.is_needed:
             note_edge_values(self._source.name)
         return graph_of(self._edges, labels=labels)
 
@@ -100,17 +105,20 @@ class _Network:
 
     def _add(self, one: int, other: int, value: float | None) -> None:
         """An edge without a value has 1, as in Pajek itself."""
-        threshold = self._source.choices.threshold
+        threshold = self._use.threshold
         self._is_directed |= self._section.startswith("*arcs")
         self._has_values |= value not in (None, 1)
         if threshold is None or threshold.admits(1 if value is None else value):
             self._ends.extend((one, other))
+            self._values.append(1 if value is None else value)
         if len(self._ends) > 1 << 20:
             self._flush()
 
     def _flush(self) -> None:
-        self._edges.add(np.array(self._ends, np.int64).reshape(-1, 2).T)
-        del self._ends[:]
+        self._edges.add(
+            np.array(self._ends, np.int64).reshape(-1, 2).T, self._use.kept(np.array(self._values))
+        )
+        del self._ends[:], self._values[:]
 
     def _take_matrix_row(self, fields: list[str]) -> None:
         values = [as_number(field) if is_number(field) else math.nan for field in fields]
@@ -118,7 +126,7 @@ class _Network:
         if len(values) != vertices or self._matrix_rows == vertices or np.isnan(values).any():
             raise self._source.error(self._line, f"expected {vertices} rows of as many numbers")
         for other, value in enumerate(values):
-            if value or self._source.choices.threshold is not None:
+            if value or self._use.threshold:
                 self._add(self._matrix_rows, other, value)
         self._matrix_rows += 1
         self._edges.holds_similarities = True

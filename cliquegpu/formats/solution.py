@@ -23,6 +23,7 @@ _JSON_TYPES: dict[str, list[type]] = {
     "size": [int],
     "weight": [int, float],
     "complement": [bool],
+    "edge_weighted": [bool],
     "cover_weight": [int, float, type(None)],
 }
 
@@ -40,6 +41,7 @@ class Solution:
     vertex_count: int | None = None
     words: list[str] | None = None
     """Those of a plain file. Only the graph can tell if they are vertices, or a flag for each."""
+    is_edge_weighted: bool = False
 
 
 def to_json(result: Mapping[str, Any]) -> str:
@@ -75,6 +77,7 @@ def write_solution(
         lines = [
             f"c cliquegpu format_version {FORMAT_VERSION}",
             f"c cliquegpu complement {int(result['complement'])}",
+            *["c cliquegpu edge_weighted 1"] * result["edge_weighted"],
             f"c {result['algorithm']}, seed {result['seed']}, {result['walkers']} walkers, "
             f"{result['steps']} steps, weight {result['weight']}",
             f"s cqu {result['size']}",
@@ -118,6 +121,8 @@ def _parse_dimacs(source: Source, text: bytes) -> Solution:
                 solution.first_vertex = 1
             case ["c", "cliquegpu", "complement", flag]:
                 solution.complement = flag == "1"
+            case ["c", "cliquegpu", "edge_weighted", flag]:
+                solution.is_edge_weighted = flag == "1"
             case ["c", "cliquegpu", "vertex_cover", flag]:
                 solution.is_cover = flag == "1"
             case ["s", "vc", count, size] if claimed_size is None:
@@ -178,6 +183,7 @@ def _parse_json(source: Source, text: bytes) -> Solution:
     solution = Solution(
         source.name, clique, 1, record.get("weight"), record.get("complement", False)
     )
+    solution.is_edge_weighted = record.get("edge_weighted", False)
     _check_size(source, record.get("size", len(clique)), solution)
     return solution
 

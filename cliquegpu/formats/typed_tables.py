@@ -43,7 +43,7 @@ def read_table(source: Source, table: Table) -> Graph:
         source.note("read as an adjacency matrix")
         names = [*map(as_text, found[1])]
         labels = as_numbers(names) or names
-        return matrices.of_labelled(source.name, found[0], labels, source.choices.threshold)
+        return matrices.of_labelled(source.name, found[0], labels, source.choices.values)
     return read_edges(source, table, source.choices.columns or ())
 
 
@@ -51,9 +51,7 @@ def read_edges(
     source: Source, table: Table, chosen: tuple[int | str, ...], vertices: range | None = None
 ) -> Graph:
     doubts = Doubts(source.name, None if chosen else "--columns A,B")
-    rows = EdgeRows(
-        source.name, source.choices.threshold, doubts=doubts, mutual=source.choices.mutual
-    )
+    rows = EdgeRows(source.name, source.choices.values, doubts=doubts, mutual=source.choices.mutual)
     add_table(rows, table, chosen, WAY_OUT)
     edges, labels = rows.finish(vertices)
     return graph_of(edges, labels=labels)

@@ -4,17 +4,18 @@ import os
 
 import numpy as np
 
+from cliquegpu.formats.choices import Choices
 from cliquegpu.formats.source import Source, open_source, quote
 from cliquegpu.formats.tables.cells import Cells, Row, from_cells, trimmed
 from cliquegpu.graph.edge_set import EdgeSet
-from cliquegpu.graph.graph import Graph, attributes_of, edge_blocks, looped_in
+from cliquegpu.graph.graph import Graph, attributes_of, edge_blocks, edge_weights_of, looped_in
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.tables import column_names
 from cliquegpu.graph.tables.spelling import is_number
 from cliquegpu.system.errors import InputError
 
 
-def with_vertices(graph: Graph, path: str | os.PathLike[str], needs_weights: bool) -> Graph:
+def with_vertices(graph: Graph, path: str | os.PathLike[str], choices: Choices) -> Graph:
     """Numbers that were sorted stay sorted. Otherwise the new vertices come last."""
     known = dict.fromkeys(map(str, graph.labels))
     with open_source(path) as source:
@@ -23,21 +24,31 @@ def with_vertices(graph: Graph, path: str | os.PathLike[str], needs_weights: boo
     source.note(f"added {len(added)} vertices that have no edge{example}")
     if not added:
         return graph
-    if graph.weights is not None and needs_weights:
+    if graph.weights is not None and not choices.skips_weights:
         raise InputError(f"{source.name}: the vertices that it adds lack weights; pass --weights")
     texts, count = [*known, *added], graph.vertex_count
     labels = [*(as_numbers(texts) or texts)]
     is_sorted = isinstance(labels[0], int) and labels[:count] == sorted(labels[:count])
     order = sorted(range(len(labels)), key=labels.__getitem__) if is_sorted else range(len(labels))
     places, edges = np.argsort(order), EdgeSet(source.name, len(labels))
-    for ends in edge_blocks(graph):
+    if choices.edge_weights:
+        weights = edge_weights_of(graph, choices.edge_weights)
+        edges.add(places[np.stack([weights.owners, weights.lists.neighbours])], weights.values)
+    for ends in () if choices.edge_weights else edge_blocks(graph):
         edges.add(places[ends])
     edges.is_looped[places[looped_in(graph)]] = True
     attributes = {
         key: [values[at] if at < count else None for at in order]
         for key, values in attributes_of(graph).items()
     }
-    return Graph(edges.finish(), None, [labels[at] for at in order], attributes, edges.is_looped)
+    return Graph(
+        edges.finish(),
+        None,
+        [labels[at] for at in order],
+        attributes,
+        edges.is_looped,
+        edges.weights(),
+    )
 
 
 def _names_in(source: Source, known: dict[str, None]) -> list[str]:

@@ -44,6 +44,10 @@ class Lists(NamedTuple):
     def of(self, vertex: int) -> NDArray[np.int32]:
         return self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]
 
+    def equals(self, other: "Lists") -> bool:
+        is_aligned = np.array_equal(self.starts, other.starts)
+        return is_aligned and np.array_equal(self.neighbours, other.neighbours)
+
     def blocks(self) -> Iterator[tuple[slice, NDArray[np.int32]]]:
         """Runs of vertices, each with all its entries, which are few enough for the cache."""
         cuts = self.starts.searchsorted(np.arange(0, len(self.neighbours), _BLOCK_ENTRIES)).tolist()
@@ -75,10 +79,15 @@ class Lists(NamedTuple):
 
     def entries(self, vertices: NDArray[np.int64]) -> Ends:
         """Every entry in the lists of `vertices`: its owner's place among them, and itself."""
+        owners, places = self.entry_places(vertices)
+        return np.stack([owners, self.neighbours[places]])
+
+    def entry_places(self, vertices: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Like `entries`, but with each entry's place in `neighbours`."""
         firsts = self.starts[vertices]
         counts = self.starts[vertices + 1] - firsts
         places = np.arange(counts.sum()) + (firsts - counts.cumsum() + counts).repeat(counts)
-        return np.stack([np.arange(len(vertices)).repeat(counts), self.neighbours[places]])
+        return np.arange(len(vertices)).repeat(counts), places
 
     def among(self, vertices: NDArray[np.int64]) -> Ends:
         """The entries between `vertices`, which are sorted, by their places there."""

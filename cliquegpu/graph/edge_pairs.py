@@ -2,18 +2,20 @@
 
 import itertools
 import numbers
-from collections.abc import Hashable, ItemsView, Iterable, Mapping, Sized
-from typing import Any
+from collections.abc import Hashable, ItemsView, Iterable, Mapping, Sequence, Sized
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.graph.edge_weights import EdgeWeights
 from cliquegpu.graph.tables import edge_table
 from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.matrix_table import could_be_edges, matrix_in
 from cliquegpu.graph.tables.name_checks import Doubts
 from cliquegpu.graph.tables.spelling import is_missing
 from cliquegpu.graph.tables.table import Table, is_frame, objects, type_names
+from cliquegpu.graph.value_use import IGNORED, ValueUse
 from cliquegpu.system.errors import InputError
 
 NAME = "the graph"
@@ -23,7 +25,27 @@ _AS_PAIRS = "passing the pairs alone, as in zip(sources, targets),"
 _TRANSPOSED = "they could be two edges with values, or three sources above three targets"
 
 
-def collect_edges(edges: Any, mutual: bool) -> EdgeRows:
+class KeptTable(NamedTuple):
+    """A copy of a table that has more than the ends."""
+
+    table: Table
+    ends: list[int]
+    mutual: bool
+    doubts: Doubts | None
+
+    def rows(self, use: ValueUse) -> EdgeRows:
+        rows = EdgeRows(NAME, use, is_text=False, mutual=self.mutual, doubts=self.doubts)
+        edge_table.add_table(rows, self.table, self.ends, "pass only the two columns of the ends")
+        return rows
+
+    def weights(self, labels: Sequence[Hashable], name: str) -> EdgeWeights | None:
+        return self.rows(ValueUse(weights=name)).finish(labels).found.weights(labels)
+
+
+Collected: TypeAlias = tuple[EdgeRows, KeptTable | None]
+
+
+def collect_edges(edges: Any, mutual: bool) -> Collected:
     if is_frame(edges):
         return _of_named_columns(Table.of_frame(edges), mutual)
     if not EDGE_VIEWS.isdisjoint(type_names(edges)):
@@ -84,7 +106,7 @@ def _copy(edge: Any, place: int) -> Any:
     return tuple(edge.tolist() if hasattr(edge, "tolist") else edge)
 
 
-def _of_rows(rows: list[Any], mutual: bool) -> EdgeRows:
+def _of_rows(rows: list[Any], mutual: bool) -> Collected:
     if (kinds := set(map(type, rows))) == {dict}:
         return _of_named_columns(Table.of_records(rows), mutual)
     if dict in kinds:
@@ -92,7 +114,7 @@ def _of_rows(rows: list[Any], mutual: bool) -> EdgeRows:
     if (widths := set(map(len, rows))) <= {2}:
         collected = EdgeRows(NAME, is_text=False, mutual=mutual)
         collected.add_names(list(itertools.chain.from_iterable(rows)))
-        return collected
+        return collected, None
     if len(rows) == 2 and len(widths) == 1 and _are_sources_and_targets(rows):
         return _of_table(Table(None, [*map(objects, rows)]), mutual)
     if max(widths) > 3 and len(widths) > 1:
@@ -138,7 +160,7 @@ def _are_whole(array: NDArray[Any]) -> bool:
     return bool(is_exact and (array % 1 == 0).all())
 
 
-def _of_named_columns(table: Table, mutual: bool) -> EdgeRows:
+def _of_named_columns(table: Table, mutual: bool) -> Collected:
     if len(table.columns) > 2 and (found := matrix_in(table)) and found[0].dtype != object:
         raise InputError("the table looks like an adjacency matrix; pass that to solve")
     names = [str(name).lower() for name in table.header or ()]
@@ -152,14 +174,15 @@ def _of_table(
     mutual: bool,
     ends: list[int] | None = None,
     doubts: Doubts | None = None,
-) -> EdgeRows:
+) -> Collected:
     """Two columns are the ends, and so are the first two of triples that end in values."""
     is_triples = len(table.columns) == 3 and table.header is None
     if not ends and (len(table.columns) == 2 or (is_triples and _are_values(table.columns[2]))):
         ends = [0, 1]
-    rows = EdgeRows(NAME, is_text=False, mutual=mutual, doubts=doubts)
-    edge_table.add_table(rows, table, ends or [], "pass only the two columns of the ends")
-    return rows
+    if has_values := len(table.columns) > 2:
+        table = Table(table.header, [column.copy() for column in table.columns])
+    kept = KeptTable(table, ends or [], mutual, doubts)
+    return kept.rows(IGNORED), kept if has_values else None
 
 
 def _are_values(column: NDArray[Any]) -> bool:

@@ -1,6 +1,7 @@
 """Collects edges, into whichever of a matrix and lists is smaller."""
 
 import logging
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
+from cliquegpu.graph.edge_weights import EdgeWeights, Values
 from cliquegpu.graph.threshold import Threshold
 from cliquegpu.system.machine import require_memory
 
@@ -30,13 +32,16 @@ class EdgeSet:
         self._blocks: list[Ends] = []
         self._packed_rows: list[tuple[slice, bitmatrix.Bytes]] = []
         self._has_packed_rows = False
+        self._weighted: list[tuple[Ends, Values]] = []
         self.is_looped = np.zeros(vertices, bool)
         self.holds_similarities = False
         """Whether the edges came as a matrix, or as pairs with values."""
         self.loops = self.others = 0
         """How many of each `add` was given, with repeats."""
 
-    def add(self, ends: Ends) -> None:
+    def add(self, ends: Ends, weights: Values | None = None) -> None:
+        if weights is not None:
+            self._weighted.append((ends, weights))
         if loops := int(np.count_nonzero(is_loop := ends[0] == ends[1])):
             self.is_looped[ends[0, is_loop]] = True
             ends = ends[:, ~is_loop]
@@ -79,6 +84,10 @@ class EdgeSet:
         if self._has_packed_rows:
             bitmatrix.symmetrise(self._matrix)
         return self._matrix
+
+    def weights(self, labels: Sequence[Hashable] | None = None) -> EdgeWeights | None:
+        labels = range(1, self.vertices + 1) if labels is None else labels
+        return EdgeWeights.collected(self._name, labels, self._weighted) if self._weighted else None
 
     def _count(self, edges: int) -> None:
         before, self.others = self.others, self.others + edges
@@ -124,4 +133,6 @@ def has_edge_values(entries: NDArray[Any]) -> bool:
 
 
 def note_edge_values(name: str) -> None:
-    _log.warning("%s: ignored the weights or other values on its edges", name)
+    _log.warning(
+        "%s: ignored the weights or other values on its edges; --edge-weights counts them", name
+    )

@@ -1,6 +1,7 @@
 """The graph."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+import functools
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -10,11 +11,13 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
 from cliquegpu.graph.edge_pairs import collect_edges
 from cliquegpu.graph.edge_set import ALWAYS_A_MATRIX, EdgeSet
+from cliquegpu.graph.edge_weights import EdgeWeights
 from cliquegpu.graph.item_sets import edges_of_sets
 from cliquegpu.graph.labels import checked_labels
 from cliquegpu.graph.points import edges_of_points
 from cliquegpu.graph.threshold import Threshold
 from cliquegpu.graph.weight_values import Weights, to_weights
+from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
 Attributes: TypeAlias = Mapping[str, Sequence[object]]
@@ -37,6 +40,7 @@ class Graph:
         labels: Sequence[Hashable] | None = None,
         attributes: Attributes | None = None,
         is_looped: bitmatrix.Flags | None = None,
+        edge_weights: EdgeWeights | None = None,
     ) -> None:
         if isinstance(adjacency, Lists):
             vertices, entries = adjacency.vertex_count, len(adjacency.neighbours)
@@ -50,6 +54,8 @@ class Graph:
         self._adjacency, self._weights, self._attributes = adjacency, weights, attributes or {}
         self._edge_count = entries // 2
         self._looped = np.flatnonzero(False if is_looped is None else is_looped)
+        self._edge_weights = edge_weights
+        self._read_values: Callable[[str], EdgeWeights | None] | None = None
 
     @staticmethod
     def from_edges(
@@ -65,6 +71,7 @@ class Graph:
             edges: Pairs of any hashable labels, triples that end in a value, or records; an array
                 of shape (m, 2), (m, 3) or (2, m); or a data frame. The ends in a wider table are
                 chosen as in a file. An end that is None or NaN leaves the other a vertex alone.
+                Values are kept for the `edge_weights` of `solve`.
             vertices: All the labels, in order, isolated ones included. By default those in `edges`:
                 sorted if they are all integers, and otherwise as first met.
             weights: Of the vertices: a mapping from labels, or a sequence in their order.
@@ -78,8 +85,12 @@ class Graph:
             >>> cliquegpu.Graph.from_edges([("a", "b"), ("b", "a")], vertices="abc")
             <Graph: 3 vertices, 1 edges>
         """
-        found, labels = collect_edges(edges, bool(mutual)).finish(vertices)
-        return graph_of(found, None if weights is None else to_weights(weights, labels), labels)
+        rows, table = collect_edges(edges, bool(mutual))
+        found, labels = rows.finish(vertices)
+        graph = graph_of(found, None if weights is None else to_weights(weights, labels), labels)
+        return with_source_of_values(
+            graph, table and functools.partial(table.weights, graph.labels)
+        )
 
     @staticmethod
     def from_points(
@@ -192,8 +203,30 @@ def graph_of(
     labels: Sequence[Hashable] | None = None,
     attributes: Attributes | None = None,
 ) -> Graph:
-    graph = Graph(edges.finish(), weights, labels, attributes, edges.is_looped)
+    graph = Graph(
+        edges.finish(), weights, labels, attributes, edges.is_looped, edges.weights(labels)
+    )
     return without_self_similarity(graph) if edges.holds_similarities else graph
+
+
+def with_source_of_values(graph: Graph, read: Callable[[str], EdgeWeights | None] | None) -> Graph:
+    """Few runs want the values of edges, so they are read only once `read` is given their name."""
+    graph._read_values = read
+    return graph
+
+
+def edge_weights_of(graph: Graph, name: str) -> EdgeWeights:
+    """Those that it was read with, if it was. Otherwise it goes back to its source."""
+    if not graph.edge_count:
+        return EdgeWeights.collected("", graph.labels, [])
+    if not (weights := graph._edge_weights or (graph._read_values and graph._read_values(name))):
+        raise InputError(
+            "the graph has kept no values of its edges; give solve the path or the object that "
+            "has them, or give the edge weights as a matrix"
+        )
+    if not (graph._edge_weights or weights.lists.equals(lists_of(graph, False))):
+        raise InputError(f"with the values of {name!r:.60}, the graph's source gives other edges")
+    return weights
 
 
 def without_self_similarity(graph: Graph) -> Graph:

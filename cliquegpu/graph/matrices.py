@@ -17,8 +17,9 @@ from cliquegpu.graph.edge_set import (
     note_loops,
     suits_lists,
 )
+from cliquegpu.graph.edge_weights import EdgeWeights
 from cliquegpu.graph.graph import Graph, graph_of, without_self_similarity
-from cliquegpu.graph.threshold import Threshold
+from cliquegpu.graph.value_use import IGNORED, ValueUse
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
@@ -32,13 +33,14 @@ def of_rows(
     vertices: int,
     dtype: np.dtype[Any],
     read_rows: Callable[[slice], Any],
-    threshold: Threshold | None = None,
+    use: ValueUse = IGNORED,
     labels: Sequence[Hashable] | None = None,
     has_loops: bool = True,
 ) -> Graph:
     """`read_rows` is asked for each block of rows once, in order. The diagonal may be no news."""
     _check_type(name, dtype)
-    bits, has_values = bitmatrix.empty(vertices), False
+    use.require_no_name(name)
+    bits, has_values, threshold, weighted = bitmatrix.empty(vertices), False, use.threshold, []
     is_looped = np.zeros(vertices, bool)
     height = _BLOCK_BYTES // (vertices * dtype.itemsize + 1) + 1
     for rows in (slice(start, start + height) for start in range(0, vertices, height)):
@@ -50,49 +52,57 @@ def of_rows(
             if flags is not block and not _holds_only_ones(block, flags):
                 has_values |= _has_values(name, block)
         bits.view(np.uint8)[rows, : -(-vertices // 8)] = bitmatrix.pack(flags)
+        if use.weights:
+            weighted.append(
+                (np.array(flags.nonzero()) + np.array([[rows.start], [0]]), block[flags])
+            )
         is_looped[rows] = flags[:, rows].diagonal()
     bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
     note_loops(name, has_loops * int(is_looped.sum()))
     if (is_directed := bitmatrix.symmetrise(bits)) and threshold:
         threshold.require_symmetry(name)
-    _note(name, is_directed, has_values)
+    _note(name, is_directed, has_values and not use.weights)
     is_looped &= threshold is None  # which makes it a matrix of similarities
     labels = range(vertices) if labels is None else labels
-    return without_self_similarity(Graph(bits, labels=labels, is_looped=is_looped))
+    weights = EdgeWeights.collected(name, labels, weighted) if weighted else None
+    return without_self_similarity(
+        Graph(bits, labels=labels, is_looped=is_looped, edge_weights=weights)
+    )
 
 
 def of_labelled(
-    name: str, matrix: Any, labels: Sequence[Hashable], threshold: Threshold | None = None
+    name: str, matrix: Any, labels: Sequence[Hashable], use: ValueUse = IGNORED
 ) -> Graph:
     """An entry that is NaN is no edge, as an empty cell of a table is."""
-    has_gaps = threshold is None and matrix.dtype.kind == "f" and np.isnan(matrix).any()
+    has_gaps = use.threshold is None and matrix.dtype.kind == "f" and np.isnan(matrix).any()
     if has_gaps:
         note_missing_entries(name)
 
     def read_rows(rows: slice) -> Any:
         return np.where(np.isnan(matrix[rows]), 0, matrix[rows]) if has_gaps else matrix[rows]
 
-    return of_rows(name, len(matrix), matrix.dtype, read_rows, threshold, labels)
+    return of_rows(name, len(matrix), matrix.dtype, read_rows, use, labels)
 
 
 def note_missing_entries(name: str) -> None:
     _log.warning("%s: took its missing entries, such as NA, for no edge", name)
 
 
-def of_sparse(name: str, matrix: Any, threshold: Threshold | None = None) -> Graph:
+def of_sparse(name: str, matrix: Any, use: ValueUse = IGNORED) -> Graph:
     """With a threshold, only the stored entries can be edges."""
     check_shape(name, matrix.shape)
     _check_type(name, matrix.dtype)
-    if threshold is None and (lists := _ready_lists(name, matrix)):
+    use.require_no_name(name)
+    if not use.is_needed and (lists := _ready_lists(name, matrix)):
         return Graph(lists, labels=range(matrix.shape[0]))
     entries = matrix.tocsr(copy=True)
     entries.sum_duplicates()
-    if threshold is not None:
-        entries.data = threshold.admits(entries.data)
-    found = EdgeSet(name, matrix.shape[0])
-    has_values = _has_values(name, entries.data)
-    found.add(np.array(entries.nonzero()))
-    found.set_apart_diagonal(threshold)
+    entries, found = entries.tocoo(), EdgeSet(name, matrix.shape[0])
+    has_values = not use.is_needed and _has_values(name, entries.data)
+    is_edge = use.are_edges(entries.data)
+    ends = np.stack([entries.row[is_edge], entries.col[is_edge]])
+    found.add(ends, use.kept(entries.data, is_edge))
+    found.set_apart_diagonal(use.threshold)
     graph = graph_of(found, labels=range(matrix.shape[0]))
     _note(name, found.others != 2 * graph.edge_count, has_values)
     return graph

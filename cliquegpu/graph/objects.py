@@ -16,10 +16,13 @@ from cliquegpu.graph.edge_set import (
     note_directions,
     note_edge_values,
 )
+from cliquegpu.graph.edge_weights import Values, as_values
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.numbering import Numbering
 from cliquegpu.graph.tables.matrix_table import could_be_edges, matrix_in
+from cliquegpu.graph.tables.spelling import exact_value
 from cliquegpu.graph.tables.table import Table, is_frame, type_names
+from cliquegpu.graph.value_use import IGNORED, ValueUse
 from cliquegpu.graph.weight_values import WeightChoice, own_weights
 from cliquegpu.system.errors import InputError
 
@@ -39,39 +42,40 @@ class _Network(NamedTuple):
     is_directed: bool
     has_edge_weights: bool
     attribute: Callable[[str], Sequence[object]]
+    edges_with_data: Callable[[], tuple[Ends, Iterable[object]]]
 
 
-def as_graph(given: Any, weights: WeightChoice) -> Graph:
+def as_graph(given: Any, weights: WeightChoice, use: ValueUse = IGNORED) -> Graph:
     """With the one vertex attribute that `weights` can mean, if it has it."""
     if isinstance(given, Graph):
         return given
     types = type_names(given)
     libraries = {name.partition(".")[0] for name in types}
     if "cupy" in libraries and hasattr(given, "get"):
-        return _of_array(given, lambda rows: given[rows].get())
+        return _of_array(given, use, lambda rows: given[rows].get())
     if "cupyx" in libraries and hasattr(given, "get"):
-        return as_graph(given.get(), weights)
+        return as_graph(given.get(), weights, use)
     if isinstance(given, np.ndarray):
         if given.shape in ((2, 2), (3, 3)) and could_be_edges(np.asarray(given), is_array=True):
             raise InputError(f"this {given.shape} array {_MATRIX_OR_EDGES}")
         # Directions are merged, so the matrix may be read in whichever order it is stored.
         matrix = given.T if given.ndim == 2 and given.flags.f_contiguous else given
-        return _of_array(given, lambda rows: np.asarray(_filled(matrix[rows])))
+        return _of_array(given, use, lambda rows: np.asarray(_filled(matrix[rows])))
     if is_frame(given):
-        return _of_table(Table.of_frame(given))
+        return _of_table(Table.of_frame(given), use)
     if hasattr(given, "tocoo"):
-        return matrices.of_sparse(NAME, given)
+        return matrices.of_sparse(NAME, given, use)
     for library, (mark, convert) in _NETWORKS.items():
         if library in libraries and hasattr(given, mark):
-            return _of_network(convert(given), weights)
+            return _of_network(convert(given), weights, use)
     if not EDGE_VIEWS.isdisjoint(types):
         return Graph.from_edges(given)
     if isinstance(given, Mapping) and _ATTRIBUTE_VIEWS.isdisjoint(types):
-        return _of_mapping(given)
+        return _of_mapping(given, use)
     if isinstance(given, list | tuple) and (rows := _matrix_in_lists(given)) is not None:
-        return as_graph(rows, weights)
+        return as_graph(rows, weights, use)
     if hasattr(given, "__array__") and (array := as_array(given)).ndim == 2:
-        return as_graph(array, weights)
+        return as_graph(array, weights, use)
     raise TypeError(
         "expected a Graph, a path, an adjacency matrix, a dict of lists, or a NetworkX, igraph or "
         f"rustworkx graph, not this {type(given).__name__}; "
@@ -79,9 +83,9 @@ def as_graph(given: Any, weights: WeightChoice) -> Graph:
     )
 
 
-def _of_table(table: Table) -> Graph:
+def _of_table(table: Table, use: ValueUse) -> Graph:
     if found := matrix_in(table):
-        return matrices.of_labelled(NAME, *found)
+        return matrices.of_labelled(NAME, *found, use)
     for label, count in Counter(table.row_labels or ()).most_common(1):
         if count > 1:
             raise InputError(f"the table has two rows named {label!r:.60}")
@@ -91,11 +95,12 @@ def _of_table(table: Table) -> Graph:
     )
 
 
-def _of_mapping(given: Mapping[Any, Any]) -> Graph:
+def _of_mapping(given: Mapping[Any, Any], use: ValueUse) -> Graph:
     if table := mappings.table_in(rows := mappings.rows_in(given)):
-        return _of_table(table)
+        return _of_table(table, use)
     pairs, vertices = mappings.pairs_in(rows)
-    (found := EdgeSet(NAME, len(vertices))).add(_ends(vertices, pairs))
+    data = (row[other] if isinstance(row, dict) else None for row in rows.values() for other in row)
+    (found := EdgeSet(NAME, len(vertices))).add(_ends(vertices, pairs), _weights(data, use))
     return graph_of(found, labels=vertices)
 
 
@@ -126,17 +131,18 @@ def _filled(block: Any) -> Any:
     return block.filled(0) if hasattr(block, "filled") else block
 
 
-def _of_array(matrix: Any, read_rows: Callable[[slice], Any]) -> Graph:
+def _of_array(matrix: Any, use: ValueUse, read_rows: Callable[[slice], Any]) -> Graph:
     matrices.check_shape(NAME, matrix.shape)
-    return matrices.of_rows(NAME, matrix.shape[0], matrix.dtype, read_rows)
+    return matrices.of_rows(NAME, matrix.shape[0], matrix.dtype, read_rows, use)
 
 
-def _of_network(network: _Network, choice: WeightChoice) -> Graph:
+def _of_network(network: _Network, choice: WeightChoice, use: ValueUse) -> Graph:
     found = EdgeSet(NAME, len(network.labels))
-    found.add(network.ends)
+    ends, data = network.edges_with_data() if use.weights else (network.ends, [])
+    found.add(ends, _weights(data, use))
     if network.is_directed:
         note_directions(NAME)
-    if network.has_edge_weights:
+    if network.has_edge_weights and not use.weights:
         note_edge_values(NAME)
     labels = network.labels
     if choice is None or (isinstance(choice, str) and choice == "file"):
@@ -145,6 +151,20 @@ def _of_network(network: _Network, choice: WeightChoice) -> Graph:
     has_it = not labels or any(value is not None for value in values)
     attributes = {str(choice): values} if has_it else None
     return graph_of(found, None, labels, attributes)
+
+
+def _weights(data: Iterable[object], use: ValueUse) -> Values | None:
+    """Each edge's data is its weight, or has that as an item or an attribute."""
+    if not use.weights:
+        return None
+    key, values = use.name or "weight", []
+    for one in data:
+        plain = None if use.name else one
+        cell = one.get(key) if isinstance(one, Mapping) else getattr(one, key, plain)
+        if (value := exact_value(cell)) is None:
+            raise InputError(f"{NAME}: an edge's weight must be a number, not {cell!r:.60}")
+        values.append(value)
+    return as_values(values)
 
 
 def _ends(labels: Sequence[Hashable], pairs: Iterable[Sequence[Hashable]]) -> Ends:
@@ -168,6 +188,7 @@ def _networkx(graph: Any) -> _Network:
         graph.is_directed(),
         any("weight" in data for data in filter(None, edge_data)),
         lambda name: [data.get(name) for data in graph.nodes.values()],
+        lambda: (_ends(labels, graph.edges()), (data for *_, data in graph.edges(data=True))),
     )
 
 
@@ -175,13 +196,14 @@ def _igraph(graph: Any) -> _Network:
     def attribute(name: str) -> Sequence[object]:
         return list(graph.vs[name]) if name in graph.vs.attributes() else []
 
-    names = attribute("name")
+    names, ends = attribute("name"), np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T
     return _Network(
         names if len(set(names) - {None}) == graph.vcount() else range(graph.vcount()),
-        np.array(graph.get_edgelist(), np.int64).reshape(-1, 2).T,
+        ends,
         graph.is_directed(),
         graph.is_weighted(),
         attribute,
+        lambda: (ends, (edge.attributes() for edge in graph.es)),
     )
 
 
@@ -192,13 +214,14 @@ def _rustworkx(graph: Any) -> _Network:
             for node in graph.nodes()
         ]
 
-    labels = list(graph.node_indices())
+    ends = _ends(labels := list(graph.node_indices()), graph.edge_list())
     return _Network(
         labels,
-        _ends(labels, graph.edge_list()),
+        ends,
         hasattr(graph, "in_degree"),
         any(payload is not None for payload in graph.edges()),
         attribute,
+        lambda: (ends, graph.edges()),
     )
 
 

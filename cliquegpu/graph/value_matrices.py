@@ -12,6 +12,7 @@ from cliquegpu.graph.graph import Graph
 from cliquegpu.graph.tables.matrix_table import matrix_in
 from cliquegpu.graph.tables.table import Table, is_frame
 from cliquegpu.graph.threshold import Threshold
+from cliquegpu.graph.value_use import ValueUse
 from cliquegpu.system.errors import InputError
 
 _NAME = "the matrix"
@@ -20,7 +21,7 @@ _NAME = "the matrix"
 def graph_of_values(given: Any, threshold: Threshold | None) -> Graph:
     if hasattr(given, "tocoo"):
         return _of_sparse(given, threshold)
-    matrix, labels = _of_frame(given) if is_frame(given) else (_array_of(given), None)
+    matrix, labels = labelled_values(given) if is_frame(given) else (array_of(given), None)
     matrices.check_shape(_NAME, matrix.shape)
     for rows in bitmatrix.row_blocks(len(matrix)) if matrix.dtype.kind == "f" else ():
         np.fill_diagonal((is_nan := np.isnan(matrix[rows]))[:, rows], False)
@@ -33,7 +34,7 @@ def graph_of_values(given: Any, threshold: Threshold | None) -> Graph:
         len(matrix),
         matrix.dtype,
         read_rows,
-        threshold or Threshold(1),
+        ValueUse(threshold or Threshold(1)),
         labels,
         has_loops=False,
     )
@@ -47,10 +48,10 @@ def _of_sparse(matrix: Any, threshold: Threshold | None) -> Graph:
         raise _missing_value(int(entries.row[at]), int(entries.col[at]))
     parts = entries.data[is_kept], (entries.row[is_kept], entries.col[is_kept])
     entries = type(entries)(parts, shape=matrix.shape)
-    return matrices.of_sparse(_NAME, entries if threshold else entries != 0, threshold)
+    return matrices.of_sparse(_NAME, entries if threshold else entries != 0, ValueUse(threshold))
 
 
-def _of_frame(frame: Any) -> tuple[NDArray[Any], Sequence[Hashable]]:
+def labelled_values(frame: Any) -> tuple[NDArray[Any], Sequence[Hashable]]:
     table = Table.of_frame(frame)
     if table.header and table.header == table.row_labels and len({*table.header}) == table.height:
         try:
@@ -67,7 +68,7 @@ def _of_frame(frame: Any) -> tuple[NDArray[Any], Sequence[Hashable]]:
     return found
 
 
-def _array_of(given: Any) -> NDArray[Any]:
+def array_of(given: Any) -> NDArray[Any]:
     if isinstance(given, np.ma.MaskedArray):
         return np.ma.filled(given.astype(float), np.nan)
     if isinstance(given, list | tuple):

@@ -41,6 +41,7 @@ WEIGHTED = Kernel(
 @dataclass
 class Tabu(Heuristic):
     name = "tabu"
+    takes_edge_weights = True
     trials: ClassVar = {"": {"depth": 600}}
 
     tenure: int | None = None

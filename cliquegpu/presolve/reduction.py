@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import NO_CLIQUE, Clique
 from cliquegpu_kernels.layout import Array
@@ -38,4 +37,4 @@ class Reduction(NamedTuple):
 
 
 def clique_of(problem: Problem, members: list[int], strategy: str = "reduction") -> Clique:
-    return Clique.of(members, int(weight_of(members, problem.weights)), strategy)
+    return Clique.of(members, problem.weight_of(members), strategy)

@@ -14,7 +14,7 @@ from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.presolve.layout import BEST_SIZE, BEST_WEIGHT, NEXT_ROOT, Scan
 from cliquegpu_kernels.layout import Array
 
-_order_by_core = CpuKernel("presolve.cores", "order_by_core")
+ORDER_BY_CORE = CpuKernel("presolve.cores", "order_by_core")
 _bound_by_colours = CpuKernel("presolve.cores", "bound_by_colours")
 _scan_roots = CpuKernel("presolve.cores", "scan_roots")
 _ROUND_EFFORT = 10_000_000
@@ -28,7 +28,7 @@ class Roots:
         require_memory(12 * edges + 64 * vertices, f"searching a graph of {edges:,} edges")
         space = np.zeros((4, vertices + 1), np.int32)
         self.later = later = Lists(np.zeros(vertices + 1, np.int64), np.zeros(edges + 1, np.int32))
-        _order_by_core(*lists, space, *later)
+        ORDER_BY_CORE(*lists, space, *later)
         self._ranks, counts = space[0, :-1].copy(), later.degrees
         self.bounds = np.zeros(vertices, np.int64)
         """By root: none of its cliques weighs more."""

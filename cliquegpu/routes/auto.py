@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 @dataclass
 class Auto(Algorithm):
     name = "auto"
-    is_portfolio = True
+    is_portfolio = takes_edge_weights = True
 
     def start(self, job: Job) -> Search:
         if isinstance(job.problem.adjacency, Lists):

@@ -17,6 +17,7 @@ from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.graph.edge_set import suits_lists
 from cliquegpu.graph.graph import Graph, lists_of, storage_of
 from cliquegpu.presolve.conflicts import falls_apart
+from cliquegpu.routes.edge_weighted import EdgeWeighted
 from cliquegpu.routes.independent_sets import IndependentSets
 from cliquegpu.routes.network import Network
 from cliquegpu.routes.pruned_complement import PrunedComplement
@@ -51,6 +52,8 @@ def start_search(
         )
     stage = next(iter(job.saved_route), None) if saved else _first_stage(algorithm, job, edges)
     start = functools.partial(prepare, None, on_cluster or algorithm.start)
+    if stage == EdgeWeighted.stage:
+        return EdgeWeighted(job, algorithm)
     if stage == PrunedComplement.stage:
         return PrunedComplement(job, start)
     if stage not in (IndependentSets.stage, Network.stage):
@@ -80,6 +83,8 @@ def start_search(
 
 def _first_stage(algorithm: Algorithm, job: Job, edges: int) -> str | None:
     """None if the algorithm gets the problem as it is."""
+    if job.problem.edge_weights is not None:
+        return EdgeWeighted.stage
     # Rules keep only one of the best sets, so a listing does without.
     if _chooses_freely(algorithm) and not job.listing and _suits_presolve(job.problem, edges):
         return IndependentSets.stage

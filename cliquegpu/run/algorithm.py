@@ -20,6 +20,7 @@ class Algorithm(ABC):
     on_gpu: ClassVar[bool] = True
     on_cluster: ClassVar[bool] = True
     takes_weights: ClassVar[bool] = True
+    takes_edge_weights: ClassVar[bool] = False
     takes_lists: ClassVar[bool] = False
     """Whether it searches the lists of a complement as they are."""
 

@@ -20,6 +20,7 @@ def fingerprint(problem: Problem, edges: int) -> State:
         storage="lists" if isinstance(stored, Lists) else "matrix",
         adjacency=_digest(*stored) if isinstance(stored, tuple) else _digest(stored),
         weights=None if problem.weights is None else _digest(problem.weights),
+        edge_weights=None if problem.edge_weights is None else _digest(problem.edge_weights),
         complement=problem.complement,
     )
 
@@ -40,6 +41,9 @@ def difference(saved: State, given: State) -> str | None:
     sizes = [f"{one['vertices']:,} vertices and {one['edges']:,} edges" for one in (saved, given)]
     if sizes[0] != sizes[1]:
         return f"another graph, of {sizes[0]}; this one has {sizes[1]}, after any --require"
+    if saved["edge_weights"] != given["edge_weights"]:
+        kind = "other" if saved["edge_weights"] else "no"
+        return f"a graph with {kind} edge weights; choose them as that run did"
     if saved["adjacency"] != given["adjacency"]:
         return "another graph of the same size, or this one with its vertices in another order"
     if saved["weights"] != given["weights"]:

@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.listing import Listing
 from cliquegpu.run.problem import Problem
@@ -192,5 +191,5 @@ class Loop:
 def _weighed_again(best: Clique, problem: Problem) -> Clique:
     """Members that are fetched on demand may have improved since the last whole round."""
     members = best.members
-    weight = int(weight_of(members, problem.weights))
+    weight = problem.weight_of(members)
     return best._replace(weight=weight, size=len(members), source=members)

@@ -79,6 +79,10 @@ def _with_prices(record: State) -> State:
     return record | dict.fromkeys(added)
 
 
+def _with_edge_weights(record: State) -> State:
+    return record | {"edge_weights": None} if "adjacency" in record else record
+
+
 MIGRATIONS: list[Callable[[State], State]] = [
     # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
     lambda content: content,
@@ -86,6 +90,7 @@ MIGRATIONS: list[Callable[[State], State]] = [
     _to_version_4,
     lambda content: _in_every_record(content, _with_schedulers),
     lambda content: _in_every_record(content, _with_prices),
+    lambda content: _in_every_record(content, _with_edge_weights),
 ]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 

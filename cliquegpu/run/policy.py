@@ -134,6 +134,19 @@ VERTICES_TO_SHARE = 20_000  # on fewer, threads would wait for each other too of
 REPEATING_WALKERS = 2  # on such a graph under a step limit; one long walk beats many short ones
 WIDE_SPREAD = 0.3  # weights whose deviation is this part of their mean count as wholly unequal
 
+# Edge weights.
+EDGE_PROOF_COST = 1  # effort for a unit of the work that its kernels count
+EDGE_TABU_STEP = (100, 0.05)  # a fixed part, and a part for each byte of a row
+FEWEST_EDGE_STEPS = (
+    1000  # of each walker in a turn; each launch begins by summing its members' rows
+)
+EDGE_CORE_VERTICES = 2048  # that the walkers get of a sparse graph; their weights take 16 MB
+EDGE_WALKER_SHARES = {
+    False: (0.5, 0.03),
+    True: (0.9, 0.1),
+}  # at most and least; by whether it drags
+EDGE_SHARE_AFTER_A_HIT = 0.7  # a weight that walkers reach again and again is probably the best
+
 # The cliques of a network.
 CORE_VERTICES = 4096  # or one root's, if those are more; such a matrix stays in the cache
 DENSEST_NETWORK = 1 / 8  # in a denser graph, a root's proof needs more than colourings

@@ -77,6 +77,8 @@ class Result:
     """The sum of their weights, or their number without any. It is the least if `optimal`."""
     route: list[str] = field(default_factory=list)
     """The stages that the problem went through. Later releases may choose and name others."""
+    edge_weighted: bool = False
+    """Whether `weight` and `upper_bound` count the weights of the clique's edges."""
 
     def __repr__(self) -> str:
         name, members, weight = (

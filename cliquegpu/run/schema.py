@@ -33,7 +33,7 @@ class Record:
 
 # The whole file. Its `state` is one of the searches below, or None before the first snapshot.
 CHECKPOINT = Record("problem algorithm params seed walkers max_cliques limits best state")
-PROBLEM = Record("vertices edges storage adjacency weights complement")
+PROBLEM = Record("vertices edges storage adjacency weights edge_weights complement")
 LIMITS = Record("seconds seconds_left steps target gap is_open")
 BEST = Record(
     "members weight strategy upper_bound device walkers steps search_seconds seconds_to_best "
@@ -109,6 +109,10 @@ MATRIX = Record("component weight effort search")
 BRANCH = Record("incumbent best best_weight graph vertex is_narrow finished_branches")
 SPLIT = Record("incumbent reduced ranks bounds solved chosen")
 DENSE = Record("incumbent best best_weight graph saved_proof")
+
+# Edge weights. The subproblems are in the labels of `order`, as `EdgeWorker` takes them.
+EDGE_WEIGHTED = Record("members found_by steps scheduler proof strategy")
+EDGE_PROOF = Record("order subproblems")
 
 # A heuristic on a cluster.
 ISLANDS = Record("islands launches")

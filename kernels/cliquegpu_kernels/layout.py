@@ -4,12 +4,14 @@ Vertex v of a set is bit v % 64 of word v // 64. Sets are padded with zeros to w
 512 vertices: one cache line, and one turn of a vector loop.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.int64]
+Numbers: TypeAlias = NDArray[np.signedinteger[Any]]
+"""Edge weights, in 32 bits if all their sums allow it, and otherwise in 64."""
 
 TILE_WORDS = 8
 TILE_VERTICES = 64 * TILE_WORDS
@@ -158,3 +160,8 @@ class TabuSettings(NamedTuple):
 
 def tiles_for(vertices: int) -> int:
     return -(-vertices // TILE_VERTICES)
+
+
+def no_edge(number_bytes: int) -> int:
+    """In a matrix of edge weights. It stays negative whatever gain is added to it."""
+    return -(1 << 8 * number_bytes - 2)

@@ -32,7 +32,7 @@ def card(name="Emulated GPU", capability=(8, 0), multiprocessors=1, memory=2**30
 class DeviceArray:
     def __init__(self, machine, content, device, base=None):
         self._machine, self._content, self._device, self._base = machine, content, device, base
-        self.size = content.size
+        self.size, self.shape, self.dtype = content.size, content.shape, content.dtype
 
     def __getitem__(self, index):
         if not isinstance(index, int | slice):

@@ -7,7 +7,7 @@ from cliquegpu import Graph, solve
 from cliquegpu.exact import subgraph
 from cliquegpu.exact.maxclq import _KERNEL as MAXCLQ
 from cliquegpu.exact.proof import Plan, Proof
-from cliquegpu.exact.worker import Engine, Worker, new_signals
+from cliquegpu.exact.worker import Engine, MatrixWorker, new_signals
 from cliquegpu.graph.generators import gnp
 from cliquegpu.run.search import Round
 from cliquegpu_kernels.cpu.exact import stack
@@ -59,7 +59,7 @@ def test_maxclq_pauses_within_a_large_colouring():
     graph = gnp(3500, 0.02, seed=1).graph
     root = begun(packed_graph(graph))[0]._engine.subgraph
     engine = Engine(MAXCLQ, root, 200, 200, uses_maxsat=False)
-    worker = Worker(engine, new_signals(0))
+    worker = MatrixWorker(engine, new_signals(0))
     worker.start(engine.whole_problem())
     worker.allow(2**62, nodes=1)
     assert worker.next_clique() is None

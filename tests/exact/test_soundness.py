@@ -5,7 +5,7 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.exact.subgraph import Subgraph
-from cliquegpu.exact.worker import EXPLORE, Engine, Worker, new_signals
+from cliquegpu.exact.worker import EXPLORE, Engine, MatrixWorker, new_signals
 from cliquegpu.graph.generators import gnp
 from helpers import (
     benchmark_graph,
@@ -79,7 +79,7 @@ def test_no_node_leaves_a_heavier_clique_outside_its_branches(weighted):
         subgraph = completed(Subgraph.of(non_neighbours, np.arange(size), weights, sorts=True))
         engine = Engine(EXPLORE, subgraph, size, size, is_weighted=weighted)
         for incumbent in {case.optimum * share // 8 for share in range(8)} | {case.optimum - 1}:
-            worker = Worker(engine, new_signals(incumbent))
+            worker = MatrixWorker(engine, new_signals(incumbent))
             worker.start(engine.whole_problem())
             worker.allow(2**62, nodes=1)
             assert worker.next_clique() is None

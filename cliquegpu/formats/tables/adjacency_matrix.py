@@ -11,6 +11,7 @@ from cliquegpu.formats.tables.cells import Cells, as_cell, from_cells
 from cliquegpu.formats.tables.matrix_shape import Shape, are_values, find_shape, spread, value_of
 from cliquegpu.graph import bitmatrix, matrices
 from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
+from cliquegpu.graph.edge_weights import Values
 from cliquegpu.graph.graph import Graph, graph_of, rows_of
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.tables.matrix_table import match_labels
@@ -26,6 +27,7 @@ class _Row(NamedTuple):
     outer: tuple[str, str]
     """Its first entry and its last. In a triangle, one of them may be on the diagonal."""
     edges: bitmatrix.Bytes
+    weights: Values | None
 
 
 def read(source: Source) -> Graph:
@@ -46,7 +48,7 @@ def read(source: Source) -> Graph:
     edges = EdgeSet(source.name, len(rows))
     for row, vertex, start in zip(rows, places, starts or [0] * len(rows), strict=True):
         columns = np.unpackbits(row.edges).nonzero()[0] + start
-        edges.add(np.stack([np.full_like(columns, vertex), columns]))
+        edges.add(np.stack([np.full_like(columns, vertex), columns]), row.weights)
     edges.set_apart_diagonal(source.choices.threshold)
     graph = graph_of(edges, labels=names and (as_numbers(names) or from_cells(names)))
     if edges.others != 2 * graph.edge_count and not starts:
@@ -57,7 +59,8 @@ def read(source: Source) -> Graph:
 
 
 def _read_rows(source: Source, cells: Cells, shape: Shape, first_line: int) -> list[_Row]:
-    rows, commas, threshold = list[_Row](), Commas(cells.delimiter), source.choices.threshold
+    rows, commas, use = list[_Row](), Commas(cells.delimiter), source.choices.values
+    use.require_no_name(source.name)
     has_values, has_missing, widest = False, False, shape.vertices
     for line, row in (spread(row) for row in cells.all_rows() if row[0] >= first_line):
         entries, meanings = row[shape.has_row_labels :], {}
@@ -65,18 +68,28 @@ def _read_rows(source: Source, cells: Cells, shape: Shape, first_line: int) -> l
             if not are_values([cell]) or math.isinf(value_of(cell)):
                 raise source.error(line, f"an entry must be a finite number, not {quote(cell)}")
             meanings[cell] = value_of(cell)
-            if threshold is not None:
+            if use.is_needed:
                 commas.see(line, cell)
         values = np.fromiter(map(meanings.__getitem__, entries), float, len(entries))
-        if threshold is None:
+        if use.threshold is None:
             is_missing = np.isnan(values)
             values[is_missing] = 0
             has_missing = has_missing or ("" not in row and bool(is_missing.any()))
-            has_values |= has_edge_values(values)
+            has_values |= not use.weights and has_edge_values(values)
         filled = next((at for at in range(len(entries), 0, -1) if entries[at - 1]), 0)
         outer = (entries[0], entries[filled - 1]) if filled else ("", "")
-        flags = np.packbits(values != 0 if threshold is None else threshold.admits(values))
-        rows.append(_Row(line, row[0], len(entries), filled, outer, flags))
+        flags = use.are_edges(values)
+        rows.append(
+            _Row(
+                line,
+                row[0],
+                len(entries),
+                filled,
+                outer,
+                np.packbits(flags),
+                use.kept(values, flags),
+            )
+        )
         if len(rows) > (widest := max(widest, filled)) + 1:
             raise _not_square(source, line, f"more than {widest}", widest)
     commas.check(source.name)

@@ -13,7 +13,6 @@ Row = tuple[int, list[str]]
 
 _DELIMITERS = "\t;,|"
 _PARTED_BY_BLANKS = re.compile(r"\d+ +\d+( |$)|[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$")
-_WEIGHT = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([^,)}]+)""")
 _NAME_AND_VALUE = [
     re.compile(r"(.*?\S)[ \t]*[ \t;][ \t]*([-+]?\d+,\d+)"),
     re.compile(r"(.*?\S)(?:[ \t]*[,;\t]| )[ \t]*([^\s,;\"]+)"),
@@ -67,8 +66,8 @@ class Cells:
         self._first_row, self._late_comment = 0, ""
         self.has_dictionaries = False
         """Whether a line has ended in attributes, as NetworkX writes them."""
-        self.gives_weights = False
-        """If set, the weight among those becomes a last cell."""
+        self.value_pattern: re.Pattern[str] | None = None
+        """If set, the value that it finds among those becomes a last cell."""
         self._has_names = 2 * sum(line.lstrip('"')[:1].isdigit() for line in data) < len(data)
         self._marked_names = {
             cell
@@ -118,7 +117,7 @@ class Cells:
                 if "{" in line and (attributes := _DICTIONARY.search(line)):
                     self.has_dictionaries |= attributes[0].strip() != "{}"
                     line = line[: attributes.start()]
-                    if self.gives_weights and (weight := _WEIGHT.search(attributes[0])):
+                    if self.value_pattern and (weight := self.value_pattern.search(attributes[0])):
                         line += (self.delimiter or " ") + weight[1]
             if '"' in line or self._open_quote:
                 cells = self._quoted(number, line)
@@ -201,3 +200,7 @@ def _unless_within_cells(delimiter: str, lines: list[str]) -> str:
         if is_header and len({line.count(other) for line in lines}) == 1:
             return other
     return delimiter
+
+
+def attribute_pattern(name: str) -> re.Pattern[str]:
+    return re.compile(rf"""['"]{re.escape(name)}['"]: *(?:np\.\w+\()?([^,)}}]+)""")

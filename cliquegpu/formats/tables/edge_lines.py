@@ -10,9 +10,10 @@ from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import MAX_LINE, Source, quote, with_spaces
 from cliquegpu.formats.tables.cells import Cells, Row
 from cliquegpu.formats.tables.layout import Layout
+from cliquegpu.graph.edge_weights import as_values
 from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.selection import split_joined
-from cliquegpu.graph.tables.spelling import Commas, as_value, is_number
+from cliquegpu.graph.tables.spelling import Commas, exact_value, is_number
 
 _ZEROS = {"0", *(f"0{point}{'0' * digits}" for point in ".," for digits in range(20))}
 _FOOTER = re.compile(r"(?i)(grand )?(total|sum|count|mean|average)|.*(: |\d rows).*|(\S+ ){4}.*")
@@ -38,7 +39,7 @@ class EdgeLines:
     def add(self, lines: Iterable[Row]) -> None:
         layout, rows = self._layout, self._rows
         (one, other), value, last = layout.ends, layout.value, max(layout.ends)
-        widest, has_threshold = layout.widest or MAX_LINE, rows.threshold is not None
+        widest, needs_values = layout.widest or MAX_LINE, rows.use.is_needed
         names: list[str] = []
         values: list[float] = []
         for line, row in lines if layout.joined is None else map(self._split, lines):
@@ -46,9 +47,9 @@ class EdgeLines:
             if not is_edge:
                 self._check_lone_vertex(line, row)
             names += row[one], row[other]
-            if len(row) == 2 and not has_threshold:
+            if len(row) == 2 and not needs_values:
                 continue
-            if has_threshold:
+            if needs_values:
                 values.append(self._value(line, row) if is_edge else math.nan)
             elif value is not None and value < len(row) and row[value] in _ZEROS:
                 rows.zeros += 1
@@ -57,7 +58,7 @@ class EdgeLines:
             if len(row) > widest and not all(is_number(cell) or not cell for cell in row[widest:]):
                 hint = "; --columns A,B picks the two ends"
                 raise self._fault(line, row, "there are more cells than before in", hint)
-        rows.add_names(names, np.array(values) if has_threshold else None)
+        rows.add_names(names, as_values(values) if needs_values else None)
 
     def _add_plain(self, text: str) -> bool:
         delimiter, layout, rows = self._cells.delimiter or "", self._layout, self._rows
@@ -79,8 +80,8 @@ class EdgeLines:
         if not len(ids) or ids.min() < 0 or fields.have_leading_zeros(places):
             return False
         has_values, values = layout.value is not None and narrowest > layout.value, None
-        if rows.threshold is not None:
-            values = fields.as_reals(firsts + (layout.value or 0)) if has_values else None
+        if rows.use.is_needed:
+            values = fields.as_exact_reals(firsts + (layout.value or 0)) if has_values else None
             if values is None:
                 return False
         elif has_values:
@@ -105,8 +106,8 @@ class EdgeLines:
 
     def _value(self, line: int, row: list[str]) -> float:
         place, headed = self._layout.value or 0, self._layout.headed
-        if len(row) <= place or (value := as_value(cell := row[place])) is None:
-            raise self._fault(line, row, "expected a number to compare with the threshold in")
+        if len(row) <= place or (value := exact_value(cell := row[place])) is None:
+            raise self._fault(line, row, f"expected a number {self._rows.use.purpose} in")
         if headed and len(row) > headed and any(row[headed:]):
             hint = "; a comma within a number needs quotes"
             raise self._fault(line, row, "there are more cells than in the header in", hint)

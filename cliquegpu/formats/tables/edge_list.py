@@ -6,7 +6,7 @@ from typing import Literal
 
 from cliquegpu.formats.edge_text import edge_lines
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.formats.tables.cells import Cells, as_cell, from_cells
+from cliquegpu.formats.tables.cells import Cells, as_cell, attribute_pattern, from_cells
 from cliquegpu.formats.tables.counts import Counts, are_counts, counted_vertices
 from cliquegpu.formats.tables.edge_lines import EdgeLines
 from cliquegpu.formats.tables.layout import HEADER_OR_EDGE, Layout, find_layout
@@ -26,7 +26,8 @@ _PROMISE = re.compile(
 def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     """The form "edges" has only edges, and "csv" a header first. Otherwise the content decides."""
     cells, comments = Cells(source), source.sample.text[:2000]
-    cells.gives_weights = source.choices.threshold is not None
+    if (use := source.choices.values).is_needed:
+        cells.value_pattern = attribute_pattern(use.name or "weight")
     if form is None and re.match(r"\s*%\s*bip\b", comments):
         raise InputError(
             f"{source.name}: is bipartite, and numbers each side on its own; "
@@ -39,9 +40,7 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     doubts = Doubts(
         source.name, None if form else f"--format {'csv' if layout.has_header else 'edges'}"
     )
-    rows = EdgeRows(
-        source.name, source.choices.threshold, doubts=doubts, mutual=source.choices.mutual
-    )
+    rows = EdgeRows(source.name, use, doubts=doubts, mutual=source.choices.mutual)
     (lines := EdgeLines(source, cells, layout, rows)).read(promised)
     rows.has_values |= layout.value is not None or cells.has_dictionaries
     _find_missing_ends(cells, rows, doubts)

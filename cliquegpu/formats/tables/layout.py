@@ -71,11 +71,11 @@ def find_layout(source: Source, cells: Cells, form: str | None, has_counts: bool
         places = list(_by_evidence(source, cells, body, columns, start.has_header, form).places)
     ends, pair = (places[0], places[1]), [one for one in columns if one.place in places[:2]]
     _skip_titles(source, cells, titles, pair, start.has_header)
-    value = places[2] if places[2:] else _value_place(source, cells, columns, ends)
+    value = _value_place(source, cells, columns, places)
     may_hide_names = ends != (0, 1) or (not cells.delimiter and columns[0].kind == "text")
     is_fixed = may_hide_names and not is_stated and bool(body)
     is_choice = len(columns) > max(2, *ends) or (start.has_header and max(ends) < len(columns))
-    may_be_split = cells.delimiter == "," and source.choices.threshold is not None
+    may_be_split = cells.delimiter == "," and source.choices.values.is_needed
     return Layout(
         first_line,
         ends,
@@ -162,15 +162,22 @@ def _by_evidence(
 
 
 def _value_place(
-    source: Source, cells: Cells, columns: list[Column], ends: tuple[int, int]
+    source: Source, cells: Cells, columns: list[Column], ends: list[int]
 ) -> int | None:
+    """A third of the `ends` is the value that the caller has stated."""
+    if (use := source.choices.values).name and not cells.has_dictionaries:
+        return selection.named_value(source.name, use.name, columns, ends)
+    if ends[2:]:
+        return ends[2]
     named = [column for column in columns if column.name is not None]  # others may be split off
     places = selection.value_places(named if named[2:] else columns, ends)
     is_konect = re.match(r"% *a?sym\b", source.sample.text)  # the weight, and then the time
     if len(places) == 1 or (places and is_konect):
         return places[0]
-    if source.choices.threshold is not None and cells.has_dictionaries:
-        raise InputError(f"{source.name}: has no attribute 'weight' for --threshold")
-    if source.choices.threshold is not None:
-        raise selection.no_value_error(source.name, places)
+    if use.is_needed and cells.has_dictionaries:
+        raise InputError(
+            f"{source.name}: has no attribute {use.name or 'weight'!r} for {use.option}"
+        )
+    if use.is_needed:
+        raise selection.no_value_error(source.name, places, use)
     return None

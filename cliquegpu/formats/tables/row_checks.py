@@ -15,7 +15,7 @@ _LISTS = "(--format adjlist reads lists of neighbours, and --format metis reads 
 def check_shape(cells: Cells, body: list[Row], columns: list[Column], has_header: bool) -> None:
     rows = [trimmed(row) for _, row in body]
     widths = {len(row) for row in rows}
-    if any(len(row) > 2 + cells.gives_weights for row in rows) and cells.ends_in_dictionaries:
+    if any(len(row) > 2 + bool(cells.value_pattern) for row in rows) and cells.ends_in_dictionaries:
         raise UnclearError(_SPACES)
     if has_header:
         named = sum(column.name is not None for column in columns)

@@ -14,7 +14,7 @@ from cliquegpu.graph.labels import from_text
 from cliquegpu.graph.numbering import Numbering, number_ids
 from cliquegpu.graph.tables import name_checks
 from cliquegpu.graph.tables.spelling import is_missing
-from cliquegpu.graph.threshold import Threshold
+from cliquegpu.graph.value_use import IGNORED, ValueUse
 from cliquegpu.system.errors import InputError
 
 _log = logging.getLogger(__name__)
@@ -34,6 +34,7 @@ class _Block(NamedTuple):
     is_named: bool
     """Whether the ends are places among the names, and not the table's own numbers."""
     is_kept: NDArray[np.bool_] | None
+    weights: Values
 
 
 class EdgeRows:
@@ -42,13 +43,13 @@ class EdgeRows:
     def __init__(
         self,
         name: str,
-        threshold: Threshold | None = None,
+        use: ValueUse = IGNORED,
         is_text: bool = True,
         doubts: name_checks.Doubts | None = None,
         mutual: bool = False,
     ) -> None:
         """Names that are text become numbers if all can. Without `doubts`, none is questioned."""
-        self.name, self.threshold, self.is_text, self.doubts = name, threshold, is_text, doubts
+        self.name, self.use, self.is_text, self.doubts = name, use, is_text, doubts
         self.names, self._blocks, self._waiting = Numbering(), list[_Block](), list[Hashable]()
         self.no_names: set[Hashable] = {""} if is_text or doubts else set()
         """They stand for a missing end, as None and NaN do."""
@@ -110,21 +111,19 @@ class EdgeRows:
             labels, blocks = number_ids([*self._whole_rows(np.array(ids, np.int64), is_end)])
         if vertices is not None:
             labels, blocks = self._renumbered(labels, blocks, vertices)
-        masks = [block.is_kept for block in self._blocks if block.ends.size]
+        extras = [(block.is_kept, block.weights) for block in self._blocks if block.ends.size]
         self._blocks.clear()
         found = EdgeSet(self.name, len(labels))
-        pairs = zip(blocks, masks, strict=True)
-        kept = (ends if mask is None else ends[:, mask] for ends, mask in pairs)
-        for ends in [_mutual_pairs(self.name, [*kept])] if self._mutual else kept:
-            found.add(ends)
+        kept = (_chosen(ends, *extra) for ends, extra in zip(blocks, extras, strict=True))
+        for ends, weights in _mutual_pairs(self.name, [*kept]) if self._mutual else kept:
+            found.add(ends, weights)
         found.holds_similarities = self.has_values
         self._announce()
         return Edges(found, labels)
 
     def _announce(self) -> None:
-        if self.threshold is not None:
-            note_threshold(self.name, self.threshold, self.count - self.dropped, self.count)
-        elif self.has_more_cells:
+        note_threshold(self.name, self.use, self.count - self.dropped, self.count)
+        if self.has_more_cells and not self.use.is_needed:
             note_edge_values(self.name)
         if self.zeros:
             ending = "; --threshold drops them" if self.is_text else ""
@@ -138,13 +137,13 @@ class EdgeRows:
         is_kept = None
         if values is not None:
             self.has_values = True
-            if self.threshold is None:
+            if not self.use.is_needed:
                 self.zeros += int(np.count_nonzero(values == 0))
-            else:
-                is_kept = self.threshold.admits(values)
+            elif self.use.threshold:
+                is_kept = self.use.threshold.admits(values)
                 self.dropped += int(np.count_nonzero(~is_kept))
         if ends.size:
-            self._blocks.append(_Block(ends, is_named, is_kept))
+            self._blocks.append(_Block(ends, is_named, is_kept, self.use.kept(values)))
         before, self.count = self.count, self.count + ends.shape[1]
         if before >> 22 != self.count >> 22:
             require_room_for_edges(self.name, self.count)
@@ -184,16 +183,16 @@ class EdgeRows:
     def _whole_rows(self, codes: NDArray[np.int64], is_end: NDArray[np.bool_]) -> Iterator[Ends]:
         """A missing end becomes a copy of the other, in a row that is not kept."""
         blocks = self._blocks
-        for at, (ends, is_named, is_kept) in enumerate(blocks if not is_end.all() else ()):
+        for at, (ends, is_named, is_kept, weights) in enumerate(blocks if not is_end.all() else ()):
             if is_named:
                 has_ends = is_end[ends]
                 has_any, has_both = has_ends[0] | has_ends[1], has_ends[0] & has_ends[1]
                 self.lone += int(np.count_nonzero(has_any & ~has_both))
                 is_edge = has_both if is_kept is None else has_both & is_kept
                 ends = np.where(has_ends, ends, ends[::-1])[:, has_any]
-                blocks[at] = _Block(ends, True, is_edge[has_any])
+                blocks[at] = _Block(ends, True, is_edge[has_any], self.use.kept(weights, has_any))
         filled = [block for block in blocks if block.ends.size]
-        return (codes[ends] if is_named else ends for ends, is_named, _ in filled)
+        return (codes[ends] if is_named else ends for ends, is_named, *_ in filled)
 
     def _renumbered(
         self, labels: Sequence[Hashable], blocks: Iterable[Ends], vertices: Iterable[Hashable]
@@ -215,16 +214,25 @@ class EdgeRows:
         return known, (indices[ends] for ends in blocks)
 
 
-def note_threshold(name: str, threshold: Threshold, kept: int, count: int) -> None:
-    _log.warning("%s: kept the %d of %d edges with %s", name, kept, count, str(threshold))
+def note_threshold(name: str, use: ValueUse, kept: int, count: int) -> None:
+    if use.threshold:
+        wanted = f"{use.threshold}{f' in {use.name!r}' if use.name else ''}"
+        _log.warning("%s: kept the %d of %d edges with %s", name, kept, count, wanted)
 
 
-def _mutual_pairs(name: str, blocks: list[Ends]) -> Ends:
-    ones, others = np.hstack([np.zeros((2, 0), np.int64), *blocks])
-    keys = np.unique(ones << 32 | others)
-    reverses = keys >> 32 | (keys & 0xFFFF_FFFF) << 32
-    kept = np.intersect1d(keys, reverses, assume_unique=True)
+def _chosen(ends: Ends, is_kept: NDArray[np.bool_] | None, weights: Values) -> tuple[Ends, Values]:
+    if is_kept is None:
+        return ends, weights
+    return ends[:, is_kept], None if weights is None else weights[is_kept]
+
+
+def _mutual_pairs(name: str, blocks: list[tuple[Ends, Values]]) -> Iterator[tuple[Ends, Values]]:
+    keys = [ends[0].astype(np.int64) << 32 | ends[1] for ends, _ in blocks]
+    every = np.unique(np.concatenate([np.zeros(0, np.int64), *keys]))
+    kept = np.intersect1d(every, every >> 32 | (every & 0xFFFF_FFFF) << 32, assume_unique=True)
     _log.info(
-        "%s: kept the %d of %d pairs that are also given in reverse", name, len(kept), len(keys)
+        "%s: kept the %d of %d pairs that are also given in reverse", name, len(kept), len(every)
     )
-    return np.stack([kept >> 32, kept & 0xFFFF_FFFF])
+    kept = np.append(kept, -1)  # where a search past the last one ends
+    for (ends, weights), own in zip(blocks, keys, strict=True):
+        yield _chosen(ends, kept[kept[:-1].searchsorted(own)] == own, weights)

@@ -1,19 +1,22 @@
 """The edges in a table of typed columns."""
 
 import logging
-import math
-import numbers
-from collections.abc import Sequence
-from decimal import Decimal
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.graph.edge_weights import as_values
 from cliquegpu.graph.tables import selection
 from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.ends import UnclearError
-from cliquegpu.graph.tables.spelling import Commas, as_text, as_value, is_missing, whole_as_int
+from cliquegpu.graph.tables.spelling import (
+    Commas,
+    as_text,
+    exact_value,
+    whole_as_int,
+)
 from cliquegpu.graph.tables.table import Table, objects
 from cliquegpu.system.errors import InputError
 
@@ -23,8 +26,14 @@ _log = logging.getLogger(__name__)
 def add_table(rows: EdgeRows, table: Table, chosen: Sequence[int | str], way_out: str) -> None:
     """`chosen` are the ends and maybe the value, or nothing. `way_out` says how to give them."""
     table, ends, values = select(rows.name, table, chosen, way_out)
-    if rows.threshold is not None and len(values) != 1 and table.height:
-        raise selection.no_value_error(rows.name, values)
+    if rows.use.is_needed and table.height:
+        if nested := [at for at, one in enumerate(table.columns) if isinstance(one[0], Mapping)]:
+            values = nested
+        elif rows.use.name:
+            places = [*ends, *values][: max(len(chosen), 2)]
+            values = [selection.named_value(rows.name, rows.use.name, table.sample(), places)]
+        if len(values) != 1:
+            raise selection.no_value_error(rows.name, values, rows.use)
     numbers = _values(rows, table.columns[values[0]]) if len(values) == 1 else None
     pair = [table.columns[place] for place in ends]
     if all(column.dtype.kind != "b" and np.can_cast(column.dtype, np.int64) for column in pair):
@@ -68,23 +77,20 @@ def _as_name(cell: object) -> Any:
 def _values(rows: EdgeRows, column: NDArray[Any]) -> NDArray[Any]:
     if column.dtype != object:
         return column
-    values, commas = [*map(_value, column)], Commas()
-    if rows.threshold is not None:
+    if rows.use.is_needed:
+        key = rows.use.name or "weight"
+        column = objects([one.get(key) if isinstance(one, Mapping) else one for one in column])
+    values, commas = [*map(exact_value, column)], Commas()
+    if rows.use.is_needed:
         for row, cell in enumerate(column, 1):
             commas.see(row, cell if isinstance(cell, str) else "")
         if None in values:
             raise InputError(
-                f"{rows.name}: expected a number to compare with the threshold, "
+                f"{rows.name}: expected a number {rows.use.purpose}, "
                 f"not {column[values.index(None)]!r:.40}"
             )
         commas.check(rows.name, "row")
-    return np.array(values, float)
-
-
-def _value(cell: object) -> float | None:
-    if isinstance(cell, numbers.Real | Decimal):
-        return float(min(max(cell, -1e308), 1e308)) if isinstance(cell, int) else float(cell)
-    return math.nan if is_missing(cell) else as_value(cell) if isinstance(cell, str) else None
+    return as_values(values)
 
 
 def _split(name: str, table: Table, place: int) -> Table:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from cliquegpu.graph.tables import column_names
 from cliquegpu.graph.tables.columns import Column, Pair
 from cliquegpu.graph.tables.ends import UnclearError, choose_ends
+from cliquegpu.graph.value_use import ValueUse
 from cliquegpu.system.errors import InputError
 
 WAY_OUT = "if it is a list of edges, --columns A,B picks the two ends"
@@ -66,9 +67,19 @@ def value_places(columns: list[Column], ends: Sequence[int]) -> list[int]:
     return [column.place for column in values]
 
 
-def no_value_error(name: str, places: list[int]) -> InputError:
+def named_value(name: str, column: str, columns: list[Column], places: Sequence[int]) -> int:
+    """`places` are those of the ends, and of the value if the caller has stated one."""
+    is_place = column.isdecimal() and len(column) < 10 and 0 < int(column) <= len(columns)
+    [place] = stated_places(name, [int(column) - 1 if is_place else column], columns)
+    if place in places[:2] or any(place != other for other in places[2:]):
+        cause = "holds an end" if place in places[:2] else "is not the value that --columns names"
+        raise InputError(f"{name}: the column {column!r:.40} of the edge weights {cause}")
+    return place
+
+
+def no_value_error(name: str, places: list[int], use: ValueUse) -> InputError:
     cause = "several columns of numbers" if places else "no column of values"
-    return InputError(f"{name}: has {cause} for --threshold; --columns A,B,VALUE picks one")
+    return InputError(f"{name}: has {cause} for {use.option}; --columns A,B,VALUE picks one")
 
 
 def joined_place(columns: list[Column]) -> int | None:

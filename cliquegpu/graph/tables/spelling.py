@@ -1,7 +1,9 @@
 """How tables spell numbers, and the lack of a value."""
 
 import math
+import numbers
 import re
+from decimal import Decimal
 
 import numpy as np
 
@@ -34,6 +36,21 @@ def as_value(cell: str) -> float | None:
         return math.nan if cell.lower() in MISSING else None
     is_plain = cell[-1] in "0123456789." and "_" not in cell
     return number if is_plain or number != number else None
+
+
+def exact_value(cell: object) -> float | None:
+    """Like `as_value`, for any object. A whole number of up to 64 bits is an int."""
+    if isinstance(cell, str):
+        value = as_value(cell)
+        is_long = value is not None and 2**53 <= abs(value) < 2**63
+        if is_long and cell.strip().lstrip("+-").isdecimal():
+            return int(cell)
+        return int(value) if value is not None and abs(value) < 2**53 and value % 1 == 0 else value
+    if isinstance(cell, numbers.Integral | np.bool_):
+        return int(cell) if abs(int(cell)) < 2**63 else float(min(max(int(cell), -1e308), 1e308))
+    if isinstance(cell, numbers.Real | Decimal):
+        return float(cell)
+    return math.nan if is_missing(cell) else None
 
 
 def is_missing(value: object) -> bool:

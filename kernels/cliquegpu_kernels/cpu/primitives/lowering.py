@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any, Concatenate, ParamSpec, Protocol, TypeAlias, TypeVar, cast
+from typing import Annotated, Any, Concatenate, ParamSpec, Protocol, TypeAlias, TypeVar, cast
 
 from llvmlite import ir
 from numba.core import types
@@ -13,6 +13,7 @@ from cliquegpu_kernels.layout import TILE_WORDS
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 Builder: TypeAlias = Any
+Like = Annotated[Any, "An array. The primitive's body gets the type of a tile of its numbers."]
 
 WORD_IR = ir.IntType(64)
 TILE_IR = ir.VectorType(WORD_IR, TILE_WORDS)
@@ -62,15 +63,18 @@ def primitive(
     The annotations give the types that callers see; `emit` itself handles LLVM values.
     """
     declared = inspect.signature(emit)
-    arguments = [NUMBA_TYPES[p.annotation] for p in list(declared.parameters.values())[1:]]
-    signature = NUMBA_TYPES[declared.return_annotation](*arguments)
+    annotations = [one.annotation for one in declared.parameters.values()][1:]
 
-    def generate(context: Any, builder: Builder, _: Any, values: Any) -> Any:
+    def generate(context: Any, builder: Builder, signature: Any, values: Any) -> Any:
+        if annotations[:1] == [Like]:
+            bits = signature.args[0].dtype.bitwidth
+            values = ir.VectorType(ir.IntType(bits), 64 * TILE_WORDS // bits), *values[1:]
         value = cast(Any, emit)(builder, *values)
         return context.get_dummy_value() if value is None else value
 
-    def resolve(*_: Any) -> Any:
-        return signature, generate
+    def resolve(_: Any, *given: Any) -> Any:
+        arguments = map(NUMBA_TYPES.get, annotations, given)
+        return NUMBA_TYPES[declared.return_annotation](*arguments), generate
 
     resolve.__name__ = emit.__name__
     resolve.__signature__ = declared  # type: ignore[attr-defined]

@@ -1,0 +1,1 @@
+"""The proof and the walkers for problems with edge weights."""

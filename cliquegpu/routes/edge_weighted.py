@@ -1,0 +1,142 @@
+"""Edge weights: a proof over the roots and walkers on the core, in turns."""
+
+from contextlib import closing
+
+import numpy as np
+
+from cliquegpu.backends import open_backend
+from cliquegpu.backends.cpu import default_walkers
+from cliquegpu.backends.devices import names_gpu
+from cliquegpu.backends.protocol import Workload
+from cliquegpu.edge_weights.proof import EdgeProof
+from cliquegpu.edge_weights.tabu import EdgeTabu
+from cliquegpu.exact.algorithm import Exact
+from cliquegpu.heuristics.tabu import Tabu
+from cliquegpu.presolve.reduction import Reduction, clique_of
+from cliquegpu.routes.nested import Reduced
+from cliquegpu.routes.portfolio.batch_strategy import BatchStrategy
+from cliquegpu.run import policy, schema
+from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.job import Job
+from cliquegpu.run.problem import Problem
+from cliquegpu.run.scheduler import Scheduler
+from cliquegpu.run.schema import State
+from cliquegpu.run.search import INITIAL, Details, Round, Search
+from cliquegpu.system.errors import OptionError
+
+_PROOF, _WALKERS = "exact", "tabu"
+
+
+class EdgeWeighted(Search):
+    """`tabu` runs alone if its matrix holds the whole graph. Otherwise a proof covers the rest."""
+
+    stage = "edge weights"
+
+    def __init__(self, job: Job, algorithm: Algorithm) -> None:
+        _check_parameters(algorithm)
+        problem, saved = job.problem, job.saved or {}
+        self._walks = not isinstance(algorithm, Exact) or algorithm.walk
+        count = policy.EXACT_WALKERS if algorithm.is_exact else default_walkers(job.threads)
+        super().__init__(0, Details(walkers=(job.walkers or count) * self._walks))
+        self._job, self._algorithm, self._saved = job, algorithm, saved.get("strategy")
+        self._scheduler = Scheduler(saved.get("scheduler"))
+        self._strategy: BatchStrategy | None = None
+        self._walkers: Search | None = None
+        if names_gpu(job.device):  # it must work, even if no walker will need it
+            self._open_device(Workload(0))
+        if not problem.vertex_count:
+            return
+        threads = job.threads if algorithm.is_exact else job.racing_threads
+        self._proof = self.own(EdgeProof(problem, threads, saved.get("proof")))
+        self.upper_bound, self.steps = self._proof.upper_bound, saved.get("steps", 0)
+        self.offer(clique_of(problem, [*job.initial], INITIAL))
+        self.offer(clique_of(problem, saved.get("members", []), saved.get("found_by", "")))
+        self.offer(self._proof.best)
+        pairs = problem.vertex_count**2
+        self._is_whole = problem.vertex_count <= policy.EDGE_CORE_VERTICES or (
+            len(problem.lists.neighbours) >= policy.DENSEST_NETWORK * pairs
+        )
+        self._proves = not (isinstance(algorithm, Tabu) and self._is_whole)
+        self.resources.callback(self._scheduler.log, "with edge weights", {})
+
+    def advance(self, round: Round) -> None:
+        scheduler, round = self._scheduler, round._replace(goal=min(round.goal, self.upper_bound))
+        if scheduler.is_due(round):
+            self._begin_turn()
+        if scheduler.part == _PROOF:
+            scheduler.run(self, self._proof, round)
+            self.upper_bound = max(min(self.upper_bound, self._proof.upper_bound), self.incumbent)
+            return
+        walkers = self._walkers or self._start_walkers()
+        assert self._strategy
+        scheduler.run(self, walkers, round)
+        if scheduler.left <= 0:
+            self._strategy.end_turn()
+        self.turn_steps = self._strategy.turn_steps
+
+    def tighten_bound(self) -> None:
+        if self.incumbent < self.upper_bound:
+            self._proof.hear_of(self.incumbent)
+            self._proof.tighten_bound()
+            self.upper_bound = min(self.upper_bound, self._proof.upper_bound)
+
+    def snapshot(self) -> State | None:
+        if not self._job.problem.vertex_count:
+            return None
+        return schema.EDGE_WEIGHTED(
+            members=self.best.members,
+            found_by=self.best.strategy,
+            steps=self.steps,
+            scheduler=self._scheduler.snapshot(),
+            proof=self._proof.snapshot(),
+            strategy=self._strategy.snapshot() if self._strategy else self._saved,
+        )
+
+    def _begin_turn(self) -> None:
+        total = self._scheduler.total
+        turns = {_PROOF: policy.FIRST_TURN + total // policy.TURN_GROWTH}
+        if self._proves and (not self._walks or total < policy.FIRST_TURN):
+            self._scheduler.begin_turn({_PROOF: 1}, turns)
+            return
+        if not self._strategy:
+            self._start_walkers()
+        assert self._strategy
+        score, is_patient = self._strategy.score, self._is_whole and not self._algorithm.is_exact
+        most, least = policy.EDGE_WALKER_SHARES[is_patient and total > policy.SECOND]
+        hits = score.hits if score.best >= self.incumbent else len(score.trials)
+        share = max(most * policy.EDGE_SHARE_AFTER_A_HIT**hits, least) if self._proves else 1
+        turns[_WALKERS] = max(self._strategy.turn_effort(total), self._least_turn)
+        self._scheduler.begin_turn({_WALKERS: share, _PROOF: 1 - share}, turns)
+
+    def _start_walkers(self) -> Search:
+        job, algorithm = self._job, self._algorithm
+        kept = np.sort(
+            self._proof.rooted.order[: None if self._is_whole else policy.EDGE_CORE_VERTICES]
+        )
+        core = job.problem if self._is_whole else job.problem.among(kept)
+        settings = (algorithm.tenure, algorithm.depth) if isinstance(algorithm, Tabu) else ()
+        heuristic, graph = EdgeTabu(core, *settings), Problem(core.lists).pack()
+        fixed, for_a_byte = policy.EDGE_TABU_STEP
+        cost = int(fixed + for_a_byte * len(kept) * heuristic.kind.itemsize)
+        self._open_device(heuristic.workload(graph)._replace(steps=job.limits.steps))
+        most, device = self.details.walkers, self.details.device
+        fills_card = device != "cpu" and not job.must_repeat
+        first = most if fills_card else min(policy.FIRST_WALKERS, most)
+        cost = max(cost // policy.CARD_THREADS, 1) if fills_card else cost
+        self._least_turn = policy.FEWEST_EDGE_STEPS * cost * first
+        self._strategy = strategy = self.own(BatchStrategy(_WALKERS, heuristic, cost))
+        job = job.on_part(Problem(graph), kept)._replace(saved=self._saved)
+        strategy.place(job, device, first, most)
+        self._walkers = Reduced(Reduction(core, kept), strategy)
+        return self._walkers
+
+    def _open_device(self, workload: Workload) -> None:
+        job = self._job
+        walkers = job.walkers or (policy.EXACT_WALKERS if self._algorithm.is_exact else None)
+        with closing(open_backend(job.device, walkers, job.threads, workload)) as backend:
+            self.details = Details(backend.device, backend.walkers)
+
+
+def _check_parameters(algorithm: Algorithm) -> None:
+    if isinstance(algorithm, Exact) and algorithm.order == "colour":
+        raise OptionError("the order colour cannot take edge weights; leave the order out")

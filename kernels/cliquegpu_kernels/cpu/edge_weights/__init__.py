@@ -1,0 +1,1 @@
+"""The searches for the clique whose edges weigh the most."""
