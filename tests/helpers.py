@@ -34,6 +34,12 @@ def graph_of_fixture(checkpoint):
     return cliquegpu.read(own if own.exists() else FIXTURES / "graph.clq.b")
 
 
+def options_of_fixture(content):
+    problem = content["problem"]
+    edge_weights = "mod200" if problem["edge_weights"] else None
+    return {"complement": problem["complement"], "edge_weights": edge_weights}
+
+
 def random_matrix(vertices, density, seed):
     lower = np.tril(np.random.default_rng(seed).random((vertices, vertices)) < density, -1)
     return lower | lower.T

@@ -29,6 +29,7 @@ from cliquegpu_kernels.layout import PackedGraph, TabuSettings
 
 TRIAL_WALKERS = 67  # leaves the last block part empty
 TRIAL_ROUNDS = (1, 30, 300, 3000)
+_EDGE_VERTICES = 150
 _BLOCK_VERTICES = 6200  # more than any one warp serves
 
 
@@ -47,6 +48,8 @@ class Trial(NamedTuple):
 
     @property
     def graph(self) -> PackedGraph:
+        if isinstance(self.heuristic, EdgeTabu):  # it brings its own
+            return self.heuristic.problem.pack()
         return _trial_graph(self.vertices, self.is_weighted)
 
     @property
@@ -122,15 +125,19 @@ def _trials_by_kernels() -> dict[tuple[str, tuple[Kernel, ...]], Trial]:
     )
     two_stage = Trial(TwoStageTabu.name, TwoStageTabu(TabuSettings(6, 5, 600)), False)
     on_edges = (
-        Trial(f"{EdgeTabu.name} of {bits} bits", EdgeTabu(_edge_problem(bits), depth=200), False)
+        Trial(
+            f"{EdgeTabu.name} of {bits} bits",
+            EdgeTabu(_edge_problem(bits), is_narrow=bits == 8),
+            False,
+            _EDGE_VERTICES,
+        )
         for bits in (8, 40)
     )
     return {(one.description, one.workload.kernels): one for one in (*every, two_stage, *on_edges)}
 
 
 def _edge_problem(bits: int) -> Problem:
-    vertices = Trial._field_defaults["vertices"]
-    edges = choose_edge_weights(gnp(vertices, 0.8, seed=vertices).graph, "mod200")
+    edges = choose_edge_weights(gnp(_EDGE_VERTICES, 0.8, seed=1).graph, "mod200")
     assert edges
     return Problem(edges.lists, edge_weights=(edges.values - 50) << (bits - 8))
 

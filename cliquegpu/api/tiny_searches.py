@@ -139,7 +139,7 @@ def edge_weights() -> None:
     for weight in (1, 2**40):
         problem = Problem(_RING, edge_weights=np.full(len(_RING.neighbours), weight))
         EdgeProof(problem, 1, None).close()
-        _walk(EdgeTabu(problem), _PROBLEM)
+        _walk(EdgeTabu(problem, is_narrow=weight == 1), _PROBLEM)
 
 
 def named_algorithms() -> None:

@@ -1,6 +1,6 @@
 """A problem with edge weights in core order, where each vertex is the root of a small one."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from cliquegpu.presolve.roots import ORDER_BY_CORE
 from cliquegpu.run.problem import Problem
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.edge_weights.layout import RootedGraph
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, Numbers
 
 _bound_roots = CpuKernel("edge_weights.bound", "bound_roots")
-_NARROW_SUMS = 2**27  # the kernels add a few such sums in 32 bits
+_NARROW_SUMS = 2**27  # the kernels add a few such sums in 32 bits, and twice as many at a time
 
 
 class Rooted(NamedTuple):
@@ -35,12 +35,13 @@ class Rooted(NamedTuple):
             order = space[1, -2::-1].astype(np.int64)
         labels = np.empty(vertices, np.int32)
         labels[order] = np.arange(vertices)
-        roots, others = labels[edges.owners], labels[edges.lists.neighbours]
+        roots, others = labels.repeat(edges.lists.degrees), labels[edges.lists.neighbours]
         entries = np.flatnonzero(others < roots)
         keys = roots[entries].astype(np.int64) << 32 | others[entries]
         entries = entries[by_key := keys.argsort()]
         starts = keys[by_key].searchsorted(np.arange(vertices + 1) << 32)
-        values = edges.values[entries].astype(number_type(problem))
+        is_narrow = largest_sum(edges, weights) < _NARROW_SUMS
+        values: Numbers = edges.values[entries].astype(np.int32 if is_narrow else np.int64)
         graph = RootedGraph(
             starts, others[entries], values, weights[order], np.zeros(vertices, np.int64)
         )
@@ -50,8 +51,6 @@ class Rooted(NamedTuple):
         has_no_negative = values.min(initial=0) >= 0 and weights.min(initial=0) >= 0
         return cls(graph, order, int(colours.max(initial=0)) + 1, bool(has_no_negative))
 
-
-def number_type(problem: Problem) -> type[np.signedinteger[Any]]:
-    """With narrow numbers, a vector instruction serves twice as many vertices."""
-    is_narrow = largest_sum(problem.edges, problem.vertex_weights) < _NARROW_SUMS
-    return np.int32 if is_narrow else np.int64
+    @property
+    def is_narrow(self) -> bool:
+        return self.graph.values.dtype == np.int32

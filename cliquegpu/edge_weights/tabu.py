@@ -8,7 +8,6 @@ import numpy as np
 from cliquegpu.backends.batch import new_batch, set_row
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Workload
-from cliquegpu.edge_weights.roots import number_type
 from cliquegpu.graph.packed import aligned_zeros
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
@@ -18,6 +17,9 @@ from cliquegpu_kernels.cuda.heuristics import edge_tabu
 from cliquegpu_kernels.layout import MEMBERS, Batch, Numbers, PackedGraph, TabuSettings, no_edge
 
 _NARROW_VERTICES = 1 << 15  # the tallies of more might not fit in 32 bits
+_TENURE = 7
+_SHORT_WALK_VERTICES = 250  # up to here restarts pay; on larger graphs, half the walkers go deeper
+_LONGEST_WALK = 64  # times a short one
 _DEEPEST = 1 << 30  # a card counts removals in 32 bits
 
 
@@ -26,12 +28,14 @@ class EdgeTabu(Heuristic):
     name = "tabu with edge weights"
 
     problem: Problem
+    is_narrow: bool
+    """Whether its sums fit in 32 bits."""
     tenure: int | None = None
     depth: int | None = None
 
     def __post_init__(self) -> None:
-        is_narrow = self.problem.vertex_count < _NARROW_VERTICES
-        self.kind = np.dtype(number_type(self.problem) if is_narrow else np.int64)
+        is_narrow = self.is_narrow and self.problem.vertex_count < _NARROW_VERTICES
+        self.kind = np.dtype(np.int32 if is_narrow else np.int64)
         self._width = -(-self.problem.vertex_count // 64) * 64
         self._matrix: Numbers | None = None
         cpu = CpuKernel("edge_weights.tabu", "advance_edge_tabu", self.kind.itemsize)
@@ -47,9 +51,13 @@ class EdgeTabu(Heuristic):
         )
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
-        backend.load(graph, new_batch(graph, backend.walkers, seed, counts_misses=False))
-        tenure = 7 if self.tenure is None else self.tenure
-        settings = TabuSettings(tenure, 0, min(self.depth or 300, _DEEPEST))
+        batch = new_batch(graph, backend.walkers, seed, counts_misses=False)
+        batch.counters["spare"] = 1
+        longer = graph.vertex_count**2 // _SHORT_WALK_VERTICES**2
+        batch.counters["spare"][1::2] = min(max(longer, 1), _LONGEST_WALK)
+        backend.load(graph, batch)
+        tenure = _TENURE if self.tenure is None else self.tenure
+        settings = TabuSettings(tenure, 0, min(self.depth or 0, _DEEPEST))
         if self._matrix is None:
             self._matrix = self._new_matrix()
         walkers = _EdgeWalkers(backend, self._kernel, settings, backend.upload(self._matrix))

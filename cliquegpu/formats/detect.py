@@ -47,7 +47,8 @@ def detect(source: Source) -> str | None:
         return "graph6"
     for format, fits, name in _BY_SHAPE:
         if fits(source):
-            source.note(f"read as {name}; if it lists edges, pass --format edges")
+            if not (format == "metis" and source.suffix in metis.SUFFIXES):
+                source.note(f"read as {name}; if it lists edges, pass --format edges")
             return format
     return None
 

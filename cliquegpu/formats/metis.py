@@ -14,6 +14,7 @@ from cliquegpu.graph.graph import Graph, entry_blocks, graph_of
 from cliquegpu.graph.weight_values import to_weights
 from cliquegpu.system.errors import InputError
 
+SUFFIXES = (".graph", ".metis")
 _Numbers = NDArray[np.int64]
 
 
@@ -85,7 +86,7 @@ def _weigh(
         return False
     # A loop may be counted as an edge or not, and may be listed once or twice.
     is_complete = ends.shape[1] == inner.shape[1] and abs(ends.shape[1] - 2 * header.edges) <= loops
-    is_named = source.suffix in (".graph", ".metis")
+    is_named = source.suffix in SUFFIXES
     is_complete &= bool(header.edges) or len(rows.counts) >= header.vertices or is_named
     is_usual = first_vertex == 1 and not loops
     if is_whole and is_complete and (is_usual or is_named or len(rows.counts) > 2):

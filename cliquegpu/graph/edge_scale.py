@@ -52,11 +52,13 @@ def largest_sum(edges: EdgeWeights, vertices: Values) -> float:
     """Without signs: of any clique, and of any vertex with all its edges."""
     degrees, own = np.sort(edges.lists.degrees)[::-1], abs(vertices.astype(float))
     size = int(np.count_nonzero(degrees >= np.arange(len(degrees))))  # no clique is larger
+    sizes, has_edges = abs(edges.values.astype(float)), edges.lists.degrees > 0
     with np.errstate(over="ignore"):
-        stars = own + np.bincount(edges.owners, abs(edges.values.astype(float)), len(own))
-        heaviest = float(abs(edges.values.astype(float)).max(initial=0))
-        by_size = math.comb(size, 2) * heaviest + size * float(own.max(initial=0))
-        return max(min(by_size, float(stars.sum())), float(stars.max(initial=0)))
+        by_size = math.comb(size, 2) * float(sizes.max(initial=0)) + size * float(
+            own.max(initial=0)
+        )
+        own[has_edges] += np.add.reduceat(sizes, edges.lists.starts[:-1][has_edges])
+        return max(min(by_size, float(own.sum())), float(own.max(initial=0)))
 
 
 def _have(decimals: int, values: Values) -> bool:
@@ -68,7 +70,10 @@ def _have(decimals: int, values: Values) -> bool:
 
 def _rounded_up(values: Values, power: int) -> Values:
     if values.dtype.kind != "f":
-        return values << -power if power < 0 else (values >> power) + (values % 2**power > 0)
+        if power < 0:
+            return values << -power
+        floors = values >> (shift := min(power, 63))
+        return np.asarray(floors + (floors << shift != values))
     # A float's shortest decimal may lie a little above it.
     units = np.ceil(np.ldexp(np.where(values == 0, 0, np.nextafter(values, np.inf)), -power))
     return np.maximum(units, np.where(values > 0, 1, -np.inf)).astype(np.int64)

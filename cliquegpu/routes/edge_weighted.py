@@ -11,6 +11,7 @@ from cliquegpu.backends.protocol import Workload
 from cliquegpu.edge_weights.proof import EdgeProof
 from cliquegpu.edge_weights.tabu import EdgeTabu
 from cliquegpu.exact.algorithm import Exact
+from cliquegpu.graph import bitmatrix
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.presolve.reduction import Reduction, clique_of
 from cliquegpu.routes.nested import Reduced
@@ -57,7 +58,7 @@ class EdgeWeighted(Search):
             len(problem.lists.neighbours) >= policy.DENSEST_NETWORK * pairs
         )
         self._proves = not (isinstance(algorithm, Tabu) and self._is_whole)
-        self.resources.callback(self._scheduler.log, "with edge weights", {})
+        self.resources.callback(self._log_shares)
 
     def advance(self, round: Round) -> None:
         scheduler, round = self._scheduler, round._replace(goal=min(round.goal, self.upper_bound))
@@ -101,8 +102,9 @@ class EdgeWeighted(Search):
         if not self._strategy:
             self._start_walkers()
         assert self._strategy
-        score, is_patient = self._strategy.score, self._is_whole and not self._algorithm.is_exact
-        most, least = policy.EDGE_WALKER_SHARES[is_patient and total > policy.SECOND]
+        score, is_aid = self._strategy.score, self._algorithm.is_exact or not self._is_whole
+        phase = "aid" if is_aid else "early" if total < policy.SECOND else "late"
+        most, least = policy.EDGE_WALKER_SHARES[phase]
         hits = score.hits if score.best >= self.incumbent else len(score.trials)
         share = max(most * policy.EDGE_SHARE_AFTER_A_HIT**hits, least) if self._proves else 1
         turns[_WALKERS] = max(self._strategy.turn_effort(total), self._least_turn)
@@ -115,7 +117,8 @@ class EdgeWeighted(Search):
         )
         core = job.problem if self._is_whole else job.problem.among(kept)
         settings = (algorithm.tenure, algorithm.depth) if isinstance(algorithm, Tabu) else ()
-        heuristic, graph = EdgeTabu(core, *settings), Problem(core.lists).pack()
+        heuristic = EdgeTabu(core, self._proof.rooted.is_narrow, *settings)
+        graph = Problem(bitmatrix.empty(len(kept))).pack()  # its kernels need only the size
         fixed, for_a_byte = policy.EDGE_TABU_STEP
         cost = int(fixed + for_a_byte * len(kept) * heuristic.kind.itemsize)
         self._open_device(heuristic.workload(graph)._replace(steps=job.limits.steps))
@@ -129,6 +132,11 @@ class EdgeWeighted(Search):
         strategy.place(job, device, first, most)
         self._walkers = Reduced(Reduction(core, kept), strategy)
         return self._walkers
+
+    def _log_shares(self) -> None:
+        self._scheduler.log(
+            "with edge weights", {self.best.strategy or "": "found the best clique"}
+        )
 
     def _open_device(self, workload: Workload) -> None:
         job = self._job

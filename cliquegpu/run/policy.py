@@ -141,10 +141,8 @@ FEWEST_EDGE_STEPS = (
     1000  # of each walker in a turn; each launch begins by summing its members' rows
 )
 EDGE_CORE_VERTICES = 2048  # that the walkers get of a sparse graph; their weights take 16 MB
-EDGE_WALKER_SHARES = {
-    False: (0.5, 0.03),
-    True: (0.9, 0.1),
-}  # at most and least; by whether it drags
+# At most and at least: if walkers only aid a proof, and otherwise in the first second and later.
+EDGE_WALKER_SHARES = {"aid": (0.5, 0.03), "early": (0.6, 0.4), "late": (0.9, 0.15)}
 EDGE_SHARE_AFTER_A_HIT = 0.7  # a weight that walkers reach again and again is probably the best
 
 # The cliques of a network.

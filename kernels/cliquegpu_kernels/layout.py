@@ -34,6 +34,7 @@ POWER_BITS = 12  # pheromone is cut to this many bits before it is raised to a p
 
 RING = 32  # how many moves a tabu search remembers; a power of two
 JOLT_INTERVAL = 256  # swaps of the fixed-size tabu search between two random ones
+LEAST_EDGE_DEPTH, EDGE_DEPTH_RATIO = 30, 8  # by default a walk ends after size^2 / 8 more removals
 JOLT_ODDS = 100  # one in this many choices of the weighted tabu search is random
 
 _COUNTER_NAMES = [

@@ -24,6 +24,7 @@ def test_json_has_the_documented_keys(cli):
         "cliques": None,
         "cover": None,
         "cover_weight": None,
+        "edge_weighted": False,
         "statistics": {},
         "route": ["walkers"],
         "format_version": 1,

@@ -79,7 +79,8 @@ def named_value(name: str, column: str, columns: list[Column], places: Sequence[
 
 def no_value_error(name: str, places: list[int], use: ValueUse) -> InputError:
     cause = "several columns of numbers" if places else "no column of values"
-    return InputError(f"{name}: has {cause} for {use.option}; --columns A,B,VALUE picks one")
+    way_out = "--edge-weights COLUMN" if use.weights else "--columns A,B,VALUE"
+    return InputError(f"{name}: has {cause} for {use.option}; {way_out} picks one")
 
 
 def joined_place(columns: list[Column]) -> int | None:

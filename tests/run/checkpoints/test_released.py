@@ -6,7 +6,7 @@ from cliquegpu import read, solve
 from cliquegpu.exact.packing import unpack_subproblems
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.loop import Loop
-from helpers import FIXTURES, assert_same_state, graph_of_fixture
+from helpers import FIXTURES, assert_same_state, graph_of_fixture, options_of_fixture
 
 GRAPH = read(FIXTURES / "graph.clq.b")
 
@@ -67,7 +67,7 @@ def test_every_search_goes_on_from_its_steps_subproblems_and_bound(
         checkpoint=tmp_path / "run",
         steps=before["best"]["steps"] + (4 if before["algorithm"] == "exact" else 64),
         threads=1,
-        complement=before["problem"]["complement"],
+        **options_of_fixture(before),
         client=request.getfixturevalue("client") if "islands" in before["state"] else None,
     )
     after = read_checkpoint(tmp_path / "run")
@@ -127,7 +127,7 @@ def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypa
 def test_every_route_ends_at_the_optimum(stored):
     content, graph = read_checkpoint(stored), graph_of_fixture(stored)
     proves = content["algorithm"] in ("auto", "exact", "maxclq")
-    options = {"complement": content["problem"]["complement"]}
+    options = options_of_fixture(content)
     resumed = solve(
         graph, resume=stored, **options, **{"time_limit": 100} if proves else {"steps": 10**5}
     )

@@ -6,7 +6,7 @@ from cliquegpu import solve
 from cliquegpu.run import migrations, schema
 from cliquegpu.run.checkpoint_file import read_checkpoint, write_checkpoint
 from cliquegpu_kernels.layout import COUNTERS
-from helpers import FIXTURES, graph_of_fixture
+from helpers import FIXTURES, graph_of_fixture, options_of_fixture
 
 
 def differences(stored, written, place=""):
@@ -31,7 +31,7 @@ def test_a_resumed_run_writes_the_same_keys(stored, tmp_path, request):
         resume=stored,
         checkpoint=file,
         steps=content["best"]["steps"] + 9,
-        complement=content["problem"]["complement"],
+        **options_of_fixture(content),
         client=request.getfixturevalue("client") if "islands" in content["state"] else None,
     )
     written = read_checkpoint(file)

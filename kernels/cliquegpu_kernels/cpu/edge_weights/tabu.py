@@ -43,7 +43,9 @@ from cliquegpu_kernels.cpu.primitives.views import (
 )
 from cliquegpu_kernels.layout import (
     BEST,
+    EDGE_DEPTH_RATIO,
     JOLT_ODDS,
+    LEAST_EDGE_DEPTH,
     MEMBERS,
     RING,
     TILE_VERTICES,
@@ -78,7 +80,10 @@ def advance_edge_tabu(
     settings: TabuSettings,
     matrix: Numbers,
 ) -> None:
-    """`matrix` has a row for each vertex, a row of zeros for none, and the vertices' weights."""
+    """`matrix` has a row for each vertex, a row of zeros for none, and the vertices' weights.
+
+    A depth of 0 follows the size of the clique, times the walker's counter `spare`.
+    """
     scratch, room = words_at(share.scratch.ctypes.data), batch.bits.shape[1] * TILE_VERTICES
     tallies, barred_until = offset(scratch, room), offset(scratch, 2 * room)
     sums = _Sums(len(matrix) - 2, scratch, tallies, barred_until, offset(scratch, 3 * room))
@@ -104,7 +109,8 @@ def advance_edge_tabu(
 @inline
 def _step(matrix: Numbers, walker: Walker, sums: _Sums, settings: TabuSettings) -> None:
     counters, nobody = walker.counters, sums.vertices
-    if counters.removals >= settings.depth:
+    by_size = LEAST_EDGE_DEPTH + counters.members * counters.members // EDGE_DEPTH_RATIO
+    if counters.removals >= either(settings.depth == 0, by_size * counters.spare, settings.depth):
         for tile in each(walker.tiles):
             write(walker, MEMBERS, tile, spread(matrix, 0))
         counters.members = counters.weight = counters.removals = 0
@@ -157,8 +163,8 @@ def _build(matrix: Numbers, walker: Walker, sums: _Sums, tenure: int) -> None:
         store(offset(sums.tallies, at), spread(matrix, 0))
     for padding in between(nobody, matrix.shape[1]):
         put_number(matrix, sums.tallies, padding, 2 * nobody)
-    for vertex in range(nobody):
-        sums.barred_until[vertex] = 0
+    for tile in each(matrix.shape[1] // TILE_WORDS):
+        store(offset(sums.barred_until, tile * TILE_WORDS), spread(matrix, 0))
     for removal in between(max(removals - tenure, 0), removals):
         sums.barred_until[walker.counters.left[removal & RING - 1]] = removal + 1 + tenure
     _exchange(matrix, sums, nobody, nobody)

@@ -17,6 +17,7 @@ constexpr int CHANCE_SCALE = 1 << 24;
 constexpr int POWER_BITS = 12;
 constexpr int RING = 32;
 constexpr int JOLT_INTERVAL = 256;
+constexpr int LEAST_EDGE_DEPTH = 30, EDGE_DEPTH_RATIO = 8;
 constexpr int JOLT_ODDS = 100;
 
 struct Counters {

@@ -74,7 +74,8 @@ struct Search {
     }
 
     INLINE void step(int depth) {
-        if (removals >= depth) {
+        int64 by_size = LEAST_EDGE_DEPTH + int64(size) * size / EDGE_DEPTH_RATIO;
+        if (removals >= (depth ? depth : by_size * saved.spare)) {
             for (int word = lane(); word < width / WORD_BITS; word += LANES) word_of(MEMBERS, word) = 0;
             size = weight = removals = 0;
             __syncwarp();

@@ -1,0 +1,50 @@
+"""Edge weights by brute force, and their tabu search move by move. Matrices are nested lists."""
+
+from fractions import Fraction
+
+from cliquegpu_kernels.layout import EDGE_DEPTH_RATIO, JOLT_ODDS, LEAST_EDGE_DEPTH
+
+
+def clique_weight(members, edges, vertices):
+    numbers = [vertices[u] for u in members]
+    numbers += [edges[u][v] for u in members for v in members if u < v]
+    return sum(Fraction(repr(number)) for number in numbers)
+
+
+def best_weight(adjacent, edges, vertices, required=()):
+    """Visit every clique that has the required vertices."""
+
+    def extend(members, candidates):
+        extended = (
+            extend([*members, v], [u for u in candidates[at + 1 :] if adjacent[v][u]])
+            for at, v in enumerate(candidates)
+        )
+        return max([clique_weight(members, edges, vertices), *extended])
+
+    fitting = [v for v in range(len(vertices)) if all(adjacent[u][v] for u in required)]
+    return extend([*required], fitting)
+
+
+def tabu_walk(adjacent, edges, vertices, state, tenure, depth):
+    """Yields the members after each step."""
+
+    def draw():
+        nonlocal state
+        state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
+        return state >> 32
+
+    members, left = set(), []
+    while True:
+        if len(left) >= (depth or LEAST_EDGE_DEPTH + len(members) ** 2 // EDGE_DEPTH_RATIO):
+            members, left = set(), []
+        is_blind, salt = draw() * JOLT_ODDS >> 32 == 0 or not left, draw()
+        barred, moves = left[max(len(left) - tenure, 0) :] if members else [], []
+        for v in range(len(vertices)):
+            missed = {u for u in members if not adjacent[u][v]}
+            if len(missed) <= 1 and (v in members or v not in barred):
+                after = members - missed | {v} - members
+                score = len(after) if is_blind else clique_weight(after, edges, vertices)
+                moves.append((score, (v ^ salt) * 0x9E3779B1 % 2**32, after, missed))
+        *_, members, missed = max(moves)
+        left += missed
+        yield members
