@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cliquegpu
-import harness
+from benchmarks import graphs
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.graph import adjacency_of, edge_blocks, storage_of
@@ -21,7 +21,7 @@ needs_shared = pytest.mark.skipif(
 
 
 def expected_rows(folder):
-    return harness.expected_rows(SHARED_GRAPHS / folder)
+    return graphs.expected_rows(SHARED_GRAPHS / folder)
 
 
 def benchmark_graph(name):

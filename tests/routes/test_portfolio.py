@@ -2,6 +2,7 @@ import signal
 
 import numpy as np
 import pytest
+from harness import relabelled
 
 from cliquegpu import solve
 from cliquegpu.exact.proof import Plan, Proof
@@ -19,7 +20,6 @@ from cliquegpu.run.loop import Loop
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round
 from cliquegpu.system.interrupt import insistent_interrupt
-from harness import relabelled
 from helpers import (
     SHARED_GRAPHS,
     heaviest_clique_weight,

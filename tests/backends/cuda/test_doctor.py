@@ -4,10 +4,10 @@ import json
 import sys
 from pathlib import Path
 
+import gpu_rates
 import pytest
 from typer.testing import CliRunner
 
-import gpu_rates
 from cliquegpu_cli import gpu_checks as doctor
 from cliquegpu_cli import step_rates
 from cliquegpu_cli.main import app

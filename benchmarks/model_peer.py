@@ -1,8 +1,8 @@
 """Prints the seconds that a peer takes to prove a heaviest independent set on one thread, or inf.
 
-    PYTHON benchmarks/run_peer.py kamis|highs|cp-sat PICKLE SECONDS
+    PYTHON benchmarks/model_peer.py kamis|highs|cp-sat PICKLE SECONDS
 
-`applications.py` calls it, with the peers' own Python. Building the model does not count.
+`peers.py` calls it, with the peers' own Python. Building the model does not count.
 """
 
 import itertools
@@ -68,4 +68,4 @@ if __name__ == "__main__":
     prepare = {"kamis": kamis, "highs": highs, "cp-sat": cp_sat}[peer]
     solve, started = prepare(*pickle.loads(file.read_bytes()), limit), time.perf_counter()
     has_ended, seconds = solve(), time.perf_counter() - started
-    print(seconds if has_ended and seconds < limit else "inf")
+    print("seconds", seconds if has_ended and seconds < limit else "inf")

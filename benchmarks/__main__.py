@@ -1,0 +1,82 @@
+"""Runs suites of benchmarks. The status is 1 if a goal is missed. Keep the machine idle."""
+
+import argparse
+import logging
+import shutil
+import sys
+from pathlib import Path
+
+from benchmarks import peers, record, tables
+from benchmarks.cases import SUITES
+from benchmarks.measuring import Settings, measure
+
+
+def _peer(text: str) -> tuple[str, str]:
+    name, _, path = text.partition("=")
+    if name not in peers.NAMES or not path:
+        raise argparse.ArgumentTypeError(f"expected NAME=PATH with one of {', '.join(peers.NAMES)}")
+    return name, shutil.which(path) or path
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks",
+        description=__doc__,
+        epilog="peers:\n" + "\n".join(f"  {name:8} {what}" for name, what in peers.NAMES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add(
+        "suites",
+        nargs="*",
+        metavar="SUITE",
+        help=f"{', '.join(SUITES)}; or published, for the manual's",
+    )
+    add("--graphs", type=Path, default=record.ROOT.parent / "shared" / "graphs", metavar="FOLDER")
+    add("--peer", type=_peer, action="append", default=[], metavar="NAME=PATH", help="repeatable")
+    add(
+        "--against",
+        metavar="PYTHON",
+        help="compare with its release, by default on the suite quick",
+    )
+    add("--only", metavar="TEXT", default="", help="only the cases with this in their names")
+    add("--seed", type=int, default=1, help="of the first run, its graph and its relabelling")
+    add("--output", type=Path, metavar="JSON", help="save the record, or add these suites to it")
+    add("--publish", type=Path, metavar="JSON", help="rewrite the docs' tables and plot from it")
+    return parser
+
+
+def main(words: list[str] | None = None) -> int:
+    arguments = (parser := _parser()).parse_args(words)
+    names = arguments.suites or ["quick"] * bool(arguments.against)
+    names = [one for name in names for one in (tables.PUBLISHED if name == "published" else [name])]
+    if unknown := [name for name in names if name not in SUITES]:
+        parser.error(f"there is no suite {unknown[0]}; choose from {', '.join(SUITES)}")
+    if not (names or arguments.publish):
+        parser.error("name a suite, or give --against or --publish")
+    if arguments.against and not shutil.which(arguments.against):
+        parser.error(f"{arguments.against} is no program")
+    settings = Settings(arguments.graphs, dict(arguments.peer), arguments.against, arguments.seed)
+    results = record.continued(arguments.output) if arguments.output else record.new_record()
+    missed = 0
+    for name in names:
+        print(f"\n{name}", flush=True)
+        rows, absent = [], set()
+        for case in (case for case in SUITES[name] if arguments.only in case.name):
+            for row in measure(case, settings, absent):
+                print(f"  {tables.as_line(row)}", flush=True)
+                rows.append(row)
+        for cause in sorted(absent):
+            print(f"  left out {cause}")
+        missed += sum(row["is_met"] is False for row in rows)
+        results["suites"][name] = {"seed": settings.seed, "left_out": sorted(absent), "rows": rows}
+        if arguments.output:
+            record.write(results, arguments.output)
+    if arguments.publish:
+        tables.publish(record.read(arguments.publish))
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    sys.exit(main())
