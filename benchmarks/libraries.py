@@ -75,7 +75,7 @@ def count_instructions(strategy: str, vertices: int, run: Run) -> dict[str, floa
     machine.cards = [stand_in.card(memory=8 << 30)]
     with (
         mock.patch.dict(sys.modules, cupy=machine.cupy),
-        mock.patch.object(installation, "has_driver", lambda: True),
+        mock.patch.object(installation, "has_driver", return_value=True),
     ):
         dense = counting.dense_graph(vertices, strategy.startswith("weighted"))
         return {"instructions": counting.step_cost(executor, strategy, dense, 200).instructions}

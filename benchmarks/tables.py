@@ -57,7 +57,8 @@ def _block(name: str, record: dict) -> str:
         machine, versions = record["machine"], record["versions"]
         return (
             f"The figures are for commit {record['commit']}, on {machine['cores']} cores of an "
-            f"{machine['processor']}, with Python {versions['python']} and numba {versions['numba']}."
+            f"{machine['processor']}, with Python {versions['python']} "
+            f"and numba {versions['numba']}."
         )
     if name == "headline":
         return _headline(suites)

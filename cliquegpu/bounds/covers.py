@@ -38,6 +38,10 @@ class Covers(Search):
 
     def _lower_bounds(self) -> Iterator[int]:
         sets, graph = self._sets, self._sets.graph
+        if graph.cost >= policy.LARGEST_TO_COVER and not graph.is_uniform:  # it may never end
+            for self._shares in graph.partition_in_stages():
+                yield policy.STAGE_EFFORT
+            self._take_cover()
         for self._shares in graph.cover_in_stages():
             yield policy.STAGE_EFFORT
         self._take_cover()

@@ -47,7 +47,7 @@ class Rooted(NamedTuple):
         )
         colours, shares = np.zeros((2, vertices), np.int64)
         by_colour = np.zeros((3, int(np.diff(starts).max(initial=0)) + 2), np.int64)
-        _bound_roots._replace(variant=values.itemsize)(graph, colours, shares, by_colour)
+        _bound_roots._replace(variant=values.itemsize // 8)(graph, colours, shares, by_colour)
         has_no_negative = values.min(initial=0) >= 0 and weights.min(initial=0) >= 0
         return cls(graph, order, int(colours.max(initial=0)) + 1, bool(has_no_negative))
 

@@ -38,7 +38,7 @@ class EdgeTabu(Heuristic):
         self.kind = np.dtype(np.int32 if is_narrow else np.int64)
         self._width = -(-self.problem.vertex_count // 64) * 64
         self._matrix: Numbers | None = None
-        cpu = CpuKernel("edge_weights.tabu", "advance_edge_tabu", self.kind.itemsize)
+        cpu = CpuKernel("edge_weights.tabu", "advance_edge_tabu", self.kind.itemsize // 8)
         self._kernel = Kernel(cpu, (edge_tabu.PROGRAM,), edge_tabu.advance)
 
     def workload(self, graph: PackedGraph) -> Workload:

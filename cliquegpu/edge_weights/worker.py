@@ -44,7 +44,7 @@ class EdgeWorker(Worker):
         places = np.zeros(len(graph.weights), np.int32)
         self._own = EdgeStack(signals=signals, places=places, **arrays)
         super().__init__(self._own)
-        self._kernel = EXPLORE._replace(variant=graph.values.itemsize).compiled_for(
+        self._kernel = EXPLORE._replace(variant=graph.values.itemsize // 8).compiled_for(
             graph, self._own
         )
         self.state[layout.HAS_NO_NEGATIVE] = rooted.has_no_negative

@@ -149,6 +149,17 @@ class Conflicts(NamedTuple):
             _cover_by_cliques(*self.lists, part, left, shares, space)
             yield lambda: shares + left
 
+    def partition_in_stages(self) -> Iterator[Callable[[], Array]]:
+        """Likewise, for disjoint cliques that each cost their heaviest vertex.
+
+        With unequal weights it is looser than the cover, but takes a tenth of the time or less.
+        """
+        is_first, space = np.zeros(self.size, np.int64), np.zeros((3, self.size), np.int64)
+        order, left = np.argsort(-self.weights, kind="stable"), np.ones(self.size, np.int64)
+        for part in np.array_split(order, 1 + len(self.lists.neighbours) // _COVER_ENTRIES):
+            _cover_by_cliques(*self.lists, part, left, is_first, space)
+            yield lambda: (is_first + left) * self.weights
+
 
 def _ascending(counts: Array) -> Array:
     """Narrow numbers sort ten times as fast."""

@@ -26,6 +26,7 @@ ROUND_EFFORT = 30 * MS  # short enough for prompt limits, and long enough to hid
 STAGE_EFFORT = 15 * MS  # of presolve, between two chances to pause
 FIRST_PROOF_ROUND, PROOF_ROUND = 1 * MS, 50 * MS  # short first rounds keep easy proofs fast
 FIRST_TURN = 2 * MS  # so that every part has had a trial within a few hundredths of a second
+FIRST_STRATEGY_TURN = MS // 2  # a portfolio tries up to seven before a short proof can go on
 TURN_GROWTH = 8  # a turn grows with this part of the effort so far, so that switches cost little
 STRATEGY_TURN_GROWTH = 100  # a strategy's grows slowly, as its score counts whole turns
 FEWEST_STEPS = 32  # of each walker in a turn; fewer would not build a clique

@@ -134,7 +134,8 @@ def test_tables_solve_the_components_that_fit(most_entries):
 def test_a_cover_bounds_every_component_at_every_stage(monkeypatch):
     monkeypatch.setattr("cliquegpu.presolve.conflicts._COVER_ENTRIES", 15)
     for graph in small_graphs(200):
-        assert min(shares().sum() for shares in graph.cover_in_stages()) >= heaviest_set(graph)[0]
+        for stages in (graph.cover_in_stages(), graph.partition_in_stages()):
+            assert min(shares().sum() for shares in stages) >= heaviest_set(graph)[0]
         components = graph.components()
         for label, bound in enumerate(graph.bounds(components, is_halved=False)):
             assert bound >= heaviest_set(graph.among(np.flatnonzero(components.labels == label)))[0]

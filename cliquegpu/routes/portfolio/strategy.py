@@ -46,6 +46,8 @@ class Strategy(Search):
 
     def turn_effort(self, so_far: int) -> int:
         """What a turn should take, after this much effort of all strategies."""
-        least = max(policy.FIRST_TURN, policy.FEWEST_STEPS * self._step_cost * self.turn_steps)
+        least = max(
+            policy.FIRST_STRATEGY_TURN, policy.FEWEST_STEPS * self._step_cost * self.turn_steps
+        )
         most = policy.MOST_STEPS * self._step_cost * max(self.turn_steps, policy.NOMINAL_WALKERS)
         return min(least + so_far // policy.STRATEGY_TURN_GROWTH, most)

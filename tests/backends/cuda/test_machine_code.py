@@ -39,9 +39,9 @@ def test_every_variant_equals_the_cpu(executor, compare, trial):
     rounds = (1, 12) if trial.description.startswith("ant") else (1, 100)
     assert compare(trial._replace(vertices=min(trial.vertices, 150)), rounds) is None
     expected = {name for one in kernels for name in trial.workload.program_of(one).kernels}
-    assert expected - {"rate_vertices", "shift_trails"} <= {
-        one[1] for one in executor.machine.launches
-    }
+    other_width = "advance_narrow" if "40 bits" in trial.description else "advance_wide"
+    launched = {one[1] for one in executor.machine.launches}
+    assert expected - {"rate_vertices", "shift_trails", other_width} <= launched
     assert executor.counts.bytes["spills"] == 0
 
 
