@@ -40,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
         help="compare with its release, by default on the suite quick",
     )
     add("--only", metavar="TEXT", default="", help="only the cases with this in their names")
+    add("--runs", type=int, metavar="N", help="of each case, in place of its own number")
     add("--seed", type=int, default=1, help="of the first run, its graph and its relabelling")
     add("--output", type=Path, metavar="JSON", help="save the record, or add these suites to it")
     add("--publish", type=Path, metavar="JSON", help="rewrite the docs' tables and plot from it")
@@ -63,7 +64,7 @@ def main(words: list[str] | None = None) -> int:
         print(f"\n{name}", flush=True)
         rows, absent = [], set()
         for case in (case for case in SUITES[name] if arguments.only in case.name):
-            for row in measure(case, settings, absent):
+            for row in measure(case._replace(runs=arguments.runs or case.runs), settings, absent):
                 print(f"  {tables.as_line(row)}", flush=True)
                 rows.append(row)
         for cause in sorted(absent):

@@ -29,6 +29,7 @@ def tiny_rounds(monkeypatch):
     monkeypatch.setattr(policy, "RENUMBERING_EFFORT", 5000)
     monkeypatch.setattr(subgraph, "STAGE_CELLS", 3000)
     monkeypatch.setattr(policy, "SHARING_EFFORT", 0)
+    monkeypatch.setattr(policy, "SHARED_ROUND", 0)
     monkeypatch.setattr(policy, "REORDERING_EFFORT", 5000)
 
 

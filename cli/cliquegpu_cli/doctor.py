@@ -116,7 +116,7 @@ def _rate(device: str, show: Show) -> Findings:
     for rate in step_rates(device):
         show(
             f"  {rate.steps_per_second / 1e6:,.1f} million steps a second: {rate.search}, "
-            f"{rate.walkers:,} walkers on {rate.vertices:,} vertices"
+            f"{rate.walkers:,} walker{'s' * (rate.walkers > 1)} on {rate.vertices:,} vertices"
         )
         rates.append(rate._asdict())
     return {key: rates[0][key] for key in ("steps_per_second", "walkers")} | {"rates": rates}

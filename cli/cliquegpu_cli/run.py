@@ -172,7 +172,7 @@ def run(
             on_gpu = algorithm not in ALGORITHMS or ALGORITHMS[algorithm].on_gpu
             usable = device if (on_gpu and not all_cliques) or device != "auto" else "cpu"
             client, options["device"] = cleanup.enter_context(connected(scheduler, threads, usable))
-        with progress_display() as show:
+        with progress_display(vertex_cover) as show:
             result = solve(
                 graph,
                 **options,

@@ -18,40 +18,62 @@ _LOG_HEARTBEAT_SECONDS = 5.0
 
 
 @contextlib.contextmanager
-def progress_display() -> Iterator[Show]:
+def progress_display(is_cover: bool = False) -> Iterator[Show]:
+    describe = _Describer("best independent set" if is_cover else "best size")
     if type(sys.stderr).__module__.startswith("ipykernel"):  # no terminal, but it heeds a return
         try:
             yield _now_and_then(
-                lambda text: print(f"\r{text:100}", end="", file=sys.stderr, flush=True)
+                describe, lambda text: print(f"\r{text:100}", end="", file=sys.stderr, flush=True)
             )
         finally:
             print(f"\r{'':100}\r", end="", file=sys.stderr, flush=True)
         return
-    with _live_line() if sys.stderr.isatty() else contextlib.nullcontext(log_lines()) as show:
+    with (
+        _live_line(describe)
+        if sys.stderr.isatty()
+        else contextlib.nullcontext(log_lines(describe)) as show
+    ):
         yield show
 
 
-def _now_and_then(draw: Callable[[str], None]) -> Show:
-    began, drawn_at = time.monotonic(), -math.inf
+class _Describer:
+    """It tells from two calls in a row whether the search's clock stands still."""
+
+    def __init__(self, best: str = "best size") -> None:
+        self._best, self._began = best, time.monotonic()
+        self._last = self._began, 0.0
+
+    def __call__(self, progress: Progress) -> str:
+        (then, searched), now = self._last, time.monotonic()
+        self._last = now, progress.search_seconds
+        is_waiting = not progress.steps and progress.search_seconds - searched < (now - then) / 10
+        best = f"{self._best} {progress.size}"
+        if is_waiting or _is_warming_up(progress):
+            return f"{best}, getting the kernels ready ({now - self._began:.1f} s)"
+        return ", ".join([f"{progress.search_seconds:.1f} s", best, *_details(progress)])
+
+
+def _now_and_then(describe: _Describer, draw: Callable[[str], None]) -> Show:
+    drawn_at = -math.inf
 
     def redraw(progress: Progress) -> None:
         nonlocal drawn_at
         if (now := time.monotonic()) - drawn_at >= _REDRAW_SECONDS:
             drawn_at = now
-            draw(describe(progress, now - began))
+            draw(describe(progress))
 
     return redraw
 
 
 @contextlib.contextmanager
-def _live_line() -> Iterator[Show]:
+def _live_line(describe: _Describer) -> Iterator[Show]:
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
 
     console = Console(stderr=True)
     if not console.is_interactive:
-        yield log_lines()
+        yield log_lines(describe)
         return
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
 
@@ -60,13 +82,13 @@ def _live_line() -> Iterator[Show]:
         live.update(Text(text, no_wrap=True), refresh=True)
 
     try:
-        yield _now_and_then(draw)
+        yield _now_and_then(describe, draw)
     finally:
         live.stop()
 
 
-def log_lines() -> Show:
-    began, logged_at, logged_bounds = time.monotonic(), 0.0, None
+def log_lines(describe: _Describer | None = None) -> Show:
+    describe, logged_at, logged_bounds = describe or _Describer(), 0.0, None
     logged_size = 0
 
     def log(progress: Progress) -> None:
@@ -75,10 +97,10 @@ def log_lines() -> Show:
         gap = _LOG_GAP_SECONDS if bounds != logged_bounds else _LOG_HEARTBEAT_SECONDS
         if _is_warming_up(progress) and progress.size > logged_size:
             logged_size = progress.size
-            _say(describe(progress, time.monotonic() - began))
+            _say(describe(progress))
         elif progress.search_seconds - logged_at >= gap:
             logged_at, logged_bounds = progress.search_seconds, bounds
-            _say(describe(progress, time.monotonic() - began))
+            _say(describe(progress))
 
     return log
 
@@ -88,10 +110,8 @@ def _is_warming_up(progress: Progress) -> bool:
     return progress.steps == 0 and progress.search_seconds < _LOG_GAP_SECONDS
 
 
-def describe(progress: Progress, seconds_since_start: float) -> str:
-    if _is_warming_up(progress):
-        return f"best size {progress.size}, getting the kernels ready ({seconds_since_start:.1f} s)"
-    parts = [f"{progress.search_seconds:.1f} s", f"best size {progress.size}"]
+def _details(progress: Progress) -> list[str]:
+    parts = []
     if progress.weight != progress.size:
         parts.append(f"weight {progress.weight}")
     rate = progress.steps / max(progress.search_seconds, 1e-9)
@@ -103,7 +123,7 @@ def describe(progress: Progress, seconds_since_start: float) -> str:
         parts.append(f"{rate / 1e6:.2f} million steps/s" if rate >= 1e4 else f"{rate:,.0f} steps/s")
     if progress.seconds_left is not None:
         parts.append(f"{progress.seconds_left:.1f} s left")
-    return ", ".join(parts)
+    return parts
 
 
 def as_percentage(share: float) -> str:

@@ -133,6 +133,9 @@ def solve(
         ([1, 2, 3], True)
         >>> cliquegpu.solve(graph, weights={1: 1, 2: 1, 3: 1, 4: 2.5}).clique
         [3, 4]
+        >>> scored = cliquegpu.Graph.from_edges([(1, 2, 5), (2, 3, 4), (3, 1, -6)])
+        >>> cliquegpu.solve(scored, edge_weights="file").clique
+        [1, 2]
     """
     check_settings(device, walkers, threads, time_limit, steps, target)
     check_hooks(
@@ -202,7 +205,11 @@ def solve(
     listeners = [builder.announcing(on_improvement)] if on_improvement else []
     with contextlib.ExitStack() as resources:
         if progress:
-            show = progress if callable(progress) else resources.enter_context(progress_display())
+            show = (
+                progress
+                if callable(progress)
+                else resources.enter_context(progress_display(vertex_cover))
+            )
             is_plain = client is None and not isinstance(job.problem.adjacency, Lists)
             shows_bound = not (is_plain and not (method.is_exact or method.is_portfolio))
             listeners.append(lambda now: show(builder.progress(now, loop.deadline, shows_bound)))

@@ -136,6 +136,7 @@ class WarmUp(Nested):
             strategy.heuristic.may_unroll = False
         count = min(policy.FIRST_WALKERS_FOR_A_THREAD * job.threads, self.details.walkers)
         packed = job._replace(problem=Problem(graph))
+        self.upper_bound = min(self.upper_bound, plain_bound(graph))
         strategy.place(packed, "cpu", count, count)
         return self.own(strategy)
 

@@ -110,6 +110,6 @@ def _compile(kernel: CpuKernel, arguments: tuple[object, ...]) -> Any:
 @functools.cache  # once is enough for a process
 def announce(*, is_cached: bool) -> None:
     if is_cached:
-        _log.info("compiling the kernels; later runs skip this")
+        _log.info("compiling the kernels, which can take half a minute; later runs skip this")
     else:
         _log.warning("compiling the kernels; set NUMBA_CACHE_DIR to a writable folder to keep them")

@@ -73,7 +73,7 @@ class Proof(Search):
         super().__init__(colouring_bound(graph))
         self._plan, self._seed, self._on_listed = plan, seed, on_listed
         self._scale = int(np.gcd.reduce(graph.weights))
-        self._goal, self.tree_effort = INT64_MAX, 0
+        self._goal, self.tree_effort, self._last_work = INT64_MAX, 0, 0
         self._root_effort = policy.PROOF_COST * graph.vertex_count**2 // 64
         self._scheduler = Scheduler(saved and saved["scheduler"])
         self._parts: dict[str, Search] = {_TREE: Technique(self._branch)}
@@ -185,6 +185,10 @@ class Proof(Search):
         work = (
             max(round.effort // self._plan.threads, policy.FIRST_PROOF_ROUND) // policy.PROOF_COST
         )
+        if self._plan.threads > 1 and self._last_work and round.last_seconds:
+            fitting = self._last_work * policy.SHARED_ROUND / (policy.SECOND * round.last_seconds)
+            work = max(work, int(min(fitting, 2 * self._last_work)))
+        self._last_work = work
         if self._colouring:
             return policy.PROOF_COST * self._colour(self._colouring, work)
 

@@ -11,8 +11,10 @@ from cliquegpu.graph.graph import Graph, edge_weights_of, lists_of
 from cliquegpu.graph.tables.table import is_frame
 from cliquegpu.graph.value_matrices import array_of, labelled_values
 from cliquegpu.system.errors import InputError, OptionError
+from cliquegpu.system.machine import require_memory
 
 _NAME = "the edge weights"
+_EDGE_BYTES = 80
 
 
 def name_to_read(choice: object) -> str | None:
@@ -25,6 +27,7 @@ def choose_edge_weights(graph: Graph, choice: object) -> EdgeWeights | None:
         return None
     if (name := name_to_read(choice)) is not None:
         return edge_weights_of(graph, name)
+    require_memory(_EDGE_BYTES * graph.edge_count, f"the weights of {graph.edge_count:,} edges")
     lists = lists_of(graph, complement=False)
     ends = np.stack([EdgeWeights(lists, lists.neighbours).owners, lists.neighbours])
     if isinstance(choice, str):

@@ -134,5 +134,5 @@ def has_edge_values(entries: NDArray[Any]) -> bool:
 
 def note_edge_values(name: str) -> None:
     _log.warning(
-        "%s: ignored the weights or other values on its edges; --edge-weights counts them", name
+        "%s: ignored the weights or other values on its edges; run --edge-weights counts them", name
     )

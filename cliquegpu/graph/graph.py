@@ -31,6 +31,11 @@ class Graph:
 
     Get one from `cliquegpu.read`, or from the methods whose names begin with `from`. The
     constructor is not public, since storage may change.
+
+    Example:
+        >>> graph = cliquegpu.Graph.from_edges([("a", "b")], weights={"a": 2, "b": 5})
+        >>> graph.vertex_count, graph.edge_count, graph.labels, graph.weights.tolist()
+        (2, 1, ('a', 'b'), [2, 5])
     """
 
     def __init__(
@@ -171,22 +176,42 @@ class Graph:
 
     @property
     def vertex_count(self) -> int:
-        """The number of vertices, isolated ones included."""
+        """The number of vertices, isolated ones included.
+
+        Example:
+            >>> cliquegpu.Graph.from_edges([(1, 2)], vertices=[1, 2, 3]).vertex_count
+            3
+        """
         return len(self._labels)
 
     @property
     def edge_count(self) -> int:
-        """The number of distinct edges, without self-loops."""
+        """The number of distinct edges, without self-loops.
+
+        Example:
+            >>> cliquegpu.Graph.from_edges([(1, 2), (2, 1), (2, 2)]).edge_count
+            1
+        """
         return self._edge_count
 
     @property
     def labels(self) -> Sequence[Any]:
-        """The input's name for each vertex."""
+        """The input's name for each vertex.
+
+        Example:
+            >>> cliquegpu.Graph.from_edges([("b", "a")]).labels
+            ('b', 'a')
+        """
         return self._labels
 
     @property
     def weights(self) -> Weights | None:
-        """Vertex weights in the order of `labels`, if any. They are floats if one is not whole."""
+        """Vertex weights in the order of `labels`, if any. They are floats if one is not whole.
+
+        Example:
+            >>> cliquegpu.Graph.from_edges([(1, 2)], weights=[3, 0.5]).weights.tolist()
+            [3.0, 0.5]
+        """
         return self._weights
 
     def __repr__(self) -> str:

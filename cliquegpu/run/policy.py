@@ -155,6 +155,7 @@ FIRST_LOOK_AT_A_ROOT = 10 * MS  # outside the core, before the core has had its 
 
 # The parts of a proof.
 SHARING_EFFORT = 1 * MS  # a shorter search is not worth a second thread
+SHARED_ROUND = 2 * MS  # by the clock, at least; waking the threads would show in a shorter one
 REORDERING_EFFORT = 5 * MS  # nor worth a look for a better order
 RENUMBERING_EFFORT = 20 * MS  # what a stage of renumbering is charged
 COLOURING_EFFORT = 1500 * MS  # for a better order; each class may use a tenth of what is left

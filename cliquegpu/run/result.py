@@ -8,7 +8,14 @@ _SHOWN_MEMBERS = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The state of a search between two rounds."""
+    """The state of a search between two rounds.
+
+    Example:
+        >>> seen = []
+        >>> _ = cliquegpu.solve({1: [2, 3], 2: [3], 3: []}, progress=seen.append)
+        >>> seen[-1].size, seen[-1].gap
+        (3, 0.0)
+    """
 
     size: int
     """The number of vertices in the best clique so far."""
@@ -29,14 +36,20 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """A clique that was checked against the input graph, and how it was found."""
+    """A clique that was checked against the input graph, and how it was found.
+
+    Example:
+        >>> result = cliquegpu.solve({1: [2, 3], 2: [3], 3: [4], 4: []})
+        >>> result.clique, result.upper_bound, result.stop_reason
+        ([1, 2, 3], 3, 'optimal')
+    """
 
     clique: list[Any]
     """The members, as the input's own labels and in the input's order."""
     size: int
     """The number of members."""
     weight: float
-    """The sum of the members' weights, or the size without any. An int unless they are real."""
+    """That of the members and any weighted edges, or else the size. An int unless it is real."""
     optimal: bool
     """Whether `weight` is proved to be the maximum."""
     upper_bound: float

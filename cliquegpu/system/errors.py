@@ -8,11 +8,23 @@ INT64_MAX = 2**63 - 1
 
 
 class InputError(ValueError):
-    """A file is wrong, or a GPU or numba is unusable. The message names the place and the cause."""
+    """A file is wrong, or a GPU or numba is unusable. The message names the place and the cause.
+
+    Example:
+        >>> cliquegpu.solve({1: [2], 2: []}, required=[3])
+        Traceback (most recent call last):
+        cliquegpu.system.errors.InputError: required: the graph has no vertex 3
+    """
 
 
 class OptionError(ValueError):
-    """An option or an algorithm's parameter is unknown or out of range."""
+    """An option or an algorithm's parameter is unknown or out of range.
+
+    Example:
+        >>> cliquegpu.solve({1: [2], 2: []}, time_limit=0)
+        Traceback (most recent call last):
+        cliquegpu.system.errors.OptionError: the time limit must be above 0 seconds, not 0
+    """
 
 
 def check_flag(name: str, value: object) -> bool:

@@ -1,4 +1,4 @@
-"""Every public name and field is documented, and every public function has an example that runs."""
+"""Every public name and field is documented, and every public name has an example that runs."""
 
 import ast
 import doctest
@@ -10,12 +10,9 @@ import pytest
 import cliquegpu
 
 PUBLIC = [getattr(cliquegpu, name) for name in cliquegpu.__all__]
-MEMBERS = [getattr(cliquegpu.Graph, name) for name in vars(cliquegpu.Graph) if name[0] != "_"]
-FUNCTIONS = [one for one in PUBLIC + MEMBERS if inspect.isfunction(one)]
-
-
-def test_every_name_has_a_docstring():
-    assert [one for one in PUBLIC + MEMBERS if not one.__doc__] == []
+MEMBER_NAMES = [name for name in vars(cliquegpu.Graph) if name[0] != "_"]
+MEMBERS = [getattr(cliquegpu.Graph, name) for name in MEMBER_NAMES]
+NAMED = dict(zip([*cliquegpu.__all__, *MEMBER_NAMES], PUBLIC + MEMBERS, strict=True))
 
 
 @pytest.mark.parametrize("kind", [cliquegpu.Result, cliquegpu.Progress])
@@ -29,12 +26,10 @@ def test_every_field_has_a_docstring(kind):
     assert documented == set(kind.__dataclass_fields__)
 
 
-@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda one: one.__name__)
-def test_the_example_runs(function, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", NAMED)
+def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"cliquegpu": cliquegpu}
-    example = doctest.DocTestParser().get_doctest(
-        function.__doc__, names, function.__name__, None, 0
-    )
+    example = doctest.DocTestParser().get_doctest(NAMED[name].__doc__, names, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted > failed == 0

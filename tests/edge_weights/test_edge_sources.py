@@ -143,6 +143,7 @@ def test_a_matrix_weighs_the_edges_of_any_graph():
         ("a b 1\nb c 2\nb a 3\n", "between 'a' and 'b' is given twice, with the weights 1 and 3"),
         ("from,to,weight\n1,2,5\n2,3,\n3,4,1\n", "between 2 and 3 has no weight"),
         ("from,to,weight\n1,2,5\n2,3,NA\n3,4,1\n", "between 2 and 3 has no weight"),
+        ("from,to,score\na,b,5\nb,c,#REF!\nc,d,1\n", "line 3: expected a number"),
         ("1 2 5\n2 3 6\n3 4\n", "line 3"),
         ("p edge 3 2\ne 1 2 5\ne 2 3\n", "line 3: expected a value"),
         ("p edge 3 2\ne 1 2 5\ne 2 3 inf\n", "between 2 and 3"),

@@ -2,8 +2,8 @@ import signal
 
 import numpy as np
 import pytest
-from harness import relabelled
 
+from benchmarks.graphs import Instance, Named
 from cliquegpu import solve
 from cliquegpu.exact.proof import Plan, Proof
 from cliquegpu.graph.generators import gnp, model_rb
@@ -170,7 +170,7 @@ def test_ctrl_c_during_a_compile_returns_the_clique_so_far(monkeypatch):
     ],
 )
 def test_each_family_falls_to_the_strategies_made_for_it(name, size, strategies, seed):
-    graph = relabelled(SHARED_GRAPHS / "benchmark" / f"{name}.clq.b", seed=1)
+    graph = Instance(Named(f"benchmark/{name}"), SHARED_GRAPHS, 1, None).graph
     result = solve(graph, target=size, steps=10**8, seed=seed, walkers=16)
     assert result.size == size
     assert result.strategy.startswith(strategies)

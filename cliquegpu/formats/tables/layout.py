@@ -171,6 +171,8 @@ def _value_place(
         return ends[2]
     named = [column for column in columns if column.name is not None]  # others may be split off
     places = selection.value_places(named if named[2:] else columns, ends)
+    if use.weights and not places:
+        places = selection.headed_as_values(columns, ends)
     is_konect = re.match(r"% *a?sym\b", source.sample.text)  # the weight, and then the time
     if len(places) == 1 or (places and is_konect):
         return places[0]

@@ -32,6 +32,8 @@ def add_table(rows: EdgeRows, table: Table, chosen: Sequence[int | str], way_out
         elif rows.use.name:
             places = [*ends, *values][: max(len(chosen), 2)]
             values = [selection.named_value(rows.name, rows.use.name, table.sample(), places)]
+        elif rows.use.weights and not values:
+            values = selection.headed_as_values(table.sample(), ends)
         if len(values) != 1:
             raise selection.no_value_error(rows.name, values, rows.use)
     numbers = _values(rows, table.columns[values[0]]) if len(values) == 1 else None

@@ -67,6 +67,12 @@ def value_places(columns: list[Column], ends: Sequence[int]) -> list[int]:
     return [column.place for column in values]
 
 
+def headed_as_values(columns: list[Column], ends: Sequence[int]) -> list[int]:
+    """Whatever they hold. Reading one as the weights then names the cell that is no number."""
+    others = (column for column in columns if column.place not in ends)
+    return [column.place for column in others if column_names.means_value(column.name)]
+
+
 def named_value(name: str, column: str, columns: list[Column], places: Sequence[int]) -> int:
     """`places` are those of the ends, and of the value if the caller has stated one."""
     is_place = column.isdecimal() and len(column) < 10 and 0 < int(column) <= len(columns)
