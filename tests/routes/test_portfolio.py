@@ -3,7 +3,6 @@ import signal
 import numpy as np
 import pytest
 
-from benchmarks.graphs import Instance, Named
 from cliquegpu import solve
 from cliquegpu.exact.proof import Plan, Proof
 from cliquegpu.graph.generators import gnp, model_rb
@@ -21,12 +20,13 @@ from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round
 from cliquegpu.system.interrupt import insistent_interrupt
 from helpers import (
-    SHARED_GRAPHS,
+    benchmark_graph,
     heaviest_clique_weight,
     needs_shared,
     packed_graph,
     random_matrix,
     to_graph,
+    to_matrix,
 )
 
 
@@ -170,7 +170,9 @@ def test_ctrl_c_during_a_compile_returns_the_clique_so_far(monkeypatch):
     ],
 )
 def test_each_family_falls_to_the_strategies_made_for_it(name, size, strategies, seed):
-    graph = Instance(Named(f"benchmark/{name}"), SHARED_GRAPHS, 1, None).graph
+    matrix = to_matrix(benchmark_graph(name))
+    order = np.random.default_rng(1).permutation(len(matrix))
+    graph = to_graph(matrix[np.ix_(order, order)])
     result = solve(graph, target=size, steps=10**8, seed=seed, walkers=16)
     assert result.size == size
     assert result.strategy.startswith(strategies)

@@ -5,6 +5,7 @@
 #include "random.cuh"
 
 constexpr int64 LOWEST = -0x7fffffffffffffff - 1;
+constexpr int RESIDENT_BLOCKS = 4;  // which leaves a thread 128 registers; with 64 it spills
 
 template <class Number>
 struct Search {
@@ -127,13 +128,13 @@ INLINE void advance(const Number* matrix, int vertices, int width, Word* bits, i
     saved.best_weight = best_weight;
 }
 
-extern "C" __global__ void __launch_bounds__(BLOCK_THREADS)
+extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
 advance_narrow(const int* matrix, int vertices, int width, Word* bits, int64* counters, int tiles, int rows,
                int* scratch, int walkers, int steps, int64 goal, int tenure, int depth) {
     advance(matrix, vertices, width, bits, counters, tiles, rows, scratch, walkers, steps, goal, tenure, depth);
 }
 
-extern "C" __global__ void __launch_bounds__(BLOCK_THREADS)
+extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
 advance_wide(const int64* matrix, int vertices, int width, Word* bits, int64* counters, int tiles, int rows,
              int64* scratch, int walkers, int steps, int64 goal, int tenure, int depth) {
     advance(matrix, vertices, width, bits, counters, tiles, rows, scratch, walkers, steps, goal, tenure, depth);
