@@ -70,7 +70,8 @@ def main(words: list[str] | None = None) -> int:
         for cause in sorted(absent):
             print(f"  left out {cause}")
         missed += sum(row["is_met"] is False for row in rows)
-        results["suites"][name] = {"seed": settings.seed, "left_out": sorted(absent), "rows": rows}
+        key = f"{name}, against another release" if settings.against else name
+        results["suites"][key] = {"seed": settings.seed, "left_out": sorted(absent), "rows": rows}
         if arguments.output:
             record.write(results, arguments.output)
     if arguments.publish:

@@ -85,7 +85,7 @@ SUITES: dict[str, list[Case]] = {
         Case("A call on G(100, 0.5)", "gnp 100 0.5", ALONE, {"calls": 100}, goal=0.002),
         Case("`doctor --compile`", "edgeless", {OURS: Command("doctor --compile", True)}, runs=1),
     ],
-    "dense": to_targets(DENSE_TARGETS, ONE_THREAD | {"NuMVC": peers.numvc}, 15, goal=0.2),
+    "dense": to_targets(DENSE_TARGETS, ONE_THREAD | {"NuMVC": peers.numvc}, 15, runs=7, goal=0.2),
     "rates": on(
         "C1000.9 C2000.9 keller6 MANN_a45",
         {"dls": Solve(algorithm="dls", threads=1), "DLS in C": peers.dls},
@@ -221,6 +221,7 @@ SUITES: dict[str, list[Case]] = {
                     lambda one: libraries.module("networkx").max_weight_clique(one, None)[1],
                 ),
             },
+            runs=5,
             goal=0.01,
         ),
         Case(
@@ -233,6 +234,7 @@ SUITES: dict[str, list[Case]] = {
                 ),
                 "peer": timed(libraries.points, libraries.close_pairs),
             },
+            runs=5,
             goal=1.5,
         ),
     ],

@@ -28,7 +28,9 @@ def draw_curves(rows: list[dict], path: Path) -> None:
         axes.set(title=title, xlabel="Seconds on one thread", ylabel=quality, xscale="log")
         axes.set_xticks(limits, [f"{limit:g}" for limit in limits])
         axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(frameon=False)
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False
+    )
     with matplotlib.rc_context({"svg.hashsalt": "cliquegpu", "svg.fonttype": "none"}):
         figure.savefig(picture := io.BytesIO(), format="svg", metadata={"Date": None})
     write_atomically(path, [picture.getvalue()])

@@ -29,7 +29,7 @@ PENALTY_PLANES = 32
 
 UNPLACED = -1  # as `leaving`: the walker's first step is to add `entering`
 CHANCE_SCALE = 1 << 24  # probabilities are multiples of one over this
-ANTS_IN_TURN = 2  # on one thread
+ANTS_IN_TURN = 2  # on one thread, to overlap their loads; a third gains nothing
 POWER_BITS = 12  # pheromone is cut to this many bits before it is raised to a power
 
 RING = 32  # how many moves a tabu search remembers; a power of two

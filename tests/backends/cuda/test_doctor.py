@@ -1,13 +1,13 @@
 """`cliquegpu doctor` and the GPU benchmark, cut down to the emulator's pace."""
 
 import json
-import sys
 from pathlib import Path
 
-import gpu_rates
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks.__main__ import main as run_benchmarks
+from benchmarks.cases import SUITES
 from cliquegpu_cli import gpu_checks as doctor
 from cliquegpu_cli import step_rates
 from cliquegpu_cli.main import app
@@ -96,9 +96,8 @@ def test_without_a_gpu_it_says_why(run_doctor, monkeypatch, options, status):
 
 
 def test_the_benchmark_runs(machine, monkeypatch, capsys):
-    monkeypatch.setattr(gpu_rates, "CASES", gpu_rates.CASES[:1])
-    monkeypatch.setattr(sys, "argv", ["gpu_rates.py", "--seconds", "0.01", "--runs", "1"])
-    gpu_rates.main()
-    printed = capsys.readouterr().out
-    assert "Emulated GPU" in printed
-    assert "times the CPU" in printed
+    case = SUITES["gpu"][0]._replace(options={"algorithm": "tabu", "time_limit": 0.01}, runs=1)
+    monkeypatch.setitem(SUITES, "gpu", [case])
+    assert run_benchmarks(["gpu"]) == 0
+    assert "speed: GPU " in capsys.readouterr().out
+    assert machine.launches

@@ -38,6 +38,7 @@ def test_every_variant_compiles_for_an_old_card(program):
     assert sorted(entries) == sorted(program.kernels)
 
 
+@pytest.mark.slow
 @every_program
 def test_every_variant_compiles_cleanly_and_keeps_to_registers(program):
     architectures = [120] if program.spills else [75, 80, 90, 120]  # one that spills is slow
