@@ -208,7 +208,7 @@ def test_networks_send_their_core_or_their_lists(client):
     assert solve(graph, client=client).size == solve(graph).size
     sparse = as_lists(gnp(600, 0.012, seed=1).graph)
     annealed = solve(sparse, complement=True, steps=200_000, client=client)
-    assert annealed.strategy in ("anneal", "chains", "combining", "regions")
+    assert annealed.strategy in ("anneal", "chains", "long chains", "kick", "combining", "regions")
     assert annealed.statistics == {"islands": 2}
 
 

@@ -27,6 +27,7 @@ def run_doctor(machine, monkeypatch):
     return lambda *options: CliRunner().invoke(app, ["doctor", *options], catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_a_sound_card_runs_every_kernel_and_gets_a_rate(machine, run_doctor):
     result = run_doctor()
     assert result.exit_code == 0

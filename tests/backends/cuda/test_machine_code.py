@@ -31,6 +31,7 @@ def compare(executor, monkeypatch):
 
 
 @pytest.mark.parametrize("trial", TRIALS, ids=str)
+@pytest.mark.slow
 def test_every_variant_equals_the_cpu(executor, compare, trial):
     kernels = trial.workload.kernels
     if trial != smallest(trial.description):

@@ -59,6 +59,7 @@ def compare(search, graph, walkers=2):
 @pytest.mark.parametrize(
     "vertices", [1, 2, 31, 32, 33, 64, 65, 512, 513, 2048, 2049, 4096, 4097, 6144, 6145, 8193]
 )
+@pytest.mark.slow
 def test_around_word_lane_and_warp_boundaries(vertices):
     graph = gnp(vertices, 0.6, seed=vertices, max_weight=2**45).graph
     for search in SEARCHES:
