@@ -150,5 +150,5 @@ def _search(pattern: str, limit: float, *command: object) -> re.Match[str] | Non
         raise AbsentError(f"{command[0]}: {error.strerror}") from None
     if not (found := re.search(pattern, finished.stdout, re.DOTALL)):
         last_words = (finished.stderr or finished.stdout).strip()[-100:]
-        raise AbsentError(f"{command[0]} gave no answer: {last_words!r}")
+        raise AbsentError(f"{Path(str(command[0])).name} gave no answer: {last_words!r}")
     return found
