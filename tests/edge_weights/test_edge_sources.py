@@ -75,6 +75,13 @@ def test_named_values_in_files(name, tmp_path):
         solve(path, edge_weights="price")
 
 
+def test_a_column_of_objects_does_not_replace_the_column_of_values(tmp_path):
+    records = [row | {"notes": {"weight": 0}} for row in FRAME.to_dict("records")]
+    (path := tmp_path / "g.json").write_text(json.dumps(records))
+    assert cliquegpu.read(path, threshold=5).edge_count == 3
+    assert [solve(path, edge_weights=one).weight for one in ("toll", "file")] == [7.25, 24]
+
+
 def test_metis_adds_its_vertex_weights(tmp_path):
     (path := tmp_path / "g.graph").write_text("3 2 11\n1 2 5\n2 1 5 3 4\n9 2 4\n")
     assert solve(path, edge_weights="file").weight == 15

@@ -27,7 +27,8 @@ def add_table(rows: EdgeRows, table: Table, chosen: Sequence[int | str], way_out
     """`chosen` are the ends and maybe the value, or nothing. `way_out` says how to give them."""
     table, ends, values = select(rows.name, table, chosen, way_out)
     if rows.use.is_needed and table.height:
-        if nested := [at for at, one in enumerate(table.columns) if isinstance(one[0], Mapping)]:
+        nested = [at for at, one in enumerate(table.columns) if isinstance(one[0], Mapping)]
+        if nested and table.header is None and not values:  # triples that end in attributes
             values = nested
         elif rows.use.name:
             places = [*ends, *values][: max(len(chosen), 2)]
