@@ -27,7 +27,7 @@ from cliquegpu.api.warm_up import start_warm
 from cliquegpu.backends.devices import DeviceName, names_gpu
 from cliquegpu.cluster import on_cluster
 from cliquegpu.formats import load_graph
-from cliquegpu.formats.edge_weight_choice import choose_edge_weights
+from cliquegpu.formats.edge_weight_choice import asks_for_edge_weights, choose_edge_weights
 from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.weight_values import WeightChoice
@@ -156,7 +156,7 @@ def solve(
         )
     if checkpoint is not None:
         check_checkpoint_path(checkpoint)
-    if edge_weights is not None and not (isinstance(edge_weights, str) and edge_weights == "none"):
+    if asks_for_edge_weights(edge_weights):
         check_edge_weights(
             {method.name: not method.takes_edge_weights, "complement": complement}
             | {"vertex_cover": vertex_cover, "all_cliques": all_cliques}

@@ -70,7 +70,7 @@ class EdgeTabu(Heuristic):
         require_memory(8 * shape[0] * shape[1], f"the edge weights of {vertices:,} vertices")
         matrix = aligned_zeros(shape).view(self.kind)
         matrix[:vertices, :vertices] = no_edge(self.kind.itemsize)
-        matrix[edges.owners, edges.lists.neighbours] = edges.values
+        matrix[edges.lists.owners, edges.lists.neighbours] = edges.values
         matrix[-1, :vertices] = self.problem.vertex_weights
         return matrix
 

@@ -17,19 +17,23 @@ _NAME = "the edge weights"
 _EDGE_BYTES = 80
 
 
+def asks_for_edge_weights(choice: object) -> bool:
+    return not (choice is None or (isinstance(choice, str) and choice == "none"))
+
+
 def name_to_read(choice: object) -> str | None:
     """What a reader must keep for this choice."""
     return choice if isinstance(choice, str) and choice not in ("none", "mod200") else None
 
 
 def choose_edge_weights(graph: Graph, choice: object) -> EdgeWeights | None:
-    if choice is None or (isinstance(choice, str) and choice == "none"):
+    if not asks_for_edge_weights(choice):
         return None
     if (name := name_to_read(choice)) is not None:
         return edge_weights_of(graph, name)
     require_memory(_EDGE_BYTES * graph.edge_count, f"the weights of {graph.edge_count:,} edges")
     lists = lists_of(graph, complement=False)
-    ends = np.stack([EdgeWeights(lists, lists.neighbours).owners, lists.neighbours])
+    ends = np.stack([lists.owners, lists.neighbours])
     if isinstance(choice, str):
         return EdgeWeights(lists, (ends.sum(axis=0, dtype=np.int64) + 2) % 200 + 1)
     values, is_lower = _entries(choice, graph.labels, ends), ends[0] > ends[1]

@@ -33,7 +33,9 @@ def with_vertices(graph: Graph, path: str | os.PathLike[str], choices: Choices) 
     places, edges = np.argsort(order), EdgeSet(source.name, len(labels))
     if choices.edge_weights:
         weights = edge_weights_of(graph, choices.edge_weights)
-        edges.add(places[np.stack([weights.owners, weights.lists.neighbours])], weights.values)
+        edges.add(
+            places[np.stack([weights.lists.owners, weights.lists.neighbours])], weights.values
+        )
     for ends in () if choices.edge_weights else edge_blocks(graph):
         edges.add(places[ends])
     edges.is_looped[places[looped_in(graph)]] = True

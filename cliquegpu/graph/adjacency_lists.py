@@ -41,6 +41,11 @@ class Lists(NamedTuple):
     def degrees(self) -> NDArray[np.int64]:
         return np.diff(self.starts)
 
+    @property
+    def owners(self) -> NDArray[np.int32]:
+        """Of each entry."""
+        return np.arange(self.vertex_count, dtype=np.int32).repeat(self.degrees)
+
     def of(self, vertex: int) -> NDArray[np.int32]:
         return self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.graph.adjacency_lists import Ends, Lists
+from cliquegpu.graph.weight_scale import as_written
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
@@ -64,11 +65,6 @@ class EdgeWeights(NamedTuple):
         starts = keys.searchsorted(np.arange(len(labels) + 1) << 32)
         return cls(Lists(starts, keys.astype(np.int32)), values.take(order, mode="wrap"))
 
-    @property
-    def owners(self) -> NDArray[np.int32]:
-        """Of each entry."""
-        return np.arange(self.lists.vertex_count, dtype=np.int32).repeat(self.lists.degrees)
-
     def among(self, vertices: NDArray[np.int64]) -> "EdgeWeights":
         """The sorted `vertices` are numbered by their places."""
         owners, entries = self.lists.entry_places(vertices)
@@ -82,7 +78,7 @@ class EdgeWeights(NamedTuple):
         """Of the edges among them, with each float as its shortest decimal."""
         values = self.among(np.array(sorted(members), np.int64)).values.tolist()
         if self.values.dtype.kind == "f":
-            return sum(Fraction(repr(value)) for value in values) / Fraction(2)
+            return sum(map(as_written, values)) / Fraction(2)
         return int(sum(values)) // 2
 
 

@@ -53,7 +53,7 @@ _COUNTER_NAMES = [
     "best_step",
     "conflicts",  # not 0 while two members, or a member and `entering`, are non-neighbours
     "removals",  # of members, since the rings were last emptied
-    "spare",  # pads the record to whole tiles
+    "spare",  # pads the record to whole tiles; with edge weights, it multiplies a walk's depth
 ]
 # The rings hold the vertices that left and entered, at the number of their removal modulo RING.
 COUNTERS = np.dtype(
