@@ -121,7 +121,7 @@ class _Trial:
             self.is_interrupted = True
 
     def _solve(self, graph: "Graph", algorithm: str, seed: int, settings: dict[str, Any]) -> None:
-        from cliquegpu import solve
+        from cliquegpu import InputError, solve
         from cliquegpu_cli.plot import History
 
         history, params = History(), self._shares[algorithm]
@@ -135,6 +135,8 @@ class _Trial:
         )
         if result.stop_reason == "interrupted":  # a run cut short would bias the statistics
             raise KeyboardInterrupt
+        if result.stop_reason == "gpu_fault":
+            raise InputError(f"the GPU failed in the run with seed {seed}, at {result.weight}")
         self.results[algorithm].append(result)
         self.histories.setdefault(algorithm, []).append(history.ended_by(result))
         say(f"{self._file}, {algorithm}, seed {seed}: {result.weight}")

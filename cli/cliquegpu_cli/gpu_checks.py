@@ -29,6 +29,9 @@ from cliquegpu_kernels.layout import PackedGraph, TabuSettings
 
 TRIAL_WALKERS = 67  # leaves the last block part empty
 TRIAL_ROUNDS = (1, 30, 300, 3000)
+# On the larger graph, hundreds of blocks wait for each other. Only a real card's weak ordering of
+# memory can show a fault in that.
+ANNEAL_VERTICES = (3000, 1_000_000)
 _EDGE_VERTICES = 150
 _BLOCK_VERTICES = 6200  # more than any one warp serves
 
@@ -61,7 +64,11 @@ class Trial(NamedTuple):
 
 def trials() -> list[Trial]:
     """Between them, they launch every variant of every kernel."""
-    found = [Trial(Anneal.name, None, is_weighted, 3000) for is_weighted in (False, True)]
+    found = [
+        Trial(Anneal.name, None, is_weighted, vertices)
+        for vertices in ANNEAL_VERTICES
+        for is_weighted in (False, True)
+    ]
     for (_, kernels), trial in _trials_by_kernels().items():
         for program in kernels[0].programs:
             if program.spills:
@@ -154,7 +161,8 @@ def _differences(one: Any, other: Any, place: str) -> Iterator[str]:
 
 
 def _difference_on_lists(device: str, trial: Trial) -> str | None:
-    graph, steps = sparse_graph(trial.vertices, trial.is_weighted), sum(TRIAL_ROUNDS)
+    graph = sparse_graph(trial.vertices, trial.is_weighted)
+    steps = sum(TRIAL_ROUNDS) * -(-trial.vertices // ANNEAL_VERTICES[0])  # as many sweeps on each
     problem, outcomes = _problem_of(graph)._replace(complement=True), []
     for job in (Job(problem, Limits(steps=steps), 1, one) for one in (device, "cpu")):
         with closing(Anneal().start(job)) as search:

@@ -24,6 +24,7 @@ _STOP_REASONS = {
     "max_cliques": "reached --max-cliques",
     "disconnected": "lost the cluster",
     "memory": "ran out of memory",
+    "gpu_fault": "lost the GPU",
     "rounding": "proved the optimum of the rounded weights only",
 }
 

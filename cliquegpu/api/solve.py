@@ -31,6 +31,7 @@ from cliquegpu.formats.edge_weight_choice import asks_for_edge_weights, choose_e
 from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.weight_values import WeightChoice
+from cliquegpu.routes.cpu_fallback import start_with_fallback
 from cliquegpu.routes.router import start_search
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.fingerprint import fingerprint
@@ -76,7 +77,7 @@ def solve(
     """Search for a clique of maximum weight or, without weights, of maximum size.
 
     Ctrl-C during the search ends it, and returns the best clique so far. So do a lack of memory,
-    and a callback that raises StopIteration.
+    a fault of a GPU that `device` names, and a callback that raises StopIteration.
 
     Args:
         graph: A `Graph`; a path; a NetworkX, igraph or rustworkx graph; a dict of lists of
@@ -90,7 +91,7 @@ def solve(
             heuristic's result.
         seed: By default a fresh one, which the result reports.
         device: "cpu", "cuda", "cuda:N", or several GPUs as "cuda:0,1" or "cuda:all". "auto" takes
-            the first GPU if it works, else the CPU.
+            the first GPU for as long as it works, and else the CPU.
         time_limit: Seconds of search. Without it and `steps`, all but the proofs get 10.
         steps: Stop after this many steps, summed over all walkers, or nodes of a proof.
         target: Stop at the first clique of at least this weight.
@@ -239,7 +240,11 @@ def _begin(
 ) -> Search:
     warms_up = method.is_portfolio and not on_cluster
     prepare = start_warm if warms_up else lambda _, start, job: start(job)
-    search = start_search(method, job, edges, on_cluster, prepare)
-    if earlier and earlier.best.strategy == INITIAL:
-        search.hear_of(earlier.best.weight)
-    return search
+
+    def start(job: Job) -> Search:
+        search = start_search(method, job, edges, on_cluster, prepare)
+        if earlier and earlier.best.strategy == INITIAL:
+            search.hear_of(earlier.best.weight)
+        return search
+
+    return start(job) if on_cluster else start_with_fallback(method, start, job)

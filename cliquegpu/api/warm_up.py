@@ -26,7 +26,7 @@ from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import ROUND_SECONDS, Details, Round, Search, Start, Technique
 from cliquegpu.system.clock import off_the_clock, search_seconds, set_clock
-from cliquegpu_kernels.cuda.installation import has_cupy, has_driver
+from cliquegpu_kernels.cuda.installation import may_have_card
 
 
 def start_warm(stage: str | None, start: Start, job: Job) -> Search:
@@ -128,7 +128,7 @@ class WarmUp(Nested):
     def _best_walkers(self) -> Search | None:
         """They use up the time limit, so not where a proof or a card would make more of it."""
         job, graph = self._job, self._job.problem.pack()
-        has_card = job.device == "auto" and has_cupy() and has_driver()
+        has_card = job.device == "auto" and may_have_card()
         if has_card or not is_hopeless(graph, self.best.weight, job.seed, plain_bound):
             return None
         strategy = first_strategies(graph, self.best.size, needs_tabu=False)[0]

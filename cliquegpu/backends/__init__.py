@@ -1,14 +1,19 @@
 """Where walkers run: memory and launches, for the CPU and for GPUs. No algorithm is known here."""
 
 import logging
+from collections.abc import Sequence
+from concurrent.futures import Future
 
 from cliquegpu.backends.cpu import CpuBackend
-from cliquegpu.backends.devices import gpu_indices, names_gpu
+from cliquegpu.backends.devices import blaming, gpu_indices, names_gpu
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.backends.protocol import Backend, Workload
 from cliquegpu.system.clock import off_the_clock
-from cliquegpu.system.errors import InputError
+from cliquegpu.system.errors import DeviceError
+from cliquegpu_kernels.cuda.card_threads import on_compiler_thread
+from cliquegpu_kernels.cuda.device import Gpu
 from cliquegpu_kernels.cuda.installation import has_cupy
+from cliquegpu_kernels.cuda.programs import Program
 
 _log = logging.getLogger(__name__)
 
@@ -16,13 +21,44 @@ _log = logging.getLogger(__name__)
 def open_backend(
     device: str, walkers: int | None, threads: int | None, workload: Workload
 ) -> Backend:
-    """The caller closes it. A GPU's trouble, now or later, is an InputError."""
-    if names_gpu(device) or (device == "auto" and has_cupy()):
+    """The caller closes it. A GPU's trouble, now or later, is a DeviceError."""
+    if wants_gpu(device):
         try:
-            with off_the_clock():
-                return GpuBackend(gpu_indices(device), walkers, workload)
-        except (InputError, MemoryError) as error:
+            return open_gpus(device, walkers, workload)
+        except (DeviceError, MemoryError) as error:
             if device != "auto":
                 raise
-            _log.warning("running on the CPU, since the GPU cannot be used: %s", error)
+            warn_of_unusable_gpu(error)
     return CpuBackend(walkers, threads)
+
+
+def open_gpus(device: str, walkers: int | None, workload: Workload) -> GpuBackend:
+    with off_the_clock():
+        return GpuBackend(gpu_indices(device), walkers, workload)
+
+
+def wants_gpu(device: str) -> bool:
+    return names_gpu(device) or (device == "auto" and has_cupy())
+
+
+def compile_ahead(device: str, programs: Sequence[Program]) -> Future[None]:
+    """Load CuPy and compile on another thread. Once that is done, the device opens at once."""
+
+    def compile_all() -> None:
+        for index in indices:
+            with blaming(f"cuda:{index}"):
+                gpu = Gpu(index)
+                for program in programs:
+                    gpu.compile_on_this_thread(program)
+
+    indices = gpu_indices(device)
+    with blaming(f"cuda:{indices[0]}"):
+        return on_compiler_thread(compile_all)
+
+
+def warn_of_unusable_gpu(error: Exception) -> None:
+    _log.warning("running on the CPU, since the GPU cannot be used: %s", error)
+
+
+def warn_of_lost_gpu(error: Exception) -> None:
+    _log.warning("going on without the GPU: %s", error)

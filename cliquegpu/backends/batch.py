@@ -84,7 +84,10 @@ def blank_batch(walkers: int, tiles: int, rows: int, miss_planes: int) -> Batch:
 
 def best_of(walker_bits: NDArray[np.uint64]) -> list[int]:
     """The vertices of one walker's best clique."""
-    row = walker_bits[:, layout.BEST].flatten()
+    return vertices_in(walker_bits[:, layout.BEST].flatten())
+
+
+def vertices_in(row: NDArray[np.uint64]) -> list[int]:
     return np.flatnonzero(bitmatrix.unpack(row, 64 * len(row))).tolist()
 
 

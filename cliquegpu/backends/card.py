@@ -7,10 +7,11 @@ from cliquegpu.backends.protocol import Leader, Workload
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.packed import graph_bytes, pack_graph
 from cliquegpu.system.machine import available_memory, in_units
-from cliquegpu_kernels.cuda.batch import FILLING_WARPS, DeviceBatch
-from cliquegpu_kernels.cuda.device import DeviceArray, Gpu
+from cliquegpu_kernels.cuda.batch import FILLING_WARPS, DeviceBatch, Finding
+from cliquegpu_kernels.cuda.device import DeviceArray, Gpu, Mark
 from cliquegpu_kernels.cuda.installation import GpuError
-from cliquegpu_kernels.cuda.programs import LEADER, MOST_VERTICES
+from cliquegpu_kernels.cuda.programs import MOST_VERTICES
+from cliquegpu_kernels.layout import MISSES
 
 _RESERVE_BYTES = 32 << 20  # for the kernels' code, small arrays and the allocator's rounding
 _SPILL_BYTES = 8 << 20  # that the driver sets aside for each multiprocessor, if a kernel spills
@@ -23,6 +24,9 @@ class CardShare:
         self.walkers = slice(0, 0)
         self.batch: DeviceBatch
         self.arrays: list[DeviceArray] = []
+        self.finding: Finding
+        """The latest, with the members of this card's leader."""
+        self.round_began: Mark | None = None
         vertices = workload.vertices
         if vertices > MOST_VERTICES:
             raise MemoryError(
@@ -30,14 +34,13 @@ class CardShare:
             )
         self._free, self._each = self.gpu.reclaim_memory(), workload.walker_bytes
         self._fixed = graph_bytes(vertices) + 8 * vertices + workload.extra_bytes + _RESERVE_BYTES
-        programs = [workload.program_of(kernel) for kernel in workload.kernels]
+        programs = workload.programs
         self._fixed += self.multiprocessors * _SPILL_BYTES * any(one.spills for one in programs)
-        for program in (*programs, LEADER):
+        for program in programs:
             self.gpu.compile(program)
         self._wave = FILLING_WARPS * self.multiprocessors
-        if programs:
-            shape = programs[0].shape(vertices)
-            self._wave = shape.walkers * self.gpu.resident_blocks(programs[0], shape)
+        if workload.kernels:
+            self._wave = self.gpu.wave(programs[0], vertices)
 
     def default_walkers(self) -> int:
         """As many as the card runs at once, as far as they fit. They start in the host's memory."""
@@ -67,8 +70,8 @@ class CardShare:
 
     def _try_out(self) -> None:
         """Trust the card only once it has picked the best of three made-up walkers."""
-        batch = blank_batch(3, 1, 1, 0)
+        batch = blank_batch(3, 1, MISSES, 0)
         batch.counters["best_weight"] = 4, 9, 6
         trial = DeviceBatch(self.gpu, pack_graph(bitmatrix.empty(0), None, False), batch)
-        if Leader(*trial.leader(goal=9)) != Leader(walker=1, size=0, weight=9, step=0):
+        if Leader(*trial.leader(goal=9).leader) != Leader(walker=1, size=0, weight=9, step=0):
             raise GpuError("a trial run gave a wrong result; please report `cliquegpu doctor`")

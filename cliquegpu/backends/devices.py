@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
-from cliquegpu.system.errors import InputError, OptionError
+from cliquegpu.system.errors import DeviceError, OptionError
 from cliquegpu_kernels.cuda.installation import GpuError, list_cards
 
 DeviceName: TypeAlias = Literal["auto", "cpu", "cuda", "cuda:0", "cuda:all"]
@@ -37,11 +37,11 @@ def gpu_indices(device: str) -> list[int]:
 
 @contextlib.contextmanager
 def blaming(device: str) -> Iterator[None]:
-    """Turn a GPU's trouble into an InputError that names it."""
+    """Turn a GPU's trouble into a DeviceError that names it."""
     try:
         yield
     except GpuError as error:
-        raise InputError(f"{device}: {error}") from error
+        raise DeviceError(f"{device}: {error}") from error
 
 
 def _numbers_in(device: str) -> list[int]:

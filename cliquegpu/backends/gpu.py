@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.backends.batch import best_of
+from cliquegpu.backends.batch import vertices_in
 from cliquegpu.backends.card import CardShare
 from cliquegpu.backends.devices import blaming
 from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Kernel, Leader, Workload
 from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.cuda.batch import DeviceBatch
+from cliquegpu_kernels.cuda.batch import DeviceBatch, Finding
 from cliquegpu_kernels.layout import Batch, Colony, PackedGraph
 
 Answer = TypeVar("Answer")
@@ -27,6 +27,15 @@ class _Copies(NamedTuple):
 
     place: int
     """Its index in each card's `arrays`."""
+
+
+class Report(NamedTuple):
+    """The state of a batch after a round."""
+
+    weight: int
+    members: list[int]
+    seconds: float
+    """That the card took for the round."""
 
 
 class GpuBackend:
@@ -62,14 +71,17 @@ class GpuBackend:
             if (own := min(card.walkers.stop, walkers) - card.walkers.start) <= 0:
                 return 0
             program = self._workload.program_of(kernel)
+            card.round_began = card.round_began or card.gpu.mark()
             return kernel.cuda(card.batch, program, own, *_as_on(card, arguments)) or 0
 
         return sum(self.on_each(advance_own))
 
     def apply(self, kernel: Kernel, *arguments: object) -> None:
-        arrays = dict(
-            self.on_each(lambda card: (card, kernel.cuda(card.batch, *_as_on(card, arguments))))
-        )
+        def apply_own(card: CardShare) -> tuple[CardShare, Any]:
+            card.batch.settle()
+            return card, kernel.cuda(card.batch, *_as_on(card, arguments))
+
+        arrays = dict(self.on_each(apply_own))
         if not (exchange := kernel.exchange):
             return
         if len(arrays) > 1:
@@ -94,16 +106,29 @@ class GpuBackend:
         self.on_each(lambda card: card.batch.forget_best())
 
     def leader(self, goal: int = INT64_MAX) -> Leader:
-        def lead(card: CardShare) -> Leader:
-            walker, *figures = card.batch.leader(goal)
-            return Leader(card.walkers.start + walker, *figures)
-
-        return min(self.on_each(lead), key=lambda one: (-min(one.weight, goal), one.step))
+        return self._leader_among(self.on_each(lambda card: card.batch.leader(goal)), goal)
 
     def best_clique(self, walker: int) -> list[int]:
         card = next(card for card in self._cards if walker < card.walkers.stop)
-        with blaming(card.device):
-            return best_of(card.batch.bits_of(walker - card.walkers.start))
+        return vertices_in(card.finding.members)
+
+    def queue_report(self, goal: int) -> Callable[[], Report]:
+        """End a round without waiting for it, so that the next can be queued behind it.
+
+        Some walkers may then owe steps, so this need not be the clique that `leader` would name.
+        """
+
+        def queue(card: CardShare) -> tuple[CardShare, Callable[[], tuple[Finding, float]]]:
+            began, card.round_began = card.round_began or card.gpu.mark(), None
+            return card, card.batch.queue_leader(goal, began)
+
+        def read() -> Report:
+            findings, seconds = zip(*self.on_each(lambda card: queued[card]()), strict=True)
+            leader = self._leader_among(findings, goal)
+            return Report(leader.weight, self.best_clique(leader.walker), max(seconds))
+
+        queued = dict(self.on_each(queue))
+        return read
 
     def state(self) -> Batch:
         parts = self.on_each(lambda card: card.batch.download())
@@ -127,6 +152,13 @@ class GpuBackend:
         answers = [card.gpu.submit(functools.partial(act_on, card)) for card in self._cards]
         wait(answers)  # an error is raised only when all cards are done
         return [answer.result() for answer in answers]
+
+    def _leader_among(self, findings: Sequence[Finding], goal: int) -> Leader:
+        leaders = []
+        for card, finding in zip(self._cards, findings, strict=True):
+            card.finding, (walker, *figures) = finding, finding.leader
+            leaders.append(Leader(card.walkers.start + walker, *figures))
+        return min(leaders, key=lambda one: (-min(one.weight, goal), one.step))
 
 
 def _as_on(card: CardShare, arguments: Sequence[object]) -> list[object]:

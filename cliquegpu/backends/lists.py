@@ -1,17 +1,16 @@
 """Where the cooled walkers on lists run: on the CPU's threads or, for `anneal`, on GPUs."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, Protocol, TypeAlias
 
-from cliquegpu.backends import open_backend
+from cliquegpu.backends import open_gpus
 from cliquegpu.backends.card import CardShare
 from cliquegpu.backends.compiling import CpuKernel
-from cliquegpu.backends.gpu import GpuBackend
-from cliquegpu.backends.protocol import Kernel, Workload
-from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.backends.protocol import Workload
 from cliquegpu.run import policy
-from cliquegpu_kernels.cpu.heuristics.cooling_layout import Bytes, Launch
-from cliquegpu_kernels.cuda.heuristics.anneal import DeviceSweeps, bytes_needed
+from cliquegpu_kernels.cpu.heuristics.cooling_layout import EFFORT, Bytes, Launch
+from cliquegpu_kernels.cuda.heuristics.anneal import DeviceSweeps
 from cliquegpu_kernels.threads import ThreadPool, new_barrier
 
 Row: TypeAlias = Literal["is_member", "best"]
@@ -22,7 +21,7 @@ class ListBackend(Protocol):
 
     device: str
     speed: int
-    """Roughly how many of the CPU's threads it is worth."""
+    """How many of the CPU's threads it is worth. For a GPU, by its latest round."""
 
     def threads_for(self, walkers: int, vertices: int) -> int:
         """How many will share each walker, which needs arrays for each of them."""
@@ -72,11 +71,10 @@ class CpuLists:
 class GpuLists:
     """A walker stays on one card."""
 
-    speed = policy.CARD_THREADS
-
-    def __init__(self, cards: GpuBackend, may_pause: bool) -> None:
+    def __init__(self, device: str, workload: Workload, walkers: int, may_pause: bool) -> None:
         """With `may_pause`, a round ends with its first launch, which is always short."""
-        self.device, self._cards, self._may_pause = cards.device, cards, may_pause
+        self._cards, self._may_pause = open_gpus(device, walkers, workload), may_pause
+        self.device, self.speed = self._cards.device, 1
         self._loaded: dict[CardShare, DeviceSweeps] = {}
 
     def threads_for(self, walkers: int, vertices: int) -> int:
@@ -91,7 +89,8 @@ class GpuLists:
             own = steps[card.walkers]
             self._loaded[card].advance(own, launch.effort, launch.temperature, self._may_pause)
 
-        self._cards.on_each(advance_own)
+        rate = effort_rate(walkers, lambda: self._cards.on_each(advance_own))
+        self.speed = max(round(rate / policy.SECOND), 1)
 
     def flags_of(self, walkers: Sequence[Any], index: int, row: Row) -> Bytes:
         def fetch(card: CardShare) -> Bytes | None:
@@ -102,19 +101,18 @@ class GpuLists:
         fetched = (one for one in self._cards.on_each(fetch) if one is not None)
         return next(fetched, getattr(walkers[index], row))
 
-    def close(self) -> None:
+    def unload(self) -> None:
+        """The next round loads its walkers afresh."""
         self._loaded.clear()
+
+    def close(self) -> None:
+        self.unload()
         self._cards.close()
 
 
-def open_card(
-    device: str, kernel: Kernel, lists: Lists, walkers: int, may_pause: bool
-) -> GpuLists | None:
-    """None if the device turns out to be the CPU. The caller closes it."""
-    shared, each = bytes_needed(lists.vertex_count, len(lists.neighbours))
-    workload = Workload(0, (kernel,), extra_bytes=shared, extra_walker_bytes=each)
-    backend = open_backend(device, walkers, 1, workload)
-    if isinstance(backend, GpuBackend):
-        return GpuLists(backend, may_pause)
-    backend.close()
-    return None
+def effort_rate(walkers: Sequence[Any], advance: Callable[[], object]) -> float:
+    """The effort that the walkers spend in a second, while that function advances them."""
+    before, started = sum(int(one.tally[EFFORT]) for one in walkers), time.perf_counter()
+    advance()
+    seconds = time.perf_counter() - started
+    return (sum(int(one.tally[EFFORT]) for one in walkers) - before) / seconds

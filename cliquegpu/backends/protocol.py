@@ -9,7 +9,7 @@ from cliquegpu.backends.batch import walker_bytes
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cuda.batch import DeviceBatch
-from cliquegpu_kernels.cuda.programs import Program, program_for
+from cliquegpu_kernels.cuda.programs import LEADER, Program, program_for
 from cliquegpu_kernels.layout import Batch, PackedGraph
 
 MIN_DEFAULT_WALKERS = 64
@@ -59,6 +59,11 @@ class Workload(NamedTuple):
     def walker_bytes(self) -> int:
         return walker_bytes(self.vertices, self.penalties) + 8 + self.extra_walker_bytes
 
+    @property
+    def programs(self) -> list[Program]:
+        """All that a card must compile for it."""
+        return [*map(self.program_of, self.kernels), LEADER]
+
     def program_of(self, kernel: Kernel) -> Program:
         return program_for(kernel.programs, max(self.vertices, self.least_capacity))
 
@@ -103,7 +108,8 @@ class Backend(Protocol):
     def leader(self, goal: int = INT64_MAX) -> Leader:
         """Cliques of at least `goal` tie, so the first of them leads."""
 
-    def best_clique(self, walker: int) -> list[int]: ...
+    def best_clique(self, walker: int) -> list[int]:
+        """Of the walker that `leader` has just named. It is at hand even if a GPU has failed."""
 
     def state(self) -> Batch:
         """The walkers as they are now. It may be a view, which the next round changes."""

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from cliquegpu.cluster.worker_state import WorkerState, worker_state
+from cliquegpu.routes.cpu_fallback import start_with_fallback
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop, Outcome
@@ -84,7 +85,7 @@ def _run(
     job = job._replace(**settings._asdict(), threads=shared.threads)
     shared.mailboxes[key] = box = _Mailbox(job, stop)
     try:
-        outcome = box.loop.run(lambda: algorithm.start(job))
+        outcome = box.loop.run(lambda: start_with_fallback(algorithm, algorithm.start, job))
     finally:
         del shared.mailboxes[key]
     return IslandReport(outcome, box.last_state, box.wanted)

@@ -18,7 +18,7 @@ from cliquegpu.heuristics.walkers import FINISHED
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
-from cliquegpu.run.loop import OUT_OF_MEMORY, Outcome
+from cliquegpu.run.loop import GPU_FAULT, OUT_OF_MEMORY, Outcome, log_fault
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Details, Round, Search
 from cliquegpu.system.clock import set_clock
@@ -167,6 +167,8 @@ class Islands(Search):
         island.key = None
         if report:
             self._take_report(island, report)
+        if report and report.so_far.fault:
+            log_fault(report.so_far.fault)
         if report and report.so_far.stop_reason != "interrupted":
             island.stop_reason = report.so_far.stop_reason
         else:  # its worker is closing
@@ -197,7 +199,9 @@ class Islands(Search):
         self.details = Details(device, sum(one.walkers for one in heard), {"islands": len(heard)})
         self.steps = sum(island.steps for island in self._islands)
         reasons = {island.stop_reason for island in self._islands}
-        if "time_limit" in reasons:
+        if GPU_FAULT in reasons:
+            self.stop_reason = GPU_FAULT
+        elif "time_limit" in reasons:
             self.stop_reason = "time_limit"
         elif reasons and None not in reasons:
             self.stop_reason = OUT_OF_MEMORY if OUT_OF_MEMORY in reasons else FINISHED

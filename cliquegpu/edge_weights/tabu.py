@@ -39,7 +39,7 @@ class EdgeTabu(Heuristic):
         self._width = -(-self.problem.vertex_count // 64) * 64
         self._matrix: Numbers | None = None
         cpu = CpuKernel("edge_weights.tabu", "advance_edge_tabu", self.kind.itemsize // 8)
-        self._kernel = Kernel(cpu, (edge_tabu.PROGRAM,), edge_tabu.advance)
+        self._kernel = Kernel(cpu, (edge_tabu.PROGRAMS[self.kind.itemsize],), edge_tabu.advance)
 
     def workload(self, graph: PackedGraph) -> Workload:
         row_bytes = self._width * self.kind.itemsize

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
-from cliquegpu.backends.lists import GpuLists, open_card
+from cliquegpu.backends import wants_gpu
+from cliquegpu.backends.devices import names_gpu
+from cliquegpu.backends.faster_lists import FasterLists
+from cliquegpu.backends.lists import GpuLists, ListBackend
 from cliquegpu.heuristics.cooled import Cooled
 from cliquegpu.heuristics.cooling import Cooling
 from cliquegpu.heuristics.kick import greedy_set
-from cliquegpu.heuristics.sweeps import KERNEL, Sweeps
+from cliquegpu.heuristics.sweeps import Sweeps, gpu_workload
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Components, Conflicts
 from cliquegpu.run import policy, schema
@@ -26,7 +29,7 @@ class Anneal(Algorithm):
         if not graph.weights.any():  # the empty set is as good as any
             return Search(0, Details(walkers=job.walkers or 1))
         walkers = job.saved["walkers"] if job.saved else job.walkers or walkers_for(job, graph)
-        search = CooledAlone(job, graph, Sweeps, walkers, faster_card(job, graph, walkers))
+        search = CooledAlone(job, graph, Sweeps, walkers, gpu_for_sweeps(job, graph, walkers))
         if graph.cost < policy.LARGEST_TO_COVER:
             search.upper_bound = int(graph.cover_shares().sum())
         return search
@@ -39,11 +42,14 @@ def walkers_for(job: Job, graph: Conflicts) -> int:
     return policy.REPEATING_WALKERS if job.must_repeat else job.threads
 
 
-def faster_card(job: Job, graph: Conflicts, walkers: int) -> GpuLists | None:
-    """A GPU that was named, or else one that would beat the CPU."""
-    if job.device == "auto" and walkers * graph.size < policy.VERTICES_FOR_A_CARD:
+def gpu_for_sweeps(job: Job, graph: Conflicts, walkers: int) -> ListBackend | None:
+    """A GPU that was named, or else one that takes over if it proves faster than the cores."""
+    if not wants_gpu(job.device):
         return None
-    return open_card(job.device, KERNEL, graph.lists, walkers, not job.must_repeat)
+    workload, may_pause = gpu_workload(graph.lists), not job.must_repeat
+    if names_gpu(job.device):
+        return GpuLists(job.device, workload, walkers, may_pause)
+    return FasterLists(job.threads, workload, may_pause)
 
 
 class CooledAlone(Search):
@@ -55,7 +61,7 @@ class CooledAlone(Search):
         graph: Conflicts,
         kind: type[Cooled],
         walkers: int,
-        card: GpuLists | None = None,
+        card: ListBackend | None = None,
     ) -> None:
         saved = job.saved
         super().__init__(int(graph.weights.sum()), Details(card.device if card else "cpu", walkers))
@@ -73,6 +79,7 @@ class CooledAlone(Search):
         effort = min(self._part.round_effort(), round.effort)
         self.run_part(self._part, round._replace(effort=effort))
         self.best = self._sets.best
+        self.details = self.details._replace(device=self._part.backend.device)
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         super().hear_of(weight)

@@ -82,6 +82,8 @@ class AntClique(AntAlgorithm):
 class Ants(Walkers):
     """A turn is a whole cycle, since ants take different numbers of steps to end theirs."""
 
+    may_run_ahead = False
+
     def __init__(self, backend: Backend, pheromone: Pheromone, parameters: AntClique) -> None:
         super().__init__(backend, _BUILD)
         self.pheromone, self.turn_steps = pheromone, 1  # a step limit never cuts a cycle short

@@ -4,8 +4,8 @@ import logging
 from dataclasses import dataclass
 from typing import ClassVar
 
-from cliquegpu.backends.protocol import Backend
-from cliquegpu.heuristics.dls import Dls, DlsWalkers
+from cliquegpu.backends.protocol import Backend, Workload
+from cliquegpu.heuristics.dls import KERNELS, Dls, DlsWalkers, merging_workload
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.system.errors import (
     check_integer,
@@ -26,6 +26,9 @@ class CollaborativeDls(Dls):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.merge_interval = check_integer("merge_interval", self.merge_interval, 1)
+
+    def workload(self, graph: PackedGraph) -> Workload:
+        return merging_workload(graph, KERNELS, self.penalty_delay)
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         if self.penalty_delay == 1:

@@ -51,13 +51,15 @@ class Dls(Heuristic):
         return super().start(job)
 
     def workload(self, graph: PackedGraph) -> Workload:
-        return dls_workload(graph, KERNELS, self.penalty_delay)
+        has_penalties = self.penalty_delay > 1
+        return Workload(graph.vertex_count, (KERNELS[has_penalties],), has_penalties)
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         return DlsWalkers(backend, graph, seed, self.penalty_delay)
 
 
-def dls_workload(graph: PackedGraph, kernels: list[Kernel], delay: int) -> Workload:
+def merging_workload(graph: PackedGraph, kernels: list[Kernel], delay: int) -> Workload:
+    """For walkers that pool their penalties."""
     if delay == 1:
         return Workload(graph.vertex_count, (kernels[False],))
     return Workload(graph.vertex_count, (kernels[True], MERGE), penalties=True)

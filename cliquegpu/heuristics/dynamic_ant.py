@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
-from cliquegpu.heuristics.dls import DlsWalkers, dls_workload
+from cliquegpu.heuristics.dls import DlsWalkers, merging_workload
 from cliquegpu.heuristics.incumbent import Incumbent
 from cliquegpu.heuristics.pheromone import TRAIL_KERNELS, AntAlgorithm, Pheromone
 from cliquegpu.heuristics.walkers import Walkers
@@ -51,7 +51,7 @@ class DynamicAntClique(AntAlgorithm):
         self.cycle_steps = check_integer("cycle_steps", self.cycle_steps, 1)
 
     def workload(self, graph: PackedGraph) -> Workload:
-        workload = dls_workload(graph, _GUIDED, self.penalty_delay)
+        workload = merging_workload(graph, _GUIDED, self.penalty_delay)
         return workload._replace(kernels=workload.kernels + TRAIL_KERNELS)
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
@@ -59,6 +59,8 @@ class DynamicAntClique(AntAlgorithm):
 
 
 class DynamicAnts(DlsWalkers):
+    may_run_ahead = False
+
     def __init__(
         self, backend: Backend, graph: PackedGraph, seed: int, parameters: DynamicAntClique
     ) -> None:

@@ -46,6 +46,8 @@ class Heuristic(Algorithm):
                 return Search(0, Details(backend.device, backend.walkers))
             walkers = self.with_defaults_for(job).create_walkers(backend, graph, job.seed)
             walkers.upper_bound = colouring_bound(graph)
+            is_timed_on_gpu = backend.device != "cpu" and not job.must_repeat
+            walkers.runs_ahead = is_timed_on_gpu and walkers.may_run_ahead
             if job.saved:
                 walkers.restore(job.saved)
             else:

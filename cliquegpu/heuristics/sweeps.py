@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cliquegpu.backends.compiling import CpuKernel
-from cliquegpu.backends.protocol import Kernel
+from cliquegpu.backends.protocol import Kernel, Workload
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.cooled import Cooled, in_stages, spread_of
@@ -112,6 +112,11 @@ class Sweeps(Cooled):
 
     def _in_graph_order(self, flags: layout.Bytes) -> Flags:
         return flags.take(self._places).view(bool)
+
+
+def gpu_workload(lists: Lists) -> Workload:
+    shared, each = anneal.bytes_needed(lists.vertex_count, len(lists.neighbours))
+    return Workload(0, (KERNEL,), extra_bytes=shared, extra_walker_bytes=each)
 
 
 def suits_sweeps(graph: Conflicts) -> bool:

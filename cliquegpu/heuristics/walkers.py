@@ -6,11 +6,13 @@ clock sets the length of a round, yet never changes what a given number of steps
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from cliquegpu.backends.batch import place_clique
+from cliquegpu.backends.gpu import GpuBackend, Report
 from cliquegpu.backends.protocol import Backend, Kernel, Leader
 from cliquegpu.run import schema
 from cliquegpu.run.schema import State
@@ -24,6 +26,10 @@ _GROWTH = 2  # short first rounds keep easy graphs fast and `seconds_to_best` ex
 
 class Walkers(Search):
     stage = "walkers"
+    may_run_ahead: ClassVar[bool] = True
+    """Whether a round can begin before the result of the last one is known."""
+    runs_ahead = False
+    """On a GPU, that keeps the card busy. `best` is then a round behind, until `finish`."""
 
     def __init__(self, backend: Backend, kernel: Kernel, *arguments: object) -> None:
         """The back end is loaded. The kernel takes the steps and the goal, then the arguments."""
@@ -34,6 +40,7 @@ class Walkers(Search):
         self.goal, self.step_cost = INT64_MAX, 1
         self.turns, self.round_turns = 0, 1
         self._was_round_full = False
+        self._unread_report: Callable[[], Report] | None = None
         self._steps_past_goal = 0
         self._missed_steps = 0  # of walkers that joined late
 
@@ -47,21 +54,29 @@ class Walkers(Search):
         place_clique(batch, graph, members)
 
     def advance(self, round: Round) -> None:
+        if self.runs_ahead:
+            self._run_ahead(round)
+            return
         if self._was_round_full:
-            fitting = int(self.round_turns / max(round.last_seconds, 1e-9) * round.wanted_seconds)
-            self.round_turns = max(1, min(fitting, _GROWTH * self.round_turns))
-        self.goal, first_turn = min(round.goal, self.upper_bound), self.turns
-        turn_cost = self.step_cost * self.backend.walkers
-        turns = min(self.round_turns, -(-round.effort // turn_cost))
-        self.run_round(turns, self.steps + round.steps_left)
-        self.effort += (self.turns - first_turn) * turn_cost
-        self._was_round_full = self.turns - first_turn >= self.round_turns
-        leader = self.leader()
-        members = functools.partial(self.members_of, leader)
-        self.best = Clique(leader.weight, leader.size, members, self.strategy)
-        if leader.weight >= self.goal:
-            self._steps_past_goal = self.steps - self.steps_until(leader)
-            self.steps -= self._steps_past_goal
+            self._fit_rounds(self.round_turns, round.last_seconds, round)
+        self._walk(round)
+        self._follow_leader()
+
+    def finish(self) -> None:
+        if self._unread_report:
+            self._unread_report = None
+            self._follow_leader()
+
+    def queue_round(self, round: Round) -> Callable[[], Report]:
+        """Only on a GPU. The function waits for the round, and fits later ones to its time."""
+        assert isinstance(self.backend, GpuBackend)
+        turns, read_report = self._walk(round), self.backend.queue_report(self.goal)
+
+        def read() -> Report:
+            self._fit_rounds(turns, (report := read_report()).seconds, round)
+            return report
+
+        return read
 
     def run_round(self, turns: int, step_limit: int) -> None:
         """A turn that the limit cuts short gets its own round, so a snapshot can precede it."""
@@ -110,3 +125,34 @@ class Walkers(Search):
         self.backend.set_state(batch)
         self.turns, self.steps = state["turns"], state["steps"]
         self._missed_steps = self.turns * self.backend.walkers - self.steps
+
+    def _run_ahead(self, round: Round) -> None:
+        read_earlier, self._unread_report = self._unread_report, self.queue_round(round)
+        if read_earlier:
+            report = read_earlier()
+            self.best = Clique.of(report.members, report.weight, self.strategy)
+        if not self.best.size or self.best.weight >= self.goal:
+            self.finish()
+
+    def _fit_rounds(self, turns: int, seconds: float, round: Round) -> None:
+        fitting = int(turns / max(seconds, 1e-9) * round.wanted_seconds)
+        self.round_turns = max(1, min(fitting, _GROWTH * self.round_turns))
+
+    def _walk(self, round: Round) -> int:
+        """Returns the turns taken."""
+        self.goal, first_turn = min(round.goal, self.upper_bound), self.turns
+        turn_cost = self.step_cost * self.backend.walkers
+        turns = min(self.round_turns, -(-round.effort // turn_cost))
+        self.run_round(turns, self.steps + round.steps_left)
+        turns = self.turns - first_turn
+        self.effort += turns * turn_cost
+        self._was_round_full = turns >= self.round_turns
+        return turns
+
+    def _follow_leader(self) -> None:
+        leader = self.leader()
+        members = functools.partial(self.members_of, leader)
+        self.best = Clique(leader.weight, leader.size, members, self.strategy)
+        if leader.weight >= self.goal:
+            self._steps_past_goal = self.steps - self.steps_until(leader)
+            self.steps -= self._steps_past_goal

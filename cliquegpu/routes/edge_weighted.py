@@ -14,10 +14,13 @@ from cliquegpu.exact.algorithm import Exact
 from cliquegpu.graph import bitmatrix
 from cliquegpu.heuristics.tabu import Tabu
 from cliquegpu.presolve.reduction import Reduction, clique_of
+from cliquegpu.routes.gpu_helper import GpuHelper
 from cliquegpu.routes.nested import Reduced
 from cliquegpu.routes.portfolio.batch_strategy import BatchStrategy
+from cliquegpu.routes.portfolio.gpu_strategies import strategies_beside_the_cores
 from cliquegpu.run import policy, schema
 from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.background import PAUSE
 from cliquegpu.run.job import Job
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.scheduler import Scheduler
@@ -43,8 +46,11 @@ class EdgeWeighted(Search):
         self._scheduler = Scheduler(saved.get("scheduler"))
         self._strategy: BatchStrategy | None = None
         self._walkers: Search | None = None
+        self._gpu: tuple[GpuHelper, Search] | None = None
+        """Walkers beside the cores, and the same in the whole graph's terms."""
+        self._saved_gpu = saved.get("gpu")
         if names_gpu(job.device):  # it must work, even if no walker will need it
-            self._open_device(Workload(0))
+            self.details = self._plan(job.device, Workload(0))
         if not problem.vertex_count:
             return
         threads = job.threads if algorithm.is_exact else job.racing_threads
@@ -64,6 +70,7 @@ class EdgeWeighted(Search):
         scheduler, round = self._scheduler, round._replace(goal=min(round.goal, self.upper_bound))
         if scheduler.is_due(round):
             self._begin_turn()
+        self._attend_to_gpu(round)
         if scheduler.part == _PROOF:
             scheduler.run(self, self._proof, round)
             self.upper_bound = max(min(self.upper_bound, self._proof.upper_bound), self.incumbent)
@@ -81,9 +88,14 @@ class EdgeWeighted(Search):
             self._proof.tighten_bound()
             self.upper_bound = min(self.upper_bound, self._proof.upper_bound)
 
+    def finish(self) -> None:
+        self._attend_to_gpu(PAUSE)
+        super().finish()
+
     def snapshot(self) -> State | None:
         if not self._job.problem.vertex_count:
             return None
+        self._attend_to_gpu(PAUSE)
         return schema.EDGE_WEIGHTED(
             members=self.best.members,
             found_by=self.best.strategy,
@@ -91,6 +103,7 @@ class EdgeWeighted(Search):
             scheduler=self._scheduler.snapshot(),
             proof=self._proof.snapshot(),
             strategy=self._strategy.snapshot() if self._strategy else self._saved,
+            gpu=self._gpu[0].snapshot() if self._gpu else self._saved_gpu,
         )
 
     def _begin_turn(self) -> None:
@@ -121,28 +134,41 @@ class EdgeWeighted(Search):
         graph = Problem(bitmatrix.empty(len(kept))).pack()  # its kernels need only the size
         fixed, for_a_byte = policy.EDGE_TABU_STEP
         cost = int(fixed + for_a_byte * len(kept) * heuristic.kind.itemsize)
-        self._open_device(heuristic.workload(graph)._replace(steps=job.limits.steps))
-        most, device = self.details.walkers, self.details.device
+        has_helper = self._proves and job.device != "cpu" and not job.must_repeat
+        workload = heuristic.workload(graph)._replace(steps=job.limits.steps)
+        self._batch = self._plan("cpu" if has_helper else job.device, workload)
+        if not (has_helper and names_gpu(job.device)):  # a named card stays named
+            self.details = self._batch
+        device, most = self._batch.device, self._batch.walkers
         fills_card = device != "cpu" and not job.must_repeat
         first = most if fills_card else min(policy.FIRST_WALKERS, most)
-        cost = max(cost // policy.CARD_THREADS, 1) if fills_card else cost
         self._least_turn = policy.FEWEST_EDGE_STEPS * cost * first
         self._strategy = strategy = self.own(BatchStrategy(_WALKERS, heuristic, cost))
-        job = job.on_part(Problem(graph), kept)._replace(saved=self._saved)
-        strategy.place(job, device, first, most)
-        self._walkers = Reduced(Reduction(core, kept), strategy)
+        job, reduction = job.on_part(Problem(graph), kept), Reduction(core, kept)
+        strategy.place(job._replace(saved=self._saved), device, first, most)
+        self._walkers = Reduced(reduction, strategy)
+        if has_helper:
+            copy = BatchStrategy(_WALKERS, heuristic, cost)
+            helper = strategies_beside_the_cores(job, [copy], self._saved_gpu)
+            self._gpu = helper, self.own(Reduced(reduction, helper))
         return self._walkers
+
+    def _attend_to_gpu(self, round: Round) -> None:
+        if self._gpu:
+            helper, lifted = self._gpu
+            self.run_part(lifted, round)
+            self.details = helper.details_or(self.details if helper.is_named else self._batch)
 
     def _log_shares(self) -> None:
         self._scheduler.log(
             "with edge weights", {self.best.strategy or "": "found the best clique"}
         )
 
-    def _open_device(self, workload: Workload) -> None:
+    def _plan(self, device: str, workload: Workload) -> Details:
         job = self._job
         walkers = job.walkers or (policy.EXACT_WALKERS if self._algorithm.is_exact else None)
-        with closing(open_backend(job.device, walkers, job.threads, workload)) as backend:
-            self.details = Details(backend.device, backend.walkers)
+        with closing(open_backend(device, walkers, job.threads, workload)) as backend:
+            return Details(backend.device, backend.walkers)
 
 
 def _check_parameters(algorithm: Algorithm) -> None:

@@ -1,6 +1,6 @@
 """The heuristics on lists, and how they divide their part of the effort."""
 
-from cliquegpu.heuristics.anneal import faster_card, walkers_for
+from cliquegpu.heuristics.anneal import gpu_for_sweeps, walkers_for
 from cliquegpu.heuristics.chains import EjectionChains, LongChains
 from cliquegpu.heuristics.combining import Combining
 from cliquegpu.heuristics.cooled import Cooled
@@ -9,11 +9,11 @@ from cliquegpu.heuristics.kick import KicksOnLists
 from cliquegpu.heuristics.regions import Regions
 from cliquegpu.heuristics.sweeps import Sweeps, suits_sweeps
 from cliquegpu.presolve.component_sets import ComponentSets
-from cliquegpu.routes.card_sweeps import CardSweeps
+from cliquegpu.routes.gpu_annealing import GpuAnnealing
 from cliquegpu.run import policy, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
-from cliquegpu.run.search import Round, Search
+from cliquegpu.run.search import Details, Round, Search
 from cliquegpu.system.errors import INT64_MAX
 
 
@@ -39,8 +39,8 @@ class ListWalkers:
         is_sparse = has_trials and graph.cost <= policy.MOST_NON_NEIGHBOURS_FOR_KICKS * graph.size
         kinds += [EjectionChains, Sweeps] * has_trials + [LongChains] * is_sparse
         kinds += [kind for kind in (EjectionChains, Sweeps, LongChains) if kind.name in stored]
-        card = faster_card(job, graph, self.count) if job.must_repeat and Sweeps in kinds else None
-        self._device = card.device if card else "cpu"
+        may_move = job.must_repeat and Sweeps in kinds
+        self._card = card = gpu_for_sweeps(job, graph, self.count) if may_move else None
         self._walkers: dict[str, Cooled | KicksOnLists] = {
             kind.name: kind(
                 *(sets, job, self.cooling, self.count, stored.get(kind.name)),
@@ -48,7 +48,7 @@ class ListWalkers:
             )
             for kind in dict.fromkeys(kinds)
         }
-        self.beside = CardSweeps(sets, job, self.cooling, stored.get(CardSweeps.name))
+        self.gpu_annealing = GpuAnnealing(sets, job, self.cooling, stored.get(GpuAnnealing.name))
         """A timed run may add it to the others."""
         if "kick" in stored or (is_sparse and graph.size <= policy.LARGEST_TO_KICK):
             self._walkers["kick"] = KicksOnLists(
@@ -64,12 +64,12 @@ class ListWalkers:
 
     @property
     def device(self) -> str:
-        return self.beside.details.device if self._device == "cpu" else self._device
+        return (self._card or self.gpu_annealing.details_or(Details())).device
 
     def begin_round(self, round: Round) -> None:
         if self.cooling.ends_cycle(round):
             found = [one for walker in self._walkers.values() for one in walker.end_cycle()]
-            self.combining.add(found + self.beside.end_cycle())
+            self.combining.add(found + self.gpu_annealing.end_cycle())
 
     def note(self, part: str, gain: int, effort: int) -> None:
         """What a round has added to the best set."""
@@ -98,8 +98,8 @@ class ListWalkers:
 
     def snapshot(self) -> State:
         walkers = {name: one.snapshot() for name, one in self._walkers.items()}
-        if on_card := self.beside.snapshot():
-            walkers[CardSweeps.name] = on_card
+        if on_card := self.gpu_annealing.snapshot():
+            walkers[GpuAnnealing.name] = on_card
         return schema.LIST_WALKERS(
             cooling=self.cooling.snapshot(),
             regions=self.regions.progress,

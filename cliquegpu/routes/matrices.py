@@ -27,8 +27,8 @@ class Matrices:
         self._waiting.sort(key=sizes.__getitem__, reverse=True)
         self.open: dict[str, Matrix] = {}
         self.has_begun = False
-        self.devices: set[str] = set()
-        """Those that its searches have used."""
+        self.devices: dict[int, str] = {}
+        """By component: where its search runs, or last ran."""
         is_favoured = self.is_favoured & (self.is_suited | gets_trial)
         self.are_dominant = bool(2 * sizes[is_favoured].sum() > sizes.sum())
         """Whether most vertices are in components on which lists are slow."""
@@ -134,7 +134,7 @@ class Matrix(Search):
     def _take_from(self, search: Search) -> None:
         sets, best = self._sets, search.best
         self._weight = max(self._weight, best.weight)
-        self._among.devices.add(search.details.device)
+        self._among.devices[self.component] = search.details.device
         if best.weight > sets.weights[self.component]:
             sets.offer(self._vertices, self._vertices[best.members], best.strategy)
         sets.bounds[self.component] = min(sets.bounds[self.component], search.upper_bound)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from cliquegpu.backends.devices import names_gpu
 from cliquegpu.bounds.covers import Covers
 from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.components import ComponentProofs
@@ -57,7 +56,7 @@ class SparseSearch(Search):
         )
         self.covers = Covers(sets, is_finished=bool(saved and saved["is_covered"]))
         self._cover_share = policy.COVER_SHARE * (policy.PASS_COST * graph.cost < budget_of(job))
-        for part in (*self._parts().values(), self._walkers.beside):
+        for part in (*self._parts().values(), self._walkers.gpu_annealing):
             self.own(part)
         timed_threads = 0 if job.must_repeat else job.threads  # the clock sets temperatures anyway
         self._scheduler, self._added = (
@@ -102,7 +101,7 @@ class SparseSearch(Search):
         return super().route() + ["component matrices"] * self._matrices.has_begun
 
     def finish(self) -> None:
-        for part in (self._walkers.beside, *self._parts().values()):
+        for part in (self._walkers.gpu_annealing, *self._parts().values()):
             part.finish()
             self._follow_sets()
         found = {part: f"added {gain}" for part, gain in self._added.items() if gain}
@@ -124,13 +123,11 @@ class SparseSearch(Search):
         return schema.SPARSE(walkers=self._walkers.count, steps=self.steps, sparse=state)
 
     def _attend_to_card(self, round: Round) -> None:
-        """Opening one takes a second or so, which a search that ends at once should not pay."""
-        job, matrices = self._job, self._matrices
-        is_due = self._scheduler.total >= policy.CARD_FROM or names_gpu(job.device)
-        if is_due and job.device != "cpu" and not (job.must_repeat or matrices.are_dominant):
-            self.run_part(self._walkers.beside, round)
-        if used := {self._walkers.device, *matrices.devices} - {"cpu"}:
-            self.details = self.details._replace(device=max(used, key=len))
+        if not self._matrices.are_dominant:
+            self.run_part(self._walkers.gpu_annealing, round)
+        used = {self._walkers.device, *self._matrices.devices.values()} - {"cpu"}
+        if used or self._job.device == "auto":
+            self.details = self.details._replace(device=max(used, key=len, default="cpu"))
 
     def _parts(self) -> dict[str, Search]:
         return {

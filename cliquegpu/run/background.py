@@ -4,11 +4,15 @@ import threading
 from concurrent.futures import Future
 
 from cliquegpu.run.limits import Limits
-from cliquegpu.run.loop import OUT_OF_MEMORY, Loop, Outcome
+from cliquegpu.run.loop import Loop, Outcome
 from cliquegpu.run.search import Round, Search
 from cliquegpu_kernels.threads import ThreadPool
 
 PAUSE = Round(effort=0)
+
+
+def is_pause(round: Round) -> bool:
+    return round.effort == PAUSE.effort
 
 
 class Background(Search):
@@ -23,17 +27,18 @@ class Background(Search):
         self.resources.callback(self._stop.set)
 
     def advance(self, round: Round) -> None:
-        if self._running and (self._running.done() or round is PAUSE):
+        """If the part has failed, its error is raised once its last clique has been taken."""
+        error = None
+        if self._running and (self._running.done() or is_pause(round)):
             self._stop.set()
-            # This raises the part's error, if it had one.
-            if self._running.result().stop_reason == OUT_OF_MEMORY:
-                raise MemoryError("a part of the search cannot go on")
-            self._running = None
-        elif round is not PAUSE and not self._running:
+            error, self._running = self._running.exception(), None
+        elif not (is_pause(round) or self._running):
             self._stop.clear()
             loop = Loop(Limits(target=round.goal), stop=self._stop)
             self._running = self._pool.submit(loop.run, lambda: self._part)
         self.best, self.steps = self._part.best, self._part.steps
+        if error:
+            raise error
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         self._part.hear_of(weight)
@@ -48,3 +53,7 @@ class _Fetching(Search):
 
     def advance(self, round: Round) -> None:
         self.run_part(self._part, round)
+
+    def finish(self) -> None:
+        self._part.finish()
+        self.offer(self._part.best)

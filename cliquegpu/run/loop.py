@@ -12,11 +12,12 @@ from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import INITIAL, NO_CLIQUE, Clique, Details, Round, Search
 from cliquegpu.system.clock import new_clock, search_seconds
-from cliquegpu.system.errors import INT64_MAX
+from cliquegpu.system.errors import INT64_MAX, DeviceError
 from cliquegpu.system.interrupt import deferred_interrupt
 from cliquegpu.system.throttle import Throttle
 
-RUNNING, OUT_OF_MEMORY = "running", "memory"  # as stop reasons
+RUNNING, OUT_OF_MEMORY, GPU_FAULT = "running", "memory", "gpu_fault"  # as stop reasons
+_BREAKDOWNS = MemoryError, DeviceError
 _BOUND_PATIENCE = 100  # a new upper bound waits this many times as long as the last one took
 
 _log = logging.getLogger(__name__)
@@ -32,6 +33,8 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
     seconds_to_best: float = 0.0
     stop_reason: str = RUNNING
+    fault: str = ""
+    """What a GPU failed of, if that ended the run."""
 
 
 class Keeper(Protocol):
@@ -54,7 +57,8 @@ class Loop:
     ) -> None:
         """`earlier` is what the run had reached before a resume. `stop` acts as Ctrl-C.
 
-        `problem` serves to weigh the clique of a search that breaks off in mid-round.
+        With the `problem`, a search that breaks off in mid-round ends with its best clique.
+        Without it, the error is raised.
         """
         self._problem = problem
         self._limits, self._listing, self._listeners = limits, listing, listeners
@@ -63,6 +67,7 @@ class Loop:
         self.deadline = self._earlier.seconds + limits.seconds
         self._has_advanced = False
         self._broken_by: str | None = None
+        self._fault = ""
         self._last_seconds = 0.0
         self._bound_throttle = Throttle(0, _BOUND_PATIENCE)
         self.heard = NO_CLIQUE
@@ -77,7 +82,7 @@ class Loop:
         ):
             self._observe(search)
             while not (reason := self._stop_reason(search)):
-                self._attempt(search, lambda: self._report(search), (MemoryError,))
+                self._attempt(search, lambda: self._report(search), _BREAKDOWNS)
                 if not self._is_interrupted():
                     self._attempt(search, lambda: self._advance(search))
                     self._observe(search)
@@ -85,10 +90,14 @@ class Loop:
             self._observe(search)
             self._now = self._now._replace(stop_reason=self._success() or reason)
             if self._broken_by and self._problem:
-                self._now = self._now._replace(best=_weighed_again(self._now.best, self._problem))
-            with contextlib.suppress(MemoryError):  # the caller still gets the outcome
+                self._now = self._now._replace(best=self._now.best.weighed_again(self._problem))
+            try:
                 self._report(search)
-            return self._now._replace(best=self._now.best.fetched())
+            except MemoryError:
+                pass  # the caller still gets the outcome
+            except DeviceError as error:
+                self._break_off(error)
+            return self._now._replace(best=self._now.best.fetched(), fault=self._fault)
 
     def _advance(self, search: Search) -> None:
         limits, started = self._limits, search_seconds()
@@ -112,20 +121,26 @@ class Loop:
         self,
         search: Search,
         step: Callable[[], None],
-        causes: tuple[type[BaseException], ...] = (KeyboardInterrupt, MemoryError),
+        causes: tuple[type[BaseException], ...] = (KeyboardInterrupt, *_BREAKDOWNS),
     ) -> None:
-        """Ctrl-C in a compile, or a lack of memory, leaves a search unfit to go on or to save."""
         try:
             if not self._broken_by:
                 step()
         except causes as error:
-            if not (self._now.best.size or search.best.size):
+            if not (self._problem and (self._now.best.size or search.best.size)):
                 raise
-            self._broken_by, self._keeper = "interrupted", None
-            if isinstance(error, MemoryError):
-                self._broken_by = OUT_OF_MEMORY
-                cause = f": {error}" if str(error) else ""
-                _log.warning("out of memory, so the answer is the best so far%s", cause)
+            self._break_off(error)
+
+    def _break_off(self, error: BaseException) -> None:
+        """Ctrl-C in a compile, or a breakdown, leaves a search unfit to go on or to save."""
+        self._broken_by, self._keeper = "interrupted", None
+        if isinstance(error, MemoryError):
+            self._broken_by = OUT_OF_MEMORY
+            cause = f": {error}" if str(error) else ""
+            _log.warning("out of memory, so the answer is the best so far%s", cause)
+        elif isinstance(error, DeviceError):
+            self._broken_by, self._fault = GPU_FAULT, str(error)
+            log_fault(self._fault)
 
     def _observe(self, search: Search) -> None:
         earlier, before = self._earlier, self._now
@@ -188,8 +203,6 @@ class Loop:
                     self._stop.set()
 
 
-def _weighed_again(best: Clique, problem: Problem) -> Clique:
-    """Members that are fetched on demand may have improved since the last whole round."""
-    members = best.members
-    weight = problem.weight_of(members)
-    return best._replace(weight=weight, size=len(members), source=members)
+def log_fault(cause: object) -> None:
+    """As an error, which gives a command the status 1."""
+    _log.error("the GPU failed, so the answer is the best so far: %s", cause)

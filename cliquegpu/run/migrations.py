@@ -83,6 +83,26 @@ def _with_edge_weights(record: State) -> State:
     return record | {"edge_weights": None} if "adjacency" in record else record
 
 
+def _with_gpu_strategies(record: State) -> State:
+    """What a GPU runs beside the cores gets a record of its own, and the cores keep all names."""
+    if "found_by" in record:
+        return record | {"gpu": None}
+    if "schedulers" not in record:
+        return record
+    state, suffix = dict(record), " on the CPU"
+    *of_gpu, of_cores = state.pop("schedulers") or [None]
+    if not of_gpu:
+        return state | {"scheduler": of_cores, "gpu": None}
+    runners, gpu_runners = {}, {}
+    for name, runner in state["runners"].items():
+        if name.startswith(("tabu", "two-stage tabu", "dls")) and not name.endswith(suffix):
+            gpu_runners[name] = runner
+        else:
+            runners[name.removesuffix(suffix)] = runner
+    gpu = {"runners": gpu_runners, "scheduler": of_gpu[0]}
+    return state | {"runners": runners, "scheduler": of_cores, "gpu": gpu}
+
+
 MIGRATIONS: list[Callable[[State], State]] = [
     # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
     lambda content: content,
@@ -91,6 +111,7 @@ MIGRATIONS: list[Callable[[State], State]] = [
     lambda content: _in_every_record(content, _with_schedulers),
     lambda content: _in_every_record(content, _with_prices),
     lambda content: _in_every_record(content, _with_edge_weights),
+    lambda content: _in_every_record(content, _with_gpu_strategies),
 ]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 

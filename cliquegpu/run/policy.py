@@ -230,9 +230,10 @@ LONG_WALK_RATIO = 8  # `kick` and `repair` get this many times fewer walkers: lo
 MOST_LONG_WALKERS = 64  # for the same reason
 
 # GPUs.
-CARD_THREADS = 100  # what one is taken to be worth, so that its turns hold enough steps
 MEMORY_SHARE = 0.5  # of what the graph leaves, for all batches; other components may need theirs
-CARD_FROM = 100 * MS  # on lists, the cores search alone for this long
+GPU_AFTER = 0.1  # seconds that the cores search alone, since loading CuPy slows them
+GPU_AFTER_FOR_A_NEAR_PROOF = 1.0  # it will probably end before a GPU could help
+GAIN_TO_MOVE = 2  # how many times as fast as the cores a GPU must anneal, to take over from them
 VERTICES_FOR_A_CARD = 500_000  # in all walkers of `anneal`; with fewer, it waits between phases
 MOST_CARD_WALKERS = 8  # since the CPU sets up each of them, and merges its sets
 MOST_MATRICES_ON_A_CARD = 4

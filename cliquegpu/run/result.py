@@ -76,7 +76,7 @@ class Result:
     """When the clique was found, on the same clock."""
     stop_reason: str
     """Why it ended: target, gap, optimal, steps, time_limit, finished, max_cliques, interrupted,
-    disconnected, memory or rounding. It is running for a clique that is handed over meanwhile."""
+    disconnected, memory, gpu_fault or rounding. It is running while the search goes on."""
     cliques: list[list[Any]] | None = None
     """The sorted list that `all_cliques` asks for. It is whole if `stop_reason` is "optimal"."""
     statistics: dict[str, float] = field(default_factory=dict)

@@ -15,7 +15,7 @@ import numpy as np
 from cliquegpu.formats.atomic import check_writable, discard_drafts, is_special, open_atomically
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
-from cliquegpu.run.checkpoint_file import write_checkpoint
+from cliquegpu.run.checkpoint_file import read_checkpoint, write_checkpoint
 from cliquegpu.run.job import Job
 from cliquegpu.run.loop import RUNNING, Outcome
 from cliquegpu.run.schema import State
@@ -79,6 +79,9 @@ class Saver:
     def finish(self, outcome: Outcome) -> None:
         if not self._has_a_state:
             self._write(self._job.saved, outcome)
+        elif outcome.fault and not self._failure and self._path.is_file():
+            # The walkers are lost with their card, so the best clique joins their last state.
+            self._write(read_checkpoint(self._path)["state"], outcome)
         if self._failure:
             _log.error("%s: the last checkpoint was not saved: %s", self._path, self._failure)
 

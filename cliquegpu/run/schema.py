@@ -69,11 +69,12 @@ COLOURING = Record("most_colours classes work")
 SUBPROBLEMS = Record("cliques candidates branches is_new")
 
 # auto stores AUTO and PORTFOLIO together. `runners` holds a STRATEGY under each strategy's name,
-# and `schedulers` a SCHEDULER for each device.
+# and `gpu` the GPU_STRATEGIES that run beside those of the cores.
 AUTO = Record("steps record")
 AUTO_RECORD = Record("reduction members weight strategy bound")
 DENSE_REDUCTION = Record("greedy taken kept")
-PORTFOLIO = Record("walkers proof runners schedulers")
+PORTFOLIO = Record("walkers proof runners scheduler gpu")
+GPU_STRATEGIES = Record("runners scheduler")
 STRATEGY = Record("schedule score")
 SCORE = Record("best hits effort trials")
 
@@ -111,7 +112,7 @@ SPLIT = Record("incumbent reduced ranks bounds solved chosen")
 DENSE = Record("incumbent best best_weight graph saved_proof")
 
 # Edge weights. The subproblems are in the labels of `order`, as `EdgeWorker` takes them.
-EDGE_WEIGHTED = Record("members found_by steps scheduler proof strategy")
+EDGE_WEIGHTED = Record("members found_by steps scheduler proof strategy gpu")
 EDGE_PROOF = Record("order subproblems")
 
 # A heuristic on a cluster.

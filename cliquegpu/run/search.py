@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 from cliquegpu.run.job import Job
+from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.system.errors import INT64_MAX
 
@@ -33,6 +34,11 @@ class Clique(NamedTuple):
     def fetched(self) -> Self:
         """A copy that stays valid."""
         return self._replace(source=self.source()) if callable(self.source) else self
+
+    def weighed_again(self, problem: Problem) -> Self:
+        """After a round broke off: members that are fetched on demand may have improved in it."""
+        members = self.members
+        return self._replace(weight=problem.weight_of(members), size=len(members), source=members)
 
 
 NO_CLIQUE = Clique.of([], 0)

@@ -17,6 +17,10 @@ class InputError(ValueError):
     """
 
 
+class DeviceError(InputError):
+    """A GPU cannot be used, or has failed. The message begins with its name."""
+
+
 class OptionError(ValueError):
     """An option or an algorithm's parameter is unknown or out of range.
 

@@ -25,7 +25,7 @@ _INSTRUMENTED = [
     "-fsanitize=thread,bounds,alignment,shift-exponent",
     "--param=tsan-instrument-func-entry-exit=0",
 ]
-_one_launch_at_a_time = threading.Lock()
+_one_launch_at_a_time, _one_build_at_a_time = threading.Lock(), threading.Lock()
 
 
 class EmulationError(BaseException):
@@ -35,7 +35,8 @@ class EmulationError(BaseException):
 class HostKernel:
     def __init__(self, source, name, options):
         self.name = name
-        self._library = _build(source, tuple(options))
+        with _one_build_at_a_time:
+            self._library = _build(source, tuple(options))
         signature = ctypes.create_string_buffer(1024)
         self._library[f"describe_{name}"](signature)
         self.parameters = [

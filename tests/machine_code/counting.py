@@ -10,7 +10,7 @@ from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.graph import storage_of
 from cliquegpu.graph.packed import pack_graph
-from cliquegpu.heuristics.anneal import faster_card
+from cliquegpu.heuristics.anneal import gpu_for_sweeps
 from cliquegpu.heuristics.dls import Dls
 from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.heuristics.sweeps import Sweeps
@@ -92,7 +92,7 @@ def sweep_cost(executor, vertices, is_weighted):
     job = Job(graph.as_problem(False), Limits(steps=1), 1, "cuda")
     sets = ComponentSets(graph, greedy_set(*graph), None)
     executor.concurrent_blocks = 1  # or blocks that wait would count as work
-    with closing(Sweeps(sets, job, None, 1, None, faster_card(job, graph, 1))) as search:
+    with closing(Sweeps(sets, job, None, 1, None, gpu_for_sweeps(job, graph, 1))) as search:
         while not search._walkers:
             search.advance(Round())
         walker, counts = search._walkers[0], Counts()

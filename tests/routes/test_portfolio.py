@@ -10,7 +10,7 @@ from cliquegpu.graph.graph import storage_of
 from cliquegpu.routes.auto import Auto
 from cliquegpu.routes.portfolio import portfolio
 from cliquegpu.routes.portfolio.strategy import Score
-from cliquegpu.routes.portfolio.turns import leaders
+from cliquegpu.routes.portfolio.turns import has_stalled, leaders
 from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
@@ -35,7 +35,7 @@ def efforts(graph, steps):
     job = Job(Problem(storage_of(graph)), Limits(steps=steps), seed=1, walkers=8, threads=1)
     search = Auto().start(job)
     Loop(job.limits).run(lambda: search)
-    return search.part.devices[-1].scheduler.spent_shares()
+    return search.part.turns.scheduler.spent_shares()
 
 
 def test_it_proves_what_brute_force_finds():
@@ -113,13 +113,16 @@ def test_the_bonus_follows_the_scores():
     def scores(*rows):
         return [Score(best, hits, effort, trials) for best, hits, effort, trials in rows]
 
+    def leading(scores, favoured, best):
+        return leaders(scores, favoured, has_stalled(scores, best))
+
     ahead = scores((9, 5, 10, [8]), (10, 1, 99, [10]), (10, 1, 50, [9]))
-    assert leaders(ahead, [False] * 3, best=10) == [2]
-    assert leaders(ahead, [True, False, False], best=10) == [0, 2]
-    assert leaders(ahead, [False, True, False], best=10) == [1]
+    assert leading(ahead, [False] * 3, best=10) == [2]
+    assert leading(ahead, [True, False, False], best=10) == [0, 2]
+    assert leading(ahead, [False, True, False], best=10) == [1]
     stalled = scores((9, 5, 10, [8]), (10, 3, 10, [10] * 3))
-    assert leaders(stalled, [False] * 2, best=10) == [0, 1]
-    assert leaders(stalled, [False] * 2, best=11) == [1]
+    assert leading(stalled, [False] * 2, best=10) == [0, 1]
+    assert leading(stalled, [False] * 2, best=11) == [1]
 
 
 @pytest.mark.parametrize("max_weight", [None, 30])

@@ -1,6 +1,7 @@
 """A batch of walkers as a strategy. They are built at its first turn, and few at first."""
 
 import logging
+from collections.abc import Sequence
 
 from cliquegpu.backends import open_backend
 from cliquegpu.backends.devices import names_gpu
@@ -31,13 +32,6 @@ class BatchStrategy(Strategy):
         self.heuristic, self.on_gpu, self.walks_long = heuristic, heuristic.on_gpu, walks_long
         self._walkers: Walkers | None = None
 
-    def copy_for_the_cores(self) -> "BatchStrategy":
-        """Their few, deep walks find good cliques sooner than a card's thousands."""
-        name = f"{self.name} on the CPU"
-        copy = BatchStrategy(name, self.heuristic, self._step_cost, self.favoured_from)
-        copy.on_gpu = False
-        return copy
-
     def workload(self, graph: PackedGraph) -> Workload:
         return self.heuristic.workload(graph)
 
@@ -50,7 +44,7 @@ class BatchStrategy(Strategy):
             self.turn_steps = max(self.turn_steps, first)
 
     def advance(self, round: Round) -> None:
-        effort = self.run_part(self._built_walkers(), round)
+        effort = self.run_part(self.built_walkers(), round)
         self.score.effort += effort
 
     def end_turn(self) -> None:
@@ -63,15 +57,7 @@ class BatchStrategy(Strategy):
         while walkers.steps >= depth * self.turn_steps**2 and self.turn_steps < most:
             self.turn_steps = min(2 * self.turn_steps, most)
 
-    def snapshot(self) -> State:
-        walkers = self._built_walkers().snapshot() if self._walkers else self._saved
-        return schema.STRATEGY(schedule=walkers, score=schema.SCORE.of(self.score))
-
-    def close(self) -> None:
-        if self._walkers:
-            self._walkers.backend.close()
-
-    def _built_walkers(self) -> Walkers:
+    def built_walkers(self) -> Walkers:
         """New walkers start afresh, beside those that there are."""
         if self._walkers and self._walkers.backend.walkers != self.turn_steps:
             self._saved = self._walkers.snapshot()
@@ -84,6 +70,14 @@ class BatchStrategy(Strategy):
                 if not self._give_way(error):
                     raise
         return self._walkers
+
+    def snapshot(self) -> State:
+        walkers = self.built_walkers().snapshot() if self._walkers else self._saved
+        return schema.STRATEGY(schedule=walkers, score=schema.SCORE.of(self.score))
+
+    def close(self) -> None:
+        if self._walkers:
+            self._walkers.backend.close()
 
     def _build(self) -> Walkers:
         job, graph = self._job, self._job.problem.pack()
@@ -114,3 +108,13 @@ class BatchStrategy(Strategy):
         _log.warning("%s goes on without the GPU: %s", self.name, error)
         self._device = "cpu"
         return True
+
+
+def shared_workload(strategies: Sequence[BatchStrategy], job: Job) -> Workload:
+    """That of the first, with one budget of memory for the graph and a walker of every batch."""
+    first, *others = (one.workload(job.problem.pack()) for one in strategies)
+    return first._replace(
+        extra_walker_bytes=first.extra_walker_bytes + sum(one.walker_bytes for one in others),
+        steps=job.limits.steps,
+        memory_share=policy.MEMORY_SHARE,
+    )

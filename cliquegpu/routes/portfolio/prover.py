@@ -18,6 +18,10 @@ class Prover(Proof):
         self._estimate, self._estimated_at, self._next_estimate = math.inf, -1, 0
         self._is_hopeless, self._forecast_at = False, -1
 
+    @property
+    def is_near(self) -> bool:
+        return self._estimate <= policy.NEAR
+
     def outlook(self, effort_so_far: int) -> str:
         """A key of `policy.PROOF_SHARES`."""
         self.relaxation_share = None
@@ -54,6 +58,6 @@ class Prover(Proof):
             self.effort += (with_waiting := effort * self._plan.threads)
             if effort > policy.ESTIMATE_EFFORT:
                 self._next_estimate = effort_so_far + policy.ESTIMATE_PATIENCE * with_waiting
-        if self._estimate <= policy.NEAR:
+        if self.is_near:
             return "early" if policy.EARLY * effort_so_far < self._estimate else "near"
         return "within reach" if self._estimate <= reach else "out of reach"

@@ -1,4 +1,4 @@
-"""Shares one device among the parts of a portfolio.
+"""Shares the cores among the parts of a portfolio.
 
 Every strategy keeps a small share. The most promising get a bonus, which grows with the evidence,
 and the proof gets its part of the whole.
@@ -17,13 +17,12 @@ PROOF = "exact"
 
 
 class Turns(Search):
-    def __init__(
-        self, strategies: list[Strategy], prover: Prover | None, scheduler: Scheduler
-    ) -> None:
+    def __init__(self, strategies: list[Strategy], prover: Prover, scheduler: Scheduler) -> None:
         super().__init__()
-        self.parts: dict[str, Search] = {one.name: one for one in strategies}
-        self.parts |= {PROOF: prover} if prover else {}
+        self.parts: dict[str, Search] = {one.name: one for one in strategies} | {PROOF: prover}
         self._prover, self.scheduler = prover, scheduler
+        self.is_stalled = False
+        """Whether a strategy had, when the latest turn began."""
 
     def advance(self, round: Round) -> None:
         scheduler = self.scheduler
@@ -37,33 +36,41 @@ class Turns(Search):
 
     def _begin_turn(self) -> None:
         strategies = [one for one in self.parts.values() if isinstance(one, Strategy)]
-        if not strategies:
-            self.scheduler.begin_turn({PROOF: 1}, policy.NEAR)
-            return
         best, total = self.incumbent, self.scheduler.total
         turn = max(one.turn_effort(total) for one in strategies)
         if untried := [one.name for one in strategies if not one.score.trials]:
             self.scheduler.begin_turn({untried[0]: 1}, turn)
             return
-        scores, shares = [one.score for one in strategies], dict[str, float]()
-        leading = leaders(scores, [best >= one.favoured_from for one in strategies], best)
-        bonus = min(1 + math.sqrt(total / policy.BONUS_EFFORT), policy.LARGEST_BONUS)
-        for index, one in enumerate(strategies):
-            shares[one.name] = 1 / len(strategies) + bonus / len(leading) * (index in leading)
-        effort_before = self._prover.effort if self._prover else 0
-        if prover := self._prover:
-            prover.hear_of(best)
-            share = policy.PROOF_SHARES[prover.outlook(total)][has_stalled(scores, best)]
-            shares[PROOF] = (1 + bonus) * share / (1 - share)
+        self.is_stalled = has_stalled([one.score for one in strategies], best)
+        shares = strategy_shares(strategies, best, total, self.is_stalled)
+        effort_before = self._prover.effort
+        self._prover.hear_of(best)
+        share = policy.PROOF_SHARES[self._prover.outlook(total)][self.is_stalled]
+        shares[PROOF] = (1 + _bonus(total)) * share / (1 - share)
         turns = dict.fromkeys(shares, turn) | {PROOF: turn + total // policy.TURN_GROWTH}
         self.scheduler.begin_turn(shares, turns)
-        if prover:
-            self.scheduler.charge(PROOF, prover.effort - effort_before)
+        self.scheduler.charge(PROOF, self._prover.effort - effort_before)
 
 
-def leaders(scores: Sequence[Score], favoured: Sequence[bool], best: int) -> list[int]:
+def strategy_shares(
+    strategies: Sequence[Strategy], best: int, effort: int, is_stalled: bool
+) -> dict[str, float]:
+    """After so much effort. Once one strategy has stalled, all share the bonus."""
+    favoured = [best >= one.favoured_from for one in strategies]
+    leading = leaders([one.score for one in strategies], favoured, is_stalled)
+    return {
+        one.name: 1 / len(strategies) + _bonus(effort) / len(leading) * (index in leading)
+        for index, one in enumerate(strategies)
+    }
+
+
+def _bonus(effort: int) -> float:
+    return min(1 + math.sqrt(effort / policy.BONUS_EFFORT), policy.LARGEST_BONUS)
+
+
+def leaders(scores: Sequence[Score], favoured: Sequence[bool], is_stalled: bool) -> list[int]:
     """The favoured strategies and the one with the best score lead. If one has stalled, all do."""
-    if has_stalled(scores, best):
+    if is_stalled:
         return list(range(len(scores)))
     # A favoured strategy wins a tie, since a search at a fixed size never counts a second hit.
     ranks = [

@@ -1,6 +1,7 @@
 """A batch of walkers on a GPU, and the launches that work on it."""
 
-from typing import ClassVar, SupportsInt
+from collections.abc import Callable
+from typing import ClassVar, NamedTuple, SupportsInt
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -8,8 +9,9 @@ from numpy import int32, int64
 from numpy.typing import NDArray
 
 from cliquegpu_kernels import layout
-from cliquegpu_kernels.cuda.device import DeviceArray, Gpu
+from cliquegpu_kernels.cuda.device import DeviceArray, Gpu, Mark
 from cliquegpu_kernels.cuda.programs import LANES, LEADER, Program
+from cliquegpu_kernels.cuda.waves import Window, windows
 from cliquegpu_kernels.layout import TILE_WORDS, Batch, PackedGraph
 
 FILLING_WARPS = 32  # for each multiprocessor: enough to hide the latency of loading a row
@@ -18,6 +20,28 @@ FILLING_WARPS = 32  # for each multiprocessor: enough to hide the latency of loa
 # for each, so this takes about a tenth of a second, and a display's watchdog allows two.
 LAUNCH_BYTES = 1 << 29
 TILE_BYTES = 8 * TILE_WORDS
+_MOVES_IN_A_STEP = 2  # at most, in the long run: a member that is dropped has been added before
+_LEADER_NUMBERS = 4
+
+
+class Finding(NamedTuple):
+    """What leader.cu writes."""
+
+    leader: list[int]
+    """The best walker, and the size, weight and step of its clique."""
+    members: NDArray[np.uint64]
+
+    @classmethod
+    def of(cls, words: NDArray[np.int64]) -> "Finding":
+        return cls(words[:_LEADER_NUMBERS].tolist(), words[_LEADER_NUMBERS:].view(np.uint64).copy())
+
+
+class _Walk(NamedTuple):
+    """What all launches of one call to `advance` share."""
+
+    program: Program
+    walkers: int
+    last_arguments: tuple[object, ...]
 
 
 class DeviceGraph:
@@ -38,6 +62,8 @@ class DeviceGraph:
 
 
 class DeviceBatch:
+    """Its launches are only queued. Whatever reads the walkers first lets them `settle`."""
+
     def __init__(self, gpu: Gpu, graph: PackedGraph, batch: Batch) -> None:
         self.gpu = gpu
         self.walkers, self.tiles, self.rows = map(int, batch.bits.shape[:3])
@@ -49,7 +75,8 @@ class DeviceBatch:
         self._owed_steps = gpu.zeros(self.walkers, int64)
         self._pauses = gpu.zeros(1, np.uint64)
         self._pauses_seen = 0
-        self._leader = gpu.zeros(4, int64)
+        self._unsettled: _Walk | None = None
+        self._leader = gpu.zeros(_LEADER_NUMBERS + self.tiles * TILE_WORDS, int64)
         self.scratch: tuple[DeviceArray, ...] = ()
         """For a kernel that needs arrays of its own between launches."""
 
@@ -69,47 +96,55 @@ class DeviceBatch:
         setting: SupportsInt,
         by_vertex: DeviceArray | None = None,
     ) -> None:
-        """Launch a program of advance.cuh until no walker owes a step. Usually once is enough."""
+        """Queue a program of advance.cuh. A walker that runs out of moves owes its steps."""
+        if walkers < self.walkers:
+            self.settle()  # no launch from now on would reach the others
         shape = program.shape(self.vertices)
-        blocks = -(-walkers // shape.walkers)
-        moves = self.launch_budget(blocks * shape.threads // LANES, _move_bytes(program))
-        while True:
-            self.gpu.launch(
-                program,
-                "advance",
-                blocks,
-                *self.arguments,
-                *(int32(self._miss_planes), int32(shape.shared_rows), int32(walkers)),
-                *(self._owed_steps, self._pauses),
-                *(int64(steps), int32(moves), int64(goal), int64(int(setting))),
-                self.graph.non_neighbours
-                if by_vertex is None
-                else by_vertex,  # any array, if it is not read
-                shape=shape,
-            )
+        warps = -(-walkers // shape.walkers) * shape.threads // LANES
+        moves = self.launch_budget(warps, _move_bytes(program))
+        if by_vertex is None:
+            by_vertex = self.graph.non_neighbours  # any array will do, as it is not read
+        last_arguments = int32(moves), int64(goal), int64(int(setting)), by_vertex
+        self._unsettled = walk = _Walk(program, walkers, last_arguments)
+        wave, most_steps = self.gpu.wave(program, self.vertices), -(-moves // _MOVES_IN_A_STEP)
+        for window in windows(walkers, wave, steps, most_steps):
+            self._launch(walk, window)
+
+    def settle(self) -> None:
+        """Wait until no walker owes a step."""
+        while walk := self._unsettled:
             before, self._pauses_seen = self._pauses_seen, int(self.gpu.download(self._pauses)[0])
             if self._pauses_seen == before:
-                return
-            steps = 0
+                self._unsettled = None
+            else:
+                self._launch(walk, Window(0, walk.walkers, steps=0))
 
-    def leader(self, goal: int) -> list[int]:
-        """The best walker, and the size, weight and step of its clique."""
-        self.gpu.launch(
-            LEADER, "find_leader", 1, self.counters, int32(self.walkers), int64(goal), self._leader
-        )
-        return [int(number) for number in self.gpu.download(self._leader)]
+    def leader(self, goal: int) -> Finding:
+        self.settle()
+        self._find_leader(goal)
+        return Finding.of(self.gpu.download(self._leader))
+
+    def queue_leader(self, goal: int, since: Mark) -> Callable[[], tuple[Finding, float]]:
+        """The function waits for no later launch. It also gives the seconds `since` the mark."""
+        self._find_leader(goal)
+        fetch = self.gpu.queue_download(self._leader, since)
+
+        def read() -> tuple[Finding, float]:
+            words, seconds = fetch()
+            return Finding.of(words), seconds
+
+        return read
 
     def forget_best(self) -> None:
         self.gpu.launch(LEADER, "forget_best", 1, self.counters, int32(self.walkers))
 
-    def bits_of(self, walker: int) -> NDArray[np.uint64]:
-        return self.gpu.download(self.bits[walker]).view(np.uint64)
-
     def download(self) -> Batch:
+        self.settle()
         bits, counters = self.gpu.download(self.bits), self.gpu.download(self.counters)
         return Batch(bits.view(np.uint64), counters.view(layout.COUNTERS), self._miss_planes)
 
     def overwrite(self, batch: Batch) -> None:
+        self.settle()
         self.gpu.overwrite(self.bits, batch.bits.view(np.uint32))
         self.gpu.overwrite(self.counters, batch.counters.view(int64))
 
@@ -118,6 +153,22 @@ class DeviceBatch:
         # Too few warps wait on latency, and are no faster than a full set.
         warps = max(-(-warps // self.gpu.card.multiprocessors), FILLING_WARPS)
         return max(1, LAUNCH_BYTES // (warps * cost_bytes))
+
+    def _launch(self, walk: _Walk, window: Window) -> None:
+        shape = walk.program.shape(self.vertices)
+        self.gpu.launch(
+            walk.program,
+            "advance",
+            -(-window.walkers // shape.walkers),
+            *self.arguments,
+            *(int32(self._miss_planes), int32(shape.shared_rows), *window.arguments(walk.walkers)),
+            *(self._owed_steps, self._pauses, *walk.last_arguments),
+            shape=shape,
+        )
+
+    def _find_leader(self, goal: int) -> None:
+        state = self.bits, self.counters, int32(self.tiles), int32(self.rows), int32(self.walkers)
+        self.gpu.launch(LEADER, "find_leader", 1, *state, int64(goal), self._leader)
 
 
 def _move_bytes(program: Program) -> int:

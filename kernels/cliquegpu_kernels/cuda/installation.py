@@ -44,6 +44,10 @@ def has_driver() -> bool:
     return True
 
 
+def may_have_card() -> bool:
+    return has_cupy() and has_driver()
+
+
 def list_cards() -> list[Card]:
     """The visible GPUs, in CUDA's order. Raises GpuError rather than returning none."""
     runtime = import_cupy().cuda.runtime
@@ -113,7 +117,8 @@ def cuda_versions() -> dict[str, str]:
     return found
 
 
-def import_cupy() -> Any:
+def check_installed() -> None:
+    """It is quick, as it loads neither CuPy nor CUDA."""
     if not has_cupy():
         raise GpuError(
             "CuPy is not installed; pip install 'cliquegpu[cuda13]', "
@@ -124,6 +129,10 @@ def import_cupy() -> Any:
             f"there is no NVIDIA driver ({_DRIVER_LIBRARY} does not load); "
             "install one or, in a container, pass the GPU in"
         )
+
+
+def import_cupy() -> Any:
+    check_installed()
     try:
         import cupy
     except OSError as error:

@@ -27,10 +27,11 @@ INLINE Entry entry_of(const Counters* counters, int walker, int64 goal) {
     return {min(counters[walker].best_weight, goal), counters[walker].best_step, walker};
 }
 
-// `leader` receives the walker's index, and the size, weight and step of its best clique.
-// Cliques of at least `goal` tie.
+// `leader` receives the walker's index, then the size, weight and step of its best clique, and then
+// that clique's row. Cliques of at least `goal` tie.
 extern "C" __global__ void __launch_bounds__(BLOCK_THREADS)
-find_leader(const int64* counter_words, int walkers, int64 goal, int64* leader) {
+find_leader(const Word* bits, const int64* counter_words, int tiles, int rows, int walkers, int64 goal,
+            int64* leader) {
     constexpr int WARPS = BLOCK_THREADS / LANES;
     __shared__ Entry of_warp[WARPS];
     const Counters* counters = reinterpret_cast<const Counters*>(counter_words);
@@ -50,6 +51,10 @@ find_leader(const int64* counter_words, int walkers, int64 goal, int64* leader) 
         leader[1] = counters[best.walker].best_size;
         leader[2] = counters[best.walker].best_weight;
         leader[3] = best.step;
+    }
+    Word* members = reinterpret_cast<Word*>(leader + 4);
+    ROLLED for (unsigned word = lane(); word < tiles * TILE_WORDS; word += LANES) {
+        members[word] = bits[row_offset(best.walker, tiles, word / TILE_WORDS, rows, BEST) + word % TILE_WORDS];
     }
 }
 

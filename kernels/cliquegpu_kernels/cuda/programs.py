@@ -35,6 +35,8 @@ class Program(NamedTuple):
     """Whether a block serves one walker. Otherwise a warp does."""
     penalties: bool = False
     guided: bool = False
+    wide: bool = False
+    """Whether edge weights have 64 bits."""
 
     @property
     def most_vertices(self) -> int:
@@ -70,6 +72,7 @@ class Program(NamedTuple):
             f"-DWHOLE_BLOCK={str(self.whole_block).lower()}",
             f"-DGUIDED={str(self.guided).lower()}",
             f"-DPENALTIES={str(self.penalties).lower()}",
+            f"-DNUMBER={'int64' if self.wide else 'int'}",
         )
 
 

@@ -2,13 +2,28 @@ import sys
 
 import pytest
 
-from cliquegpu_kernels.cuda import installation
+from cliquegpu.run import policy
+from cliquegpu_kernels.cuda import card_threads, installation
 from emulator import host_build, stand_in
 
 
 @pytest.fixture(autouse=True)
 def _hide_cupy():
     """Overrides the fixture of that name: these tests are about CuPy."""
+
+
+@pytest.fixture(autouse=True)
+def _no_compile_outlasts_its_test(monkeypatch):
+    """It names `monkeypatch`, so that the wait comes before the stand-in is taken away."""
+    yield
+    card_threads.stop_compiling()
+
+
+@pytest.fixture
+def card_at_once(monkeypatch):
+    """The cores do not search alone first."""
+    for name in ("OPENING_EFFORT", "GPU_AFTER", "GPU_AFTER_FOR_A_NEAR_PROOF"):
+        monkeypatch.setattr(policy, name, 0)
 
 
 @pytest.fixture
@@ -45,8 +60,19 @@ def any_card(request):
     """Runs a test on the emulator, and again on a real card."""
     if request.param == "emulated":
         request.getfixturevalue("machine")
-        return
+    else:
+        request.getfixturevalue("real_card")
+
+
+@pytest.fixture
+def real_card(request):
+    """Without one, a test skips, unless the marker gpu was asked for by name."""
     try:
         installation.list_cards()
     except installation.GpuError as error:
-        pytest.skip(f"needs a GPU: {error}")
+        cause = f"needs a GPU: {error}"
+    else:
+        return
+    if "gpu" in request.config.getoption("markexpr"):
+        pytest.fail(cause, pytrace=False)
+    pytest.skip(cause)

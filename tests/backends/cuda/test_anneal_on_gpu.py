@@ -1,13 +1,17 @@
 """`anneal` on a card: alone, and beside the cores within `auto`."""
 
+import logging
+
 import networkx as nx
 import numpy as np
 import pytest
 
 from cliquegpu import Graph, solve
+from cliquegpu.backends import compile_ahead, faster_lists
 from cliquegpu.heuristics import sweeps
 from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
+from cliquegpu_cli.step_rates import sparse_graph
 from cliquegpu_kernels.cuda.device import Gpu
 from cliquegpu_kernels.cuda.heuristics import anneal
 from emulator.stand_in import card
@@ -67,11 +71,64 @@ def test_a_checkpoint_moves_between_devices(tmp_path):
     assert_same_state(*(read_checkpoint(tmp_path / one)["state"] for one in ("moved", "kept")))
 
 
-def test_the_device_auto_takes_the_card_only_for_a_large_graph(machine, monkeypatch):
-    options = {"algorithm": "anneal", "complement": True, "steps": 50}
-    assert solve(REGULAR, **options).device == "cpu"
-    monkeypatch.setattr(policy, "VERTICES_FOR_A_CARD", 2000)
-    assert solve(REGULAR, **options).device == "cuda:0"
+@pytest.mark.gpu
+@pytest.mark.usefixtures("real_card")
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_equals_the_cpu_on_a_million_vertices(tmp_path, is_weighted):
+    graph = sparse_graph(1_000_000, is_weighted)
+    assert_same_on(["cuda:0", "cpu"], graph, tmp_path, steps=3_000_000)
+
+
+def test_equals_the_cpu_with_the_blocks_of_a_large_graph(machine, tmp_path, monkeypatch):
+    def launch(gpu, program, name, blocks, *rest, real=Gpu.launch):
+        grids.add((name, blocks))
+        real(gpu, program, name, blocks, *rest)
+
+    machine.cards, grids = [card(multiprocessors=132)], set()
+    monkeypatch.setattr(Gpu, "launch", launch)
+    assert_same_on(["cuda:0", "cpu"], sparse_graph(1_000_000, False), tmp_path, steps=5000)
+    assert ("anneal", 512) in grids
+
+
+@pytest.mark.parametrize(("gain", "device"), [(1.9, "cpu"), (2, "cuda:0")])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_device_auto_moves_to_a_card_twice_as_fast_and_ends_the_same(
+    machine, monkeypatch, card_at_once, tmp_path, threads, gain, device
+):
+    def effort_rate(walkers, advance):
+        before = len(machine.launches)
+        advance()
+        return 1 if len(machine.launches) == before else gain
+
+    def let_the_compile_end(_):
+        compile_ahead("auto", []).result()
+
+    monkeypatch.setattr(faster_lists, "effort_rate", effort_rate)
+    monkeypatch.setattr(policy, "VERTICES_TO_SHARE", 1)  # so that threads hold parts of the gains
+    monkeypatch.setattr(policy, "ROUND_EFFORT", 2000)
+    options = {"algorithm": "anneal", "complement": True, "steps": 400, "seed": 1}
+    results = [
+        solve(
+            REGULAR,
+            device=one,
+            threads=threads,
+            checkpoint=tmp_path / one,
+            progress=let_the_compile_end,
+            **options,
+        )
+        for one in ("auto", "cpu")
+    ]
+    assert (results[0].device, results[0].clique) == (device, results[1].clique)
+    assert_same_state(*(read_checkpoint(tmp_path / one)["state"] for one in ("auto", "cpu")))
+    assert (0, "anneal") in machine.launches
+    assert machine.bytes_used[0] == 0
+
+
+def test_the_device_auto_measures_that_the_emulator_is_slower(machine, caplog, monkeypatch):
+    monkeypatch.setattr(anneal, "LAUNCH_PHASES", 3)
+    caplog.set_level(logging.DEBUG, "cliquegpu")
+    result = search_until(lambda: "times as fast as the cores" in caplog.text, algorithm="anneal")
+    assert (result.stop_reason, result.device) == ("interrupted", "cpu")
 
 
 def test_its_memory_is_counted_in_full_and_ten_million_vertices_fit(machine):

@@ -7,7 +7,7 @@ from cliquegpu.graph.generators import gnp
 from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from emulator.stand_in import card
-from helpers import assert_same_state
+from helpers import FIXTURES, assert_same_state, graph_of_fixture
 
 GRAPH = gnp(120, 0.9, seed=1).graph
 RUNS = {
@@ -50,13 +50,68 @@ def test_between_one_card_and_two(tmp_path, machine, run):
 def test_auto_is_saved_while_the_card_walks_beside_the_proof(tmp_path, monkeypatch):
     monkeypatch.setattr(policy, "FIRST_TURN", 1)
     monkeypatch.setattr(policy, "OPENING_EFFORT", 0)
-    graph, file, steps = gnp(400, 0.9, seed=1).graph, tmp_path / "run", [0]
+    graph, file, steps = gnp(400, 0.9, seed=1).graph, tmp_path / "run", [(0, 0)]
+    options = {"checkpoint": file, "checkpoint_interval": 0.02, "walkers": 2, "time_limit": 100}
     for device in ("cuda:0", "cpu", "cuda:0"):
-        options = {"checkpoint": file, "checkpoint_interval": 0.02, "walkers": 2, "time_limit": 0.3}
-        solve(graph, device=device, resume=file if file.exists() else None, **options)
-        runners = read_checkpoint(file)["state"]["runners"].values()
-        batches = [one["schedule"] for one in runners if one["schedule"]]
+        before = steps[-1]
+        stop = stop_once_saved(
+            file, lambda now, before=before, at=device != "cpu": now[at] > before[at]
+        )
+        solve(
+            graph, device=device, resume=file if file.exists() else None, progress=stop, **options
+        )
+        steps.append(saved_steps(file))
+    of_cores, of_card = zip(*steps, strict=True)
+    assert list(of_cores) == sorted(of_cores)
+    assert 0 < of_card[1] == of_card[2] < of_card[3]
+
+
+def saved_steps(file):
+    """Of the cores and of the card. Every walker must have taken all of its own."""
+    state, steps = read_checkpoint(file)["state"] or {}, []
+    for device in (state, state.get("gpu") or {}):
+        batches = [one["schedule"] for one in device.get("runners", {}).values() if one["schedule"]]
         assert all(one["counters"]["steps"].sum() == one["steps"] for one in batches)
         steps.append(sum(one["steps"] for one in batches))
-    assert steps == sorted(steps)
-    assert steps[-1] > 0
+    return tuple(steps)
+
+
+def stop_once_saved(file, is_enough):
+    def listen(_):
+        if is_enough(saved_steps(file)):
+            raise StopIteration
+
+    return listen
+
+
+def test_version_7_gives_the_card_and_the_cores_their_own_walkers_back(machine, tmp_path, no_proof):
+    stored, file = FIXTURES / "version7-dense-gpu.ckpt", tmp_path / "run"
+    assert saved_steps(stored) == (14619, 5346)
+    solve(
+        graph_of_fixture(stored),
+        device="cuda",
+        resume=stored,
+        checkpoint=file,
+        checkpoint_interval=0.02,
+        time_limit=100,
+        progress=stop_once_saved(file, lambda steps: steps[0] > 14619 and steps[1] > 5346),
+    )
+    state = read_checkpoint(file)["state"]
+    assert state["runners"]["two-stage tabu"]["schedule"]["steps"] >= 14619
+    assert state["gpu"]["runners"]["two-stage tabu"]["schedule"]["steps"] >= 5346
+
+
+def test_the_walkers_of_a_card_are_saved_with_edge_weights(machine, tmp_path):
+    file = tmp_path / "run"
+    result = solve(
+        gnp(300, 0.9, seed=1).graph,
+        edge_weights="mod200",
+        device="cuda",
+        walkers=2,
+        checkpoint=file,
+        checkpoint_interval=0.02,
+        time_limit=100,
+        progress=stop_once_saved(file, lambda steps: steps[1] > 0),
+    )
+    assert (result.device, result.stop_reason) == ("cuda:0", "interrupted")
+    assert read_checkpoint(file)["state"]["strategy"]["schedule"]["steps"] > 0

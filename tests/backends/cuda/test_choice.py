@@ -4,6 +4,7 @@ import builtins
 import itertools
 import logging
 import multiprocessing
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -180,9 +181,9 @@ def solve_until(machine, failure):
     return solve(GRAPH, params=params, progress=fail_from_now_on, **SMALL | {"algorithm": "cdls"})
 
 
-def test_a_failure_during_the_search_is_explained(machine):
-    with pytest.raises(InputError, match=r"cuda:0: allocating memory failed .*702"):
-        solve_until(machine, CUDARuntimeError(702))
+def test_a_failure_during_the_search_is_explained(machine, caplog):
+    solve_until(machine, CUDARuntimeError(702))
+    assert re.search(r"without the GPU: cuda:0: allocating memory failed .*702", caplog.text)
 
 
 def test_a_card_that_runs_out_of_memory_leaves_its_best_clique(machine, caplog):
@@ -191,7 +192,7 @@ def test_a_card_that_runs_out_of_memory_leaves_its_best_clique(machine, caplog):
     assert "cuda:0 ran out of memory" in caplog.text
 
 
-def test_only_a_few_numbers_cross_the_bus_in_a_round(machine):
+def test_only_a_few_numbers_and_the_best_clique_cross_the_bus_in_a_round(machine):
     copied = []
     params = {"penalty_delay": 2, "merge_interval": 4}
     solve(
@@ -201,7 +202,8 @@ def test_only_a_few_numbers_cross_the_bus_in_a_round(machine):
         **SMALL | {"algorithm": "cdls"},
     )
     assert "spread_means" in {name for _, name in machine.launches}
-    assert 0 < max(after - before for before, after in itertools.pairwise(copied)) <= 64
+    most = max(after - before for before, after in itertools.pairwise(copied))
+    assert 0 < most <= 64 + batch.TILE_BYTES
 
 
 def test_a_long_round_is_cut_into_bounded_launches(machine, monkeypatch):

@@ -1,4 +1,4 @@
-"""`cliquegpu doctor` and the GPU benchmark, cut down to the emulator's pace."""
+"""`cliquegpu doctor`, cut down to the emulator's pace."""
 
 import json
 from pathlib import Path
@@ -6,8 +6,6 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from benchmarks.__main__ import main as run_benchmarks
-from benchmarks.cases import SUITES
 from cliquegpu_cli import gpu_checks as doctor
 from cliquegpu_cli import step_rates
 from cliquegpu_cli.main import app
@@ -21,6 +19,7 @@ pytestmark = pytest.mark.emulated
 def run_doctor(machine, monkeypatch):
     monkeypatch.setattr(doctor, "TRIAL_WALKERS", 3)
     monkeypatch.setattr(doctor, "TRIAL_ROUNDS", (90, 5))
+    monkeypatch.setattr(doctor, "ANNEAL_VERTICES", [3000])
     monkeypatch.setattr(step_rates, "SECONDS", 0.01)
     monkeypatch.setattr(step_rates, "DENSE_VERTICES", [200])
     monkeypatch.setattr(step_rates, "SPARSE_VERTICES", 2000)
@@ -94,11 +93,3 @@ def test_without_a_gpu_it_says_why(run_doctor, monkeypatch, options, status):
     result = run_doctor(*options)
     assert result.exit_code == status
     assert "there is no NVIDIA driver" in result.output
-
-
-def test_the_benchmark_runs(machine, monkeypatch, capsys):
-    case = SUITES["gpu"][0]._replace(options={"algorithm": "tabu", "time_limit": 0.01}, runs=1)
-    monkeypatch.setitem(SUITES, "gpu", [case])
-    assert run_benchmarks(["gpu"]) == 0
-    assert "speed: GPU " in capsys.readouterr().out
-    assert machine.launches

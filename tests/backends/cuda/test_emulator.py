@@ -122,8 +122,7 @@ def test_the_shipped_leader_kernel_needs_its_barrier(machine):
     source = programs.LEADER.source.replace("__syncthreads();", "")
     kernel = machine.cupy.RawKernel(source, "find_leader", programs.LEADER.options)
     kernel.compile()
-    counters, leader = machine.cupy.zeros(16 * 99, np.int64), machine.cupy.zeros(4, np.int64)
+    bits, counters = machine.cupy.zeros(99 * 80, np.uint32), machine.cupy.zeros(99 * 48, np.int64)
+    sizes, leader = [*map(np.int32, (1, 5, 99)), np.int64(9)], machine.cupy.zeros(12, np.int64)
     with pytest.raises(EmulationError, match=r"race|out of bounds"):
-        kernel(
-            (1,), (programs.LEADER.block_threads,), (counters, np.int32(99), np.int64(9), leader)
-        )
+        kernel((1,), (programs.LEADER.block_threads,), (bits, counters, *sizes, leader))

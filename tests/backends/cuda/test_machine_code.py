@@ -7,7 +7,8 @@ from emulator.host_build import EmulationError
 
 pytestmark = pytest.mark.machine_code
 
-TRIALS = gpu_checks.trials()
+# A million vertices are for a real card. They take the same variant as the smaller trial.
+TRIALS = [one for one in gpu_checks.trials() if one.vertices < max(gpu_checks.ANNEAL_VERTICES)]
 
 
 def smallest(description, least_vertices=0):
@@ -40,9 +41,8 @@ def test_every_variant_equals_the_cpu(executor, compare, trial):
     rounds = (1, 12) if trial.description.startswith("ant") else (1, 100)
     assert compare(trial._replace(vertices=min(trial.vertices, 150)), rounds) is None
     expected = {name for one in kernels for name in trial.workload.program_of(one).kernels}
-    other_width = "advance_narrow" if "40 bits" in trial.description else "advance_wide"
     launched = {one[1] for one in executor.machine.launches}
-    assert expected - {"rate_vertices", "shift_trails", other_width} <= launched
+    assert expected - {"rate_vertices", "shift_trails"} <= launched
     assert executor.counts.bytes["spills"] == 0
 
 

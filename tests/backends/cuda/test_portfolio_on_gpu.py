@@ -1,25 +1,24 @@
 """`auto` with a card beside the CPU."""
 
+import threading
+
 import networkx as nx
 import pytest
 
-from cliquegpu import InputError, solve
+from cliquegpu import solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run import policy
-from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.device import Gpu
-from cliquegpu_kernels.cuda.installation import GpuError
 from emulator.stand_in import card
 
 
 @pytest.fixture(autouse=True)
-def _short_time_slices(monkeypatch):
+def _short_time_slices(monkeypatch, card_at_once):
     """The emulator is slow."""
     monkeypatch.setattr(policy, "FIRST_TURN", 1)
-    monkeypatch.setattr(policy, "OPENING_EFFORT", 0)
 
 
 @pytest.mark.usefixtures("any_card")
@@ -38,23 +37,19 @@ def test_steps_give_the_same_result_on_either_device(max_weight):
 
 @pytest.mark.usefixtures("any_card")
 def test_the_cpu_proves_while_the_card_walks(monkeypatch):
-    rounds, advance = [], GpuBackend.advance
-    monkeypatch.setattr(GpuBackend, "advance", lambda *given: rounds.append(advance(*given)))
-    graph = gnp(160, 0.85, seed=1).graph
-    result = solve(graph, walkers=2, time_limit=100, seed=1)
+    def note_round(*given, real=GpuBackend.advance):
+        has_walked.set()
+        return real(*given)
+
+    def hold_the_cores(_):
+        has_walked.wait(0.1)
+
+    has_walked, graph = threading.Event(), gnp(160, 0.85, seed=1).graph
+    monkeypatch.setattr(GpuBackend, "advance", note_round)
+    result = solve(graph, walkers=2, time_limit=100, seed=1, progress=hold_the_cores)
     assert (result.device, result.stop_reason) == ("cuda:0", "optimal")
     assert result.size == solve(graph, algorithm="exact").size
-    assert rounds
-
-
-@pytest.mark.usefixtures("machine")
-def test_a_card_that_fails_beside_the_cpu_ends_the_run(monkeypatch):
-    def fail(*_):
-        raise GpuError("it fell off the bus")
-
-    monkeypatch.setattr(DeviceBatch, "launch_budget", fail)
-    with pytest.raises(InputError, match="cuda:0: it fell off the bus"):
-        solve(gnp(400, 0.9, seed=1).graph, walkers=2, time_limit=1000)
+    assert has_walked.is_set()
 
 
 def search_until(is_done, graph=None, **options):
@@ -91,6 +86,7 @@ def test_batches_share_one_graph_and_one_budget_and_the_cores_keep_their_own(
     monkeypatch.setattr(
         Gpu, "upload", lambda *given: uploads.append(given[1].shape) or upload(*given)
     )
+    monkeypatch.setattr(policy, "WALK_DEPTH", 10**9)  # however long the card takes to compile
     machine.cards = [card(multiprocessors=50, memory=(32 << 20) + 12_000_000)]
     used = []
     result = search_until(

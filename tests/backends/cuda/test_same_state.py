@@ -8,7 +8,8 @@ from cliquegpu.backends.batch import new_batch
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
-from cliquegpu.heuristics.dls import KERNELS, MERGE, Dls
+from cliquegpu.heuristics.cdls import CollaborativeDls
+from cliquegpu.heuristics.dls import KERNELS, MERGE
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels import layout
@@ -32,7 +33,7 @@ class Pair:
 
     def __init__(self, graph, delay, walkers=2, prepare=lambda batch: None):
         packed = packed_graph(graph, graph.weights, complement=False)
-        workload = Dls(delay).workload(packed)
+        workload = CollaborativeDls(delay).workload(packed)
         self.walkers, self.delay, self.kernel = walkers, delay, KERNELS[delay > 1]
         self.both = self.gpu, self.cpu = GpuBackend([0], walkers, workload), CpuBackend(walkers, 1)
         for backend in self.both:

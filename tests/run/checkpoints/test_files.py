@@ -42,8 +42,8 @@ def test_any_changed_byte_and_any_cut_is_refused(file):
 
 
 def test_a_newer_format_is_refused(file):
-    file.write_bytes(file.read_bytes().replace(b"checkpoint 7", b"checkpoint 8", 1))
-    assert "format version 8, and this cliquegpu reads up to 7; upgrade" in refusal(
+    file.write_bytes(file.read_bytes().replace(b"checkpoint 8", b"checkpoint 9", 1))
+    assert "format version 9, and this cliquegpu reads up to 8; upgrade" in refusal(
         file, InputError
     )
 

@@ -2,6 +2,7 @@
 // made from the `setting` and a number `by_vertex`. Its `move` returns whether it ended a step.
 #pragma once
 #include "walker.cuh"
+#include "window.cuh"
 
 // Of a multiprocessor's 65,536 registers, this leaves each thread 64, 80, 128, 168 or 255.
 constexpr int WANTED_REGISTERS = 44 + Search::SETS_IN_REGISTERS * SLICE_WORDS;
@@ -23,16 +24,17 @@ INLINE void keep_as_best(const Walker& walker, int taken) {
     }
 }
 
-// Each of the first `walkers` walkers takes `steps` steps, plus those that it `owes`. To keep the
-// launch short, it pauses after `moves` moves. Then it owes the rest, and counts in `pauses`.
+// Each of `count` walkers takes `steps` steps, plus those that it `owes`. To keep the launch short,
+// it pauses after `moves` moves. Then it owes the rest, and counts in `pauses`.
 extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
 advance(const Word* non_neighbours, const int64* weights, int vertices, int weighted, Word* bits,
-        int64* counters, int tiles, int rows, int miss_planes, int shared_rows, int walkers,
-        int64* owes, uint64* pauses, int64 steps, int moves, int64 goal, int64 setting,
+        int64* counters, int tiles, int rows, int miss_planes, int shared_rows, int first, int count,
+        int steps, int walkers, int64* owes, uint64* pauses, int moves, int64 goal, int64 setting,
         const unsigned* by_vertex) {
     int in_block = WHOLE_BLOCK ? 0 : warp_in_block();
-    int index = blockIdx.x * (WHOLE_BLOCK ? 1 : BLOCK_THREADS / LANES) + in_block;
-    if (index >= walkers) return;
+    int place = blockIdx.x * (WHOLE_BLOCK ? 1 : BLOCK_THREADS / LANES) + in_block;
+    if (place >= count) return;
+    int index = walker_in_window(place, first, walkers);
 
     Graph graph(non_neighbours, weights, vertices, tiles, weighted);
     Slice* shared = reinterpret_cast<Slice*>(shared_memory_of_launch());

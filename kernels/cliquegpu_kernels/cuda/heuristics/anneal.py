@@ -39,7 +39,7 @@ class DeviceSweeps:
             *(gpu.upload(first.starts), gpu.upload(first.neighbours), gpu.upload(first.grades)),
             *(int32(len(first.grades) > 1), gpu.upload(first.phases), int32(len(first.phases) - 1)),
             *(int32(vertices), int32(len(walkers))),
-            gpu.upload(np.array([_raised(one.gains[0]) for one in walkers]).view(uint32)),
+            gpu.upload(np.array([_raised(one.gains) for one in walkers]).view(uint32)),
             *(int32(8 * first.gains.itemsize), *self._rows.values()),
             *(gpu.zeros((len(walkers), vertices // layout.LANES), np.uint64), self._controls),
             int32(min(max(1 << max(mean_degree - 1, 0).bit_length(), 4), LANES)),
@@ -73,7 +73,8 @@ class DeviceSweeps:
         return self._gpu.download(self._rows[name][walker]).view(np.uint8)
 
 
-def _raised(gains: NDArray[Any]) -> NDArray[Any]:
-    """By half their range, as numbers without a sign."""
+def _raised(parts: NDArray[Any]) -> NDArray[Any]:
+    """The sums of the threads' parts, raised by half their range, as numbers without a sign."""
+    gains = parts.sum(axis=0, dtype=parts.dtype)
     raised: NDArray[Any] = gains ^ gains.dtype.type(np.iinfo(gains.dtype).min)
     return raised

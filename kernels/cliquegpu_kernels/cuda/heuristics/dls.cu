@@ -5,7 +5,7 @@
 constexpr int MAKING_ROOM = -1;  // as `leaving`: members are being dropped for `entering`
 
 struct Search : CliqueWalker {
-    static constexpr int SETS_IN_REGISTERS = PENALTIES || GUIDED || SLICE_WORDS > 2 ? 18 : 10;
+    static constexpr int SETS_IN_REGISTERS = GUIDED || SLICE_WORDS > 2 ? 18 : 10;
 
     Penalties penalties;
     Slice swapped_in;

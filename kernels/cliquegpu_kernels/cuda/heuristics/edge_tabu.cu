@@ -3,11 +3,13 @@
 // A warp serves a walker, and lane i has the vertices i, i + 32 and so on. So the lanes read a row
 // together, and a word of a set has one bit of each.
 #include "random.cuh"
+#include "window.cuh"
+
+using Number = NUMBER;
 
 constexpr int64 LOWEST = -0x7fffffffffffffff - 1;
 constexpr int RESIDENT_BLOCKS = 4;  // which leaves a thread 128 registers; with 64 it spills
 
-template <class Number>
 struct Search {
     static constexpr Number NO_EDGE = -(Number(1) << (8 * sizeof(Number) - 2));
 
@@ -98,16 +100,18 @@ struct Search {
     }
 };
 
-template <class Number>
-INLINE void advance(const Number* matrix, int vertices, int width, Word* bits, int64* counters, int tiles, int rows,
-                    Number* scratch, int walkers, int steps, int64 goal, int tenure, int depth) {
-    int index = blockIdx.x * (BLOCK_THREADS / LANES) + warp_in_block();
-    if (index >= walkers) return;
+// Each of `count` walkers takes `steps` steps.
+extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
+advance(const Number* matrix, int vertices, int width, Word* bits, int64* counters, int tiles, int rows,
+        Number* scratch, int first, int count, int steps, int walkers, int64 goal, int tenure, int depth) {
+    int place = blockIdx.x * (BLOCK_THREADS / LANES) + warp_in_block();
+    if (place >= count) return;
+    int index = walker_in_window(place, first, walkers);
     Counters& saved = reinterpret_cast<Counters*>(counters)[index];
     Number* own = scratch + int64(index) * 3 * width;
-    Search<Number> walker{matrix, own, own + width, own + 2 * width, bits + row_offset(index, tiles, 0, rows, 0),
-                          saved, vertices, width, rows, tenure, saved.random, saved.weight,
-                          int(saved.members), int(saved.removals)};
+    Search walker{matrix, own, own + width, own + 2 * width, bits + row_offset(index, tiles, 0, rows, 0),
+                  saved, vertices, width, rows, tenure, saved.random, saved.weight,
+                  int(saved.members), int(saved.removals)};
     int64 best_weight = saved.best_weight;
     walker.build();
     for (int taken = 1; taken <= steps; ++taken) {
@@ -126,16 +130,4 @@ INLINE void advance(const Number* matrix, int vertices, int width, Word* bits, i
     saved.members = walker.size;
     saved.removals = walker.removals;
     saved.best_weight = best_weight;
-}
-
-extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
-advance_narrow(const int* matrix, int vertices, int width, Word* bits, int64* counters, int tiles, int rows,
-               int* scratch, int walkers, int steps, int64 goal, int tenure, int depth) {
-    advance(matrix, vertices, width, bits, counters, tiles, rows, scratch, walkers, steps, goal, tenure, depth);
-}
-
-extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
-advance_wide(const int64* matrix, int vertices, int width, Word* bits, int64* counters, int tiles, int rows,
-             int64* scratch, int walkers, int steps, int64 goal, int tenure, int depth) {
-    advance(matrix, vertices, width, bits, counters, tiles, rows, scratch, walkers, steps, goal, tenure, depth);
 }

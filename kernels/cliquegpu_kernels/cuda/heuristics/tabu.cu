@@ -4,7 +4,7 @@
 #include "selection.cuh"
 
 struct Search : TabuWalker {
-    static constexpr int SETS_IN_REGISTERS = 16;
+    static constexpr int SETS_IN_REGISTERS = SLICE_WORDS > 2 ? 16 : 10;
 
     Misses misses;
     bool conflicts, has_moved = false;

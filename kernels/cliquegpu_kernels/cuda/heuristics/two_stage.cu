@@ -34,7 +34,7 @@ INLINE int select_next(Walker& walker, const Slice& set) {
 }
 
 struct Search : TabuWalker {
-    static constexpr int SETS_IN_REGISTERS = 18;
+    static constexpr int SETS_IN_REGISTERS = SLICE_WORDS > 2 ? 18 : 10;
 
     Misses misses;  // between steps, they lack the exchange of `entering` for `leaving`
     Slice gained, conflicted, worst;
