@@ -6,8 +6,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from benchmarks import peers, record, tables
+from benchmarks import gpu, peers, record, tables
 from benchmarks.cases import SUITES
+from benchmarks.graphs import AbsentError
 from benchmarks.measuring import Settings, measure
 
 
@@ -58,20 +59,31 @@ def main(words: list[str] | None = None) -> int:
     if arguments.against and not shutil.which(arguments.against):
         parser.error(f"{arguments.against} is no program")
     settings = Settings(arguments.graphs, dict(arguments.peer), arguments.against, arguments.seed)
-    results = record.continued(arguments.output) if arguments.output else record.new_record()
+    try:
+        results = record.new_record(gpu.describe() if gpu.SUITE in names else None)
+    except AbsentError as cause:
+        print(f"the suite {gpu.SUITE} cannot run: {cause}", file=sys.stderr)
+        return 1
+    if arguments.output:
+        results = record.continued(arguments.output, results)
     missed = 0
     for name in names:
         print(f"\n{name}", flush=True)
+        key = f"{name}, against another release" if settings.against else name
+        cases = [case for case in SUITES[name] if arguments.only in case.name]
         rows, absent = [], set()
-        for case in (case for case in SUITES[name] if arguments.only in case.name):
+        results["suites"][key] = suite = {"seed": settings.seed, "left_out": [], "rows": rows}
+        for case in cases:
             for row in measure(case._replace(runs=arguments.runs or case.runs), settings, absent):
                 print(f"  {tables.as_line(row)}", flush=True)
                 rows.append(row)
+            suite["left_out"] = sorted(absent)
+            if arguments.output:  # after each case, so that a run that is cut off keeps them
+                record.write(results, arguments.output)
         for cause in sorted(absent):
             print(f"  left out {cause}")
         missed += sum(row["is_met"] is False for row in rows)
-        key = f"{name}, against another release" if settings.against else name
-        results["suites"][key] = {"seed": settings.seed, "left_out": sorted(absent), "rows": rows}
+        missed += len(absent) if name == gpu.SUITE else 0  # it needs no peer, so nothing may lack
         if arguments.output:
             record.write(results, arguments.output)
     if arguments.publish:

@@ -3,7 +3,8 @@
 from functools import partial
 
 import cliquegpu
-from benchmarks import libraries, paper_figures, peers
+from benchmarks import gpu, libraries, paper_figures, peers
+from benchmarks.gpu import OnGpu
 from benchmarks.graphs import Named
 from benchmarks.libraries import graph, in_igraph, in_networkx, timed
 from benchmarks.measuring import OURS, Case
@@ -70,6 +71,8 @@ MODELS = {name: peers.modelled(name.lower()) for name in ("HiGHS", "CP-SAT", "Ka
 ON_EDGES, ON_VERTICES = (None, "mod200"), ("mod200",)
 EDGE_NETWORK = Named("power-law 100000", edge_weights="random")
 LIMIT = {"time_limit": 30}
+MAIN_JOB_ON_GPU = {"GPU": OnGpu(walkers=4096)}
+WITH_AND_WITHOUT_GPU = {"GPU": OnGpu(device="auto"), "CPU": Solve()}
 
 SUITES: dict[str, list[Case]] = {
     "main": [
@@ -321,12 +324,65 @@ SUITES: dict[str, list[Case]] = {
     ],
     "hard": on(HARD, ALONE, folder="hard/", figures="weight bound seconds", runs=1),
     "records": to_targets(RECORDS, ALONE, 10, weights=ON_VERTICES, runs=1, goal=10),
-    "gpu": on(
-        ["gnp 1000 0.9", "gnp 2000 0.9", "gnp 8000 0.9"],
-        {"GPU": Solve(device="cuda"), "CPU": Solve()},
-        options={"algorithm": "tabu", "time_limit": 3},
-        figures="speed weight",
-    ),
+    # The goals are for an H100 beside 16 cores. With its one budget, it ends within three minutes.
+    "gpu": [
+        Case("The main job", C2000, MAIN_JOB_ON_GPU, {"time_limit": 3}, "speed", 1, goal=1500),
+        Case(
+            "4,096 walkers beside the default",
+            C2000,
+            MAIN_JOB_ON_GPU | {"default": OnGpu()},
+            {"time_limit": 2},
+            "speed",
+            runs=1,
+            goal=0.9,
+        ),
+        Case(
+            "The main job after its first second",
+            C2000,
+            {"GPU": gpu.WithLoad(walkers=4096)},
+            {"time_limit": 3},
+            "load",
+            runs=1,
+            goal=90,
+        ),
+        *(
+            Case(name, graph, WITH_AND_WITHOUT_GPU, {"time_limit": 1}, "weight", 1, goal=0.998)
+            for name, graph in {
+                "`auto` on a dense graph": "gnp 2000 0.9",
+                "`auto` with vertex weights": "gnp 1000 0.9 200",
+                "`auto` with edge weights": Named("gnp 500 0.9", *ON_EDGES),
+                "`auto` on lists": "sparse 100000 10",
+                "`auto` on dense components": "2 x gnp 1000 0.9",
+            }.items()
+        ),
+        *(
+            Case(name, graph, WITH_AND_WITHOUT_GPU, {"time_limit": 2}, runs=3, goal=1.15)
+            for name, graph in {
+                "`auto` on a dense proof": "gnp 220 0.8",
+                "`auto` on a network": "gnp 6000 0.03",
+            }.items()
+        ),
+        Case(
+            "`anneal` on a million vertices",
+            "sparse 1000000 6",
+            {"auto": OnGpu(device="auto"), "GPU": OnGpu(), "CPU": Solve()},
+            {"algorithm": "anneal", "time_limit": 1.5},
+            "speed",
+            runs=1,
+            judge=gpu.moves_only_for_twice_the_speed,
+        ),
+        Case(
+            "C2000.9 to 80 within a minute",
+            C2000,
+            MAIN_JOB_ON_GPU,
+            {"target": 80, "time_limit": 60},
+            "reached",
+            runs=5,
+            goal=0.8,
+            average="mean",
+            budget=120,
+        ),
+    ],
     # A graph for every route, for --against.
     "quick": [
         *(

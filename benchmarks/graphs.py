@@ -2,7 +2,7 @@
 
 benchmark/C2000.9      a file in the folder of graphs, without its suffixes
 family/reg20-100k      a family of that folder's families.py
-gnp 2000 0.9           a generated graph: gnp, power-law, bipartite, or edgeless for none
+gnp 2000 0.9           a generated graph: gnp, power-law, bipartite, sparse, or edgeless for none
 2 x benchmark/keller6  the conflicts of two disjoint copies
 """
 
@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 import cliquegpu
+from benchmarks.record import ROOT
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import edge_blocks, lists_of
 from cliquegpu.graph.weight_scale import WeightScale
@@ -111,9 +112,9 @@ def expected_rows(folder: Path) -> list[dict[str, str]]:
 def _made(name: str, folder: Path, random: np.random.Generator) -> tuple:
     """The vertices, edges and weights, and whether an independent set is sought."""
     match name.split():
-        case [copies, "x", single]:
-            graph, count = cliquegpu.read(_file(single, folder)), int(copies)
-            size = graph.vertex_count
+        case [copies, "x", *single]:
+            size, edges, *_ = _made(" ".join(single), folder, random)
+            graph, count = cliquegpu.Graph.from_edges(edges, vertices=range(size)), int(copies)
             edges = lists_of(graph, complement=True).entries(np.arange(size)).T
             return count * size, np.vstack([edges + at * size for at in range(count)]), None, True
         case ["gnp", vertices, density, *heaviest]:
@@ -125,6 +126,9 @@ def _made(name: str, folder: Path, random: np.random.Generator) -> tuple:
             half = int(vertices) // 2
             edges = random.integers(half, size=(8 * half, 2)) + np.array([0, half])
             return 2 * half, edges, random.integers(1, 201, 2 * half), True
+        case ["sparse", vertices, degree]:
+            edges = random.integers(int(vertices), size=(int(vertices) * int(degree) // 2, 2))
+            return int(vertices), edges[edges[:, 0] != edges[:, 1]], None, True
         case ["edgeless"]:
             return 1, np.zeros((0, 2), np.int64), None, False
     if name.startswith("family/"):
@@ -140,7 +144,8 @@ def _made(name: str, folder: Path, random: np.random.Generator) -> tuple:
 
 
 def _file(name: str, folder: Path) -> Path:
-    for path in sorted(folder.glob(f"{name}.*")):
+    """A host without the folder can get a single file, in any top folder of the clone."""
+    for path in [*sorted(folder.glob(f"{name}.*")), *sorted(ROOT.glob(f"*/{Path(name).name}.*"))]:
         return path
     raise AbsentError(f"there is no graph {name} in {folder}")
 

@@ -4,7 +4,8 @@ import math
 import statistics
 import sys
 import tempfile
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from benchmarks.graphs import AbsentError, Instance, Named
 from benchmarks.sides import Command, Run, Side, Solve
 
 OURS, OTHER = "cliquegpu", "other release"
-HIGHER_IS_BETTER = {"weight", "speed"}
+HIGHER_IS_BETTER = {"weight", "speed", "reached", "load"}
 _WARM_UP_SECONDS = 0.3
 _SHORTEST_LIMIT = 1  # of a side that is stopped for being slower than another
 
@@ -31,6 +32,10 @@ class Case(NamedTuple):
     stops_slower: bool = False
     """Whether a third side is stopped once it has taken longer than the second."""
     average: str = "median"
+    budget: float = math.inf
+    """Seconds for all runs. One that finds none left gets the shortest of limits."""
+    judge: Callable[[Mapping[str, list[dict]]], bool] | None = None
+    """In place of a goal. It gets the figures of each run, by side."""
 
 
 class Settings(NamedTuple):
@@ -44,6 +49,7 @@ def measure(case: Case, settings: Settings, absent: set[str]) -> list[dict]:
     """The sides run in turn, so that they meet the same noise. `absent` gains what was left out."""
     sides, samples = _sides(case, settings), {}
     named = case.graph if isinstance(case.graph, Named) else Named(case.graph)
+    deadline = time.perf_counter() + case.budget
     for seed in range(settings.seed, settings.seed + case.runs):
         with tempfile.TemporaryDirectory() as scratch:
             try:
@@ -52,6 +58,8 @@ def measure(case: Case, settings: Settings, absent: set[str]) -> list[dict]:
                 absent.add(f"{case.name}: {cause}")
                 return []
             found, options = {}, dict(case.options)
+            if (left := deadline - time.perf_counter()) < options.get("time_limit", 0):
+                options["time_limit"] = max(left, _WARM_UP_SECONDS)
             for name in [*sides][:: -1 if settings.against and seed % 2 else 1]:
                 side, python = sides[name]
                 run = Run(instance, options, settings.peers, python)
@@ -84,7 +92,7 @@ def _sides(case: Case, settings: Settings) -> dict[str, tuple[Side, str | None]]
 def _warm_up(side: Side, run: Run) -> None:
     """The first search of a kind in a process loads its kernels, or compiles them."""
     if isinstance(side, Solve):
-        side(run._replace(options=run.options | {"time_limit": _WARM_UP_SECONDS}))
+        side.warm_up(run._replace(options=run.options | {"time_limit": _WARM_UP_SECONDS}))
 
 
 def _check(case: Case, found: Mapping[str, Mapping[str, float]]) -> None:
@@ -107,7 +115,11 @@ def _row(case: Case, figure: str, samples: Mapping[str, list[dict]], settings: S
     judged = first if len(case.sides) == 1 else ratio
     if settings.against:
         goal, judged = _tolerance(figure, values.get(OTHER, math.inf)), ratio
-    is_judged = goal is not None and judged is not None
+    is_met = None
+    if goal is not None and judged is not None:
+        is_met = bool(judged >= goal if is_gain else judged <= goal)
+    elif case.judge and figure == case.figures.split()[0]:
+        is_met = case.judge(samples)
     return {
         "case": case.name,
         "figure": figure,
@@ -116,7 +128,7 @@ def _row(case: Case, figure: str, samples: Mapping[str, list[dict]], settings: S
         "ratio": ratio,
         "time_limit": case.options.get("time_limit"),
         "goal": goal,
-        "is_met": bool(judged >= goal if is_gain else judged <= goal) if is_judged else None,
+        "is_met": is_met,
     }
 
 

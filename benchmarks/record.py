@@ -14,10 +14,12 @@ import psutil
 from cliquegpu.formats.atomic import write_atomically
 
 ROOT = Path(__file__).parents[1]
+GPU_RECORD = ROOT / "benchmarks" / "gpu-results.json"
 _PRODUCT = ("cliquegpu", "kernels", "cli")
 
 
-def new_record() -> dict:
+def new_record(gpu: dict | None = None) -> dict:
+    """`gpu` names the card and the driver, for a record of the suite that uses them."""
     versions = {name: metadata.version(name) for name in ("cliquegpu", "numba", "numpy", "highspy")}
     return {
         "machine": {
@@ -25,6 +27,7 @@ def new_record() -> dict:
             "cores": os.cpu_count(),
             "gigabytes": round(psutil.virtual_memory().total / 1e9),
             "system": platform.system(),
+            **({"gpu": gpu} if gpu else {}),
         },
         "versions": {"python": platform.python_version(), **versions},
         "commit": _commit(),
@@ -32,9 +35,8 @@ def new_record() -> dict:
     }
 
 
-def continued(path: Path) -> dict:
+def continued(path: Path, record: dict) -> dict:
     """The file's suites stay only if they are from this machine, these versions and this commit."""
-    record = new_record()
     if not path.exists():
         return record
     if (earlier := read(path)) | {"suites": {}} != record:

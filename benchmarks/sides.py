@@ -59,6 +59,9 @@ class Solve:
         except InputError as error:  # as when there is no GPU
             raise AbsentError(str(error)) from error
 
+    def warm_up(self, run: Run) -> None:
+        self(run)
+
 
 class Command:
     """A whole process. GRAPH among the words stands for the graph's file."""

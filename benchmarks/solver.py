@@ -26,12 +26,16 @@ def figures(graph: cliquegpu.Graph, options: dict) -> dict[str, float]:
     calls = options.pop("calls", None)
     results = [cliquegpu.solve(graph, **options) for _ in range(calls or 1)]
     result, whole = results[-1], (time.perf_counter() - started) / len(results)
+    if result.stop_reason == "gpu_fault":
+        raise cliquegpu.InputError("the GPU failed in mid-run")
     has_ended = result.stop_reason in ("optimal", "target", "finished", "steps")
     return {
         "seconds": whole if calls else result.search_seconds if has_ended else math.inf,
         "weight": result.weight,
         "bound": result.upper_bound,
         "proved": result.optimal,
+        "reached": float(result.stop_reason == "target"),
+        "on_gpu": float(result.device != "cpu"),
         "speed": result.steps / max(result.search_seconds, 1e-9) / 1e6,
         **result.statistics,
     }

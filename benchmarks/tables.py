@@ -5,9 +5,11 @@ import re
 import statistics
 from collections.abc import Iterable, Sequence
 
+from benchmarks import gpu
+from benchmarks.cases import SUITES
 from benchmarks.measuring import OURS
 from benchmarks.plot import draw_curves
-from benchmarks.record import ROOT
+from benchmarks.record import GPU_RECORD, ROOT, write
 from cliquegpu.formats.atomic import write_atomically
 
 PUBLISHED = """main dense rates curves proofs weighted-proofs edge-proofs edge-targets sets
@@ -15,6 +17,13 @@ applications networks library scaling instructions papers maxclq""".split()  # n
 PAGES = (ROOT / "README.md", ROOT / "docs" / "benchmarks.md")
 _BLOCK = re.compile(r"(?s)(<!-- measured: (\S+) -->\n).*?(<!-- end -->)")
 _UNITS = {"seconds": " s", "megabytes": " MB", "instructions": " instructions"}
+_GPU_FIGURES = {
+    "speed": "Million steps a second",
+    "load": "The card's load in percent",
+    "weight": "Weight",
+    "seconds": "Seconds",
+    "reached": "Share of the runs",
+}
 
 
 def number(value: float | None, figure: str = "seconds") -> str:
@@ -35,20 +44,66 @@ def as_line(row: dict) -> str:
     )
     ratio = "" if row["ratio"] is None else f"; ratio {row['ratio']:.4g}"
     verdict = "met" if row["is_met"] else "MISSED"
-    goal = "" if row["is_met"] is None else f"; goal {row['goal']:.4g} {verdict}"
+    aim = "" if row["goal"] is None else f"{row['goal']:.4g} "
+    goal = "" if row["is_met"] is None else f"; goal {aim}{verdict}"
     return f"{row['case']}, {row['figure']}: {values}{ratio}{goal}"
 
 
 def rendered(text: str, record: dict) -> str:
-    return _BLOCK.sub(lambda found: f"{found[1]}{_block(found[2], record)}\n{found[3]}", text)
+    """It leaves alone what is not in the record. A GPU's has only its own block."""
+
+    def block(found: re.Match[str]) -> str:
+        if found[2] == gpu.SUITE:
+            content = _on_gpu(record) if gpu.SUITE in record["suites"] else None
+        else:
+            content = _block(found[2], record) if _is_for_cpu(record) else None
+        return f"{found[1]}{content}\n{found[3]}" if content else found[0]
+
+    return _BLOCK.sub(block, text)
 
 
 def publish(record: dict) -> None:
-    if lacking := [name for name in PUBLISHED if name not in record["suites"]]:
+    """A GPU's record is also kept, beside that of the CPU."""
+    of_gpu = record["suites"].get(gpu.SUITE)
+    if of_gpu:
+        measured = {row["case"] for row in of_gpu["rows"]}
+        lacking = [case.name for case in SUITES[gpu.SUITE] if case.name not in measured]
+        if lacking := lacking + of_gpu["left_out"]:
+            raise SystemExit(f"the record of the suite {gpu.SUITE} lacks {lacking[0]}")
+    if not (of_gpu or _is_for_cpu(record)):
+        lacking = [name for name in PUBLISHED if name not in record["suites"]]
         raise SystemExit(f"the record lacks the suites {', '.join(lacking)}")
     for page in PAGES:
         write_atomically(page, [rendered(page.read_text(), record).encode()])
-    draw_curves(record["suites"]["curves"]["rows"], ROOT / "docs" / "quality-against-time.svg")
+    if of_gpu:
+        write(record | {"suites": {gpu.SUITE: of_gpu}}, GPU_RECORD)
+    if _is_for_cpu(record):
+        draw_curves(record["suites"]["curves"]["rows"], ROOT / "docs" / "quality-against-time.svg")
+
+
+def _is_for_cpu(record: dict) -> bool:
+    return all(name in record["suites"] for name in PUBLISHED)
+
+
+def _on_gpu(record: dict) -> str:
+    machine, card = record["machine"], record["machine"]["gpu"]
+    version = record["commit"] or record["versions"]["cliquegpu"]
+    cells = [
+        [
+            row["case"],
+            _GPU_FIGURES[row["figure"]],
+            ", ".join(
+                f"{side} {number(one, row['figure'])}" for side, one in row["values"].items()
+            ),
+            "met" if row["is_met"] else "missed",
+        ]
+        for row in record["suites"][gpu.SUITE]["rows"]
+    ]
+    return (
+        f"These figures are for {version}, on one {card['name']} with driver {card['driver']} "
+        f"and CUDA {card['cuda']}, beside {machine['cores']} cores ({machine['processor']}).\n\n"
+        + _table(["Case", "Figure", "Measured", "Goal"], cells, "---")
+    )
 
 
 def _block(name: str, record: dict) -> str:

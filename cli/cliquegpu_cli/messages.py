@@ -44,6 +44,7 @@ class _NoticeHandler(logging.Handler):
 def reporting(terminated: threading.Event | None = None, verbose: bool = False) -> Iterator[None]:
     """Show the library's notices, and turn what users can cause into one line and a status."""
     from cliquegpu import InputError, OptionError
+    from cliquegpu.system.errors import missing_package
 
     logger, handler = logging.getLogger("cliquegpu"), _NoticeHandler()
     logger.setLevel(logging.DEBUG if verbose else logging.INFO)
@@ -57,6 +58,8 @@ def reporting(terminated: threading.Event | None = None, verbose: bool = False) 
         fail(str(error), BAD_USAGE)
     except (InputError, MemoryError) as error:
         fail(str(error) or "out of memory", BAD_INPUT)
+    except ModuleNotFoundError as error:
+        fail(missing_package(error) or str(error), BAD_INPUT)
     except BrokenPipeError:
         raise  # as under `| head`; Typer ends quietly
     except OSError as error:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cliquegpu.system.clock import off_the_clock
-from cliquegpu.system.errors import InputError
+from cliquegpu.system.errors import InputError, missing_package
 from cliquegpu.system.interrupt import insistent_interrupt
 from cliquegpu.system.machine import require_memory
 
@@ -79,6 +79,8 @@ def _blaming_numba() -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except Exception as error:
+        if message := missing_package(error):
+            raise InputError(message) from error
         version = getattr(sys.modules.get("numba"), "__version__", "")
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         is_disabled = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")

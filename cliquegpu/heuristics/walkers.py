@@ -63,8 +63,9 @@ class Walkers(Search):
         self._follow_leader()
 
     def finish(self) -> None:
-        if self._unread_report:
+        if read_report := self._unread_report:
             self._unread_report = None
+            read_report()  # for the round's time; the leader is exact only once no step is owed
             self._follow_leader()
 
     def queue_round(self, round: Round) -> Callable[[], Report]:

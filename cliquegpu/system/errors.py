@@ -31,6 +31,13 @@ class OptionError(ValueError):
     """
 
 
+def missing_package(error: BaseException) -> str | None:
+    """The message for a whole package that is not installed, if that is the error."""
+    if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
+        return f"the package {error.name} is missing; pip install {error.name}"
+    return None
+
+
 def check_flag(name: str, value: object) -> bool:
     """Takes the words true and false too, as they come from a command line."""
     meaning = {"true": True, "1": True, "false": False, "0": False}.get(str(value).lower())

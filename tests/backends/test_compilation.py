@@ -203,6 +203,20 @@ def test_another_numba_gives_a_search_or_one_line(change, environment, status, l
     assert "Traceback" not in finished.stderr
 
 
+@pytest.mark.parametrize(
+    ("package", "words"),
+    [(one, "run -a dls --device cpu graph") for one in ("platformdirs", "llvmlite", "numba")]
+    + [("filelock", "doctor --compile")],
+)
+def test_a_missing_package_is_named(package, words, tmp_path):
+    (tmp_path / "graph").write_text("p edge 2 1\ne 1 2\n")
+    (tmp_path / f"{package}.py").write_text(f"raise ModuleNotFoundError(name={package!r})")
+    command = [sys.executable, "-m", "cliquegpu_cli", *words.split()]
+    finished = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    message = f"cliquegpu: error: the package {package} is missing; pip install {package}\n"
+    assert (finished.returncode, finished.stderr) == (1, message)
+
+
 def test_processors_and_argument_types_share_no_cache_file(tmp_path, monkeypatch):
     for name, features in [("skylake", "+avx2"), ("znver3", "+avx2"), ("znver3", "-avx2")]:
         monkeypatch.setattr(
