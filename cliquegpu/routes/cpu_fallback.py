@@ -35,8 +35,9 @@ class CpuFallback(Nested):
         super().__init__()
         self._start, self._job = start, job
         self._retraces = True
-        with self._surviving_faults():
-            self._start_part()
+        while not self.part:
+            with self._surviving_faults():
+                self._start_part()
 
     def advance(self, round: Round) -> None:
         with self._surviving_faults():

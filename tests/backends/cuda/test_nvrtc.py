@@ -9,10 +9,13 @@ import pytest
 
 cupy = pytest.importorskip("cupy", reason="needs the extra cuda12 or cuda13")
 
+from cliquegpu.graph.generators import gnp  # noqa: E402
 from cliquegpu.heuristics.dls import KERNELS  # noqa: E402
+from cliquegpu.routes.portfolio.strategies import first_strategies  # noqa: E402
 from cliquegpu_cli.gpu_checks import all_programs  # noqa: E402
 from cliquegpu_kernels.cuda import installation, programs  # noqa: E402
 from emulator import stand_in  # noqa: E402
+from helpers import packed_graph  # noqa: E402
 from machine_code.compiler import Compiled, compile_source  # noqa: E402
 
 every_program = pytest.mark.parametrize(
@@ -54,6 +57,14 @@ def test_every_variant_compiles_cleanly_and_keeps_to_registers(program):
         assert compiled.shared_bytes + program.shape(program.most_vertices).shared_bytes <= 48 << 10
 
 
+@pytest.mark.slow
+def test_an_h100_holds_all_walkers_of_the_main_job_at_once():
+    graph = packed_graph(gnp(2000, 0.9, seed=1).graph)
+    strategies = first_strategies(graph, clique_size=60, needs_tabu=True)
+    for program in {one.workload(graph).programs[0] for one in strategies}:
+        assert 132 * resident_warps(program, compile_for(program, 90), 90, 2000) >= 4096
+
+
 def test_occupancy_follows_registers_and_shared_memory():
     program = KERNELS[False].programs[0]
     assert resident_warps(program, Compiled(b"", "Used 64 registers"), 80, 100) == 32
@@ -74,6 +85,9 @@ def test_the_stand_in_offers_only_what_cupy_has():
     compare(stand_in.Machine().cupy, cupy)
     assert list(inspect.signature(cupy.zeros).parameters)[:2] == ["shape", "dtype"]
     assert all(hasattr(cupy.ndarray, name) for name in ("get", "set", "size", "__getitem__"))
+    assert "out=None, blocking=True" in cupy.ndarray.get.__doc__
+    assert "block" in inspect.signature(cupy.cuda.Event.__init__).parameters
+    assert all(callable(getattr(cupy.cuda.Event, name)) for name in ("record", "synchronize"))
     assert callable(cupy.cuda.Device.use)
     assert hasattr(cupy.get_default_memory_pool(), "free_all_blocks")
     program = programs.LEADER

@@ -5,6 +5,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from cliquegpu import solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.edge_weights.tabu import EdgeTabu
@@ -15,8 +16,10 @@ from cliquegpu.heuristics.two_stage import TwoStageTabu
 from cliquegpu.run.problem import Problem
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels.cuda import batch, waves
+from cliquegpu_kernels.cuda.device import Gpu
 from cliquegpu_kernels.layout import TabuSettings
-from helpers import packed_graph
+from emulator.stand_in import card
+from helpers import benchmark_graph, needs_shared, packed_graph
 
 GRAPH = gnp(40, 0.6, seed=1).graph
 
@@ -70,3 +73,23 @@ def test_walkers_that_take_turns_on_the_card_equal_the_cpu(monkeypatch, search, 
             walkers.run_round(31, 2**62)
         assert search_difference(*both) is None
     assert any(one.first + one.walkers > count for one in launched)
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_main_job_is_one_wave_on_132_multiprocessors(machine, monkeypatch):
+    def launch(gpu, program, name, blocks, *rest, real=Gpu.launch, **shape):
+        real(gpu, program, name, blocks, *rest, **shape)
+        if name == "advance":
+            grids.append(blocks)
+
+    def stop_after_a_launch(_):
+        if grids:
+            raise StopIteration
+
+    machine.cards, grids = [card(multiprocessors=132)], []
+    monkeypatch.setattr(Gpu, "launch", launch)
+    monkeypatch.setattr("cliquegpu.run.policy.FIRST_ROUND_STEPS", 1)
+    graph = benchmark_graph("C2000.9")
+    result = solve(graph, walkers=4096, threads=1, time_limit=300, progress=stop_after_a_launch)
+    assert (result.device, result.walkers, set(grids)) == ("cuda:0", 4096, {1024})
