@@ -27,6 +27,8 @@ class WithLoad(OnGpu):
     """Adds the card's mean load after the first second, in percent, as its driver sees it."""
 
     def __call__(self, run: Run) -> dict[str, float]:
+        if run.python:
+            raise AbsentError("the load is measured only in this installation")
         nvml, loads = _nvml(), []
         card = nvml.nvmlDeviceGetHandleByIndex(0)  # with several, CUDA may number them otherwise
 

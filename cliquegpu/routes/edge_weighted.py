@@ -49,6 +49,8 @@ class EdgeWeighted(Search):
         self._gpu: tuple[GpuHelper, Search] | None = None
         """Walkers beside the cores, and the same in the whole graph's terms."""
         self._saved_gpu = saved.get("gpu")
+        self._batch: Details
+        """Of the walkers that take turns with the proof."""
         if names_gpu(job.device):  # it must work, even if no walker will need it
             self.details = self._plan(job.device, Workload(0))
         if not problem.vertex_count:
