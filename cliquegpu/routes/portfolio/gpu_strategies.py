@@ -124,5 +124,5 @@ class GpuStrategies(Search):
         if seconds:
             rate = self.steps / seconds / 1e6
             _log.debug(
-                "%s was busy for %.1f s, at %.0f million steps a second", device, seconds, rate
+                "%s was busy for %.1f s, at %.1f million steps a second", device, seconds, rate
             )
