@@ -15,7 +15,7 @@ from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers, checked_labels
 from cliquegpu.graph.tables import column_names
 from cliquegpu.graph.tables.selection import place_of
-from cliquegpu.graph.tables.spelling import Commas, as_text, as_value, is_number
+from cliquegpu.graph.tables.spelling import Commas, as_number, as_text, as_value, is_number
 from cliquegpu.graph.tables.table import Table, objects
 from cliquegpu.graph.weight_values import own_weights
 from cliquegpu.system.errors import InputError, OptionError
@@ -55,7 +55,10 @@ def _text_table(source: Source, has_header: bool) -> tuple[Table, list[int], str
     header = header if len(header) == len(rows[0]) and not any(map(is_number, header)) else []
     if has_header or _is_header(source, lines[0], rows):
         header, lines, rows = rows[0], lines[1:], rows[1:]
-        header = [""] * (bool(rows) and len(rows[0]) == len(header) + 1) + header  # as R writes it
+        if rows and len(rows[0]) == len(header) + 1:  # R gives the names of its rows no heading
+            is_name = cells.starts_with_a_quote(lines[0]) or not is_number(rows[0][0])
+            is_distinct = len({row[0] for row in rows}) == len(rows)
+            header = [""] * (is_distinct and (is_name or len(header) > 1)) + header
     width = len(header or rows[0])
     for line, row in zip(lines, rows, strict=True):
         if len(row) != width:
@@ -115,7 +118,9 @@ def _of_table(
         f"read as points in columns {shown}{' and more' * (len(places) > 4)}, named by {naming}"
     )
     attributes = {
-        header[at]: [*map(_attribute, table.columns[at].tolist())] for at in others if header[at]
+        header[at]: _attributes(table.columns[at].tolist(), delimiter)
+        for at in others
+        if header[at]
     }
     return _graph(source, points, labels, row_name, attributes)
 
@@ -212,7 +217,15 @@ def _numbers(
     return np.array(values, float)
 
 
-def _attribute(cell: object) -> object:
-    if not isinstance(cell, str) or not is_number(cell) or "," in cell:
+def _attributes(cells: list[object], delimiter: str | None) -> list[object]:
+    commas = Commas(delimiter)
+    for cell in cells:
+        commas.see(0, cell if isinstance(cell, str) and is_number(cell) else "")
+    is_clear = commas.doubt is None
+    return [_attribute(cell, is_clear) for cell in cells]
+
+
+def _attribute(cell: object, has_decimal_commas: bool) -> object:
+    if not isinstance(cell, str) or not is_number(cell) or ("," in cell and not has_decimal_commas):
         return cell if cell != "" else None
-    return int(cell) if re.fullmatch(r"[-+]?[0-9]{1,30}", cell) else float(cell)
+    return int(cell) if re.fullmatch(r"[-+]?[0-9]{1,30}", cell) else as_number(cell)

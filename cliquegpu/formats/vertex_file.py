@@ -7,10 +7,12 @@ import numpy as np
 from cliquegpu.formats.choices import Choices
 from cliquegpu.formats.source import Source, open_source, quote
 from cliquegpu.formats.tables.cells import Cells, Row, from_cells, trimmed
+from cliquegpu.formats.tables.header import WITH_HEADERS
 from cliquegpu.graph.edge_set import EdgeSet
 from cliquegpu.graph.graph import Graph, attributes_of, edge_blocks, edge_weights_of, looped_in
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.tables import column_names
+from cliquegpu.graph.tables.name_checks import Spellings
 from cliquegpu.graph.tables.spelling import is_number
 from cliquegpu.system.errors import InputError
 
@@ -66,10 +68,14 @@ def _names_in(source: Source, known: dict[str, None]) -> list[str]:
     for line, row in rows[1:]:
         if not "".join(row[place : place + 1]):
             raise source.error(line, f"has no vertex in column {place + 1}")
-    names = ["".join(row[place : place + 1]) for _, row in rows]
+    spellings = Spellings(known)
+    names = [spellings.as_known("".join(row[place : place + 1])) for _, row in rows]
     if names[0] not in known and _is_header(rows, names):
         source.note(f"line {rows[0][0]}: skipped {quote(' '.join(rows[0][1]))} as a header")
         del names[0]
+    elif names[0] not in known and source.suffix in WITH_HEADERS and not is_number(names[0]):
+        cause = "could be a header or a vertex; give the file the header vertex"
+        raise source.error(rows[0][0], f"{quote(names[0])} {cause}")
     return from_cells(names)
 
 

@@ -8,6 +8,7 @@ from cliquegpu.formats.tables.cells import Cells, Row, trimmed
 from cliquegpu.formats.weight_table import WeightTable
 from cliquegpu.graph.tables import column_names
 from cliquegpu.graph.tables.columns import Column, columns_of
+from cliquegpu.graph.tables.name_checks import Spellings
 from cliquegpu.graph.tables.spelling import Commas, is_number
 from cliquegpu.graph.weight_values import Weights
 from cliquegpu.system.errors import InputError
@@ -113,7 +114,8 @@ def _names_and_fields(
     columns = columns_of([row for _, row in rows], header)
     named = [column for column in columns if column_names.means_weight(column.name)]
     keys = [column for column in columns if column not in named[:1]]
-    key = max(keys, key=lambda column: _rank_as_key(column, vertices, len(columns)))
+    spellings = Spellings(vertices)
+    key = max(keys, key=lambda column: _rank_as_key(column, vertices, spellings, len(columns)))
     others = [column for column in columns if column is not key and column.kind != "empty"]
     if len(others) > 1:
         others = [one for one in others if one.is_numeric and not _is_index(one)]
@@ -128,13 +130,16 @@ def _names_and_fields(
             raise source.error(line, cause)
     if len(columns) > 2 or key.place:
         source.note(f"read the vertices from column {key}, and the weights from {values[0]}")
-    return key.cells, values[0].cells
+    return [*map(spellings.as_known, key.cells)], values[0].cells
 
 
-def _rank_as_key(column: Column, vertices: dict[str, int], width: int) -> tuple[int, bool, bool]:
+def _rank_as_key(
+    column: Column, vertices: dict[str, int], spellings: Spellings, width: int
+) -> tuple[int, int, bool, bool]:
     is_spare = width > 2 and _is_index(column)
     known = len(column.counts.keys() & vertices.keys())
-    return known, column_names.means_vertex(column.name), not is_spare
+    respelled = 0 if known else len(vertices.keys() & map(spellings.as_known, column.cells[:1000]))
+    return known, respelled, column_names.means_vertex(column.name), not is_spare
 
 
 def _is_index(column: Column) -> bool:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from cliquegpu.graph.close_pairs import Space, pairs_by_products, pairs_by_tree
 from cliquegpu.graph.edge_pairs import as_array
 from cliquegpu.graph.edge_set import EdgeSet
+from cliquegpu.graph.tables.column_names import are_coordinates
 from cliquegpu.graph.tables.table import Table, is_frame, type_names
 from cliquegpu.system.errors import InputError, OptionError, check_choice, check_real
 
@@ -61,6 +62,11 @@ def order_of_coordinates(name: str, header: Sequence[object], metric: str | None
         raise InputError(
             f"{name}: its columns look like a latitude and a longitude; choose the metric "
             "haversine for kilometres, or euclidean for degrees"
+        )
+    if metric == "haversine" and len(header) == 2 and are_coordinates(*map(str, header)):
+        raise InputError(
+            f"{name}: x is usually a longitude, and the latitude must come first; "
+            "give y before x, or name the columns lat and lon"
         )
     return places if places and len(header) == 2 else [*range(len(header))]
 

@@ -40,6 +40,11 @@ def read(source: Source) -> Graph:
             "as an adjacency matrix, its first rows are wrong: they must be numbers, equal in "
             "length, and labelled like the columns; for an edge list, pass --format edges or csv",
         )
+    is_counted = any(title == [str(shape.vertices)] for _, title in sample[: shape.top])
+    if is_counted and shape.names and not shape.has_row_labels and are_values(shape.names):
+        cause = "after a count, a row of numbers could be labels or vertex weights"
+        way_out = "remove the count for labels, or move the row to a file for --weights"
+        raise source.error(sample[shape.top][0], f"{cause}; {way_out}")
     for line, title in sample[: shape.top]:
         source.note_title(line, " ".join(title))
     rows = _read_rows(source, cells, shape, sample[shape.top][0] + bool(shape.names))

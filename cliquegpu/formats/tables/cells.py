@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Container, Iterator
 
 from cliquegpu.formats.source import Source, quote
-from cliquegpu.graph.tables.spelling import NO_NAME
+from cliquegpu.graph.tables.spelling import NO_NAME, is_number
 
 Row = tuple[int, list[str]]
 """The number of its last line, and its cells."""
@@ -19,6 +19,7 @@ _NAME_AND_VALUE = [
 ]
 _DICTIONARY = re.compile(r"\s\{(?:\}|['\"].*\})\s*$")  # of NetworkX's attributes
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run such a cell
+_RULE = re.compile(r"(?=.*[-:]-)[-=+|: \t]+")  # as under the header of a Markdown table
 _MOST_LINES_IN_A_CELL = 200
 _SAMPLED_LINES, _JUDGED_LINES = 1000, 200
 
@@ -59,7 +60,8 @@ class Cells:
         if sum(line.startswith("\t") for line in self._lines[:3]) == 1 and "\t" in "".join(data):
             self.delimiter = "\t"  # an empty first cell heads a column of labels
         tabs = Counter(line.count("\t") for line in data if "\t\t" not in line).most_common(1)
-        self.tabs = tabs[0][0] if tabs and not self.delimiter else 0
+        self._usual_tabs = tabs[0][0] if tabs else 0
+        self.tabs = 0 if self.delimiter else self._usual_tabs
         """Those of a usual line of numbers. Such a line is split at them, to show an empty cell."""
         self._quotes_names = 10 * sum('"' in line for line in data) > 9 * len(data)
         self._quoted_words, self._bare_words = set[str](), set[str]()
@@ -158,7 +160,10 @@ class Cells:
         if self._marked_names and line.split(self.delimiter)[0] in self._marked_names:
             return False
         if line[0] != "#":
-            return line[0] == "%" or line.startswith(("// ", "sep="))
+            is_rule = line[0] in "-=+|:" and _RULE.fullmatch(line) is not None
+            return is_rule or line.startswith(("%", "// ", "sep="))
+        if all(map(is_number, line[1:].split(self.delimiter))):
+            return True
         cells = line.split(self.delimiter)
         is_tag = self._has_names and len(cells) > 1 and re.fullmatch(r"#\w+", cells[0].strip())
         return not (is_tag and (self.delimiter or len(cells) == 2))
@@ -174,11 +179,22 @@ class Cells:
         except csv.Error as error:
             raise self._source.error(number, str(error)) from None
         if len(rows) > 1:
+            self._check_stray_quotes(number)
             self._open_quote.clear()
             return rows[0]
         if len(lines) > _MOST_LINES_IN_A_CELL:
             self.finish()
         return []
+
+    def _check_stray_quotes(self, last: int) -> None:
+        """Many programs write tabs without quoting. Two inch marks would then swallow rows."""
+        tabs = min(line.count("\t") for line in self._open_quote)
+        if last > self._opened_at and tabs >= self._usual_tabs > 0:
+            raise self._source.error(
+                self._opened_at,
+                f"the lines up to {last} could be rows, or one cell in quotes; if they are rows, "
+                "remove the quotation mark",
+            )
 
 
 def _delimiter(lines: list[str]) -> str | None:

@@ -9,10 +9,11 @@ import numpy as np
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import MAX_LINE, Source, quote, with_spaces
 from cliquegpu.formats.tables.cells import Cells, Row
-from cliquegpu.formats.tables.layout import Layout
+from cliquegpu.formats.tables.layout import Layout, unclear_error
 from cliquegpu.graph.edge_weights import as_values
 from cliquegpu.graph.tables.edge_rows import EdgeRows
-from cliquegpu.graph.tables.selection import split_joined
+from cliquegpu.graph.tables.ends import UnclearError
+from cliquegpu.graph.tables.selection import NameParts, split_joined
 from cliquegpu.graph.tables.spelling import Commas, exact_value, is_number
 
 _ZEROS = {"0", *(f"0{point}{'0' * digits}" for point in ".," for digits in range(20))}
@@ -47,6 +48,8 @@ class EdgeLines:
             if not is_edge:
                 self._check_lone_vertex(line, row)
             names += row[one], row[other]
+            if layout.name_parts:
+                self._check_name_parts(layout.name_parts, line, row)
             if len(row) == 2 and not needs_values:
                 continue
             if needs_values:
@@ -65,7 +68,9 @@ class EdgeLines:
         gap = delimiter or "\t" * (self._cells.tabs > 1)  # of two cells, one empty leaves too few
         traps = ['"', "{'", *[" "] * bool(delimiter), *([gap * 2, f"\n{gap}"] if gap else [])]
         padded = f"\n{text}"  # so that the first line begins as the others do
-        if not self._cells.is_between_rows or any(trap in padded for trap in traps):
+        if layout.name_parts or not self._cells.is_between_rows:
+            return False
+        if any(trap in padded for trap in traps):
             return False
         if min(layout.ends) and ("#" in text or "%" in text):  # a comment could hold numbers there
             return False
@@ -95,6 +100,12 @@ class EdgeLines:
         if not (ends := split_joined("".join(row[self._layout.joined :][:1]), row)):
             raise self._fault(line, row, "expected 'VERTEX (KIND) VERTEX' in")
         return line, [*ends, *row]
+
+    def _check_name_parts(self, parts: NameParts, line: int, row: list[str]) -> None:
+        try:
+            parts.check([row])
+        except UnclearError as cause:
+            raise unclear_error(self._source, line, cause) from None
 
     def _check_lone_vertex(self, line: int, row: list[str]) -> None:
         """Its other end must be there as an empty cell, and it must be no footer."""

@@ -9,6 +9,7 @@ from cliquegpu.formats.source import Source, quote
 from cliquegpu.formats.tables.cells import Cells, as_cell, attribute_pattern, from_cells
 from cliquegpu.formats.tables.counts import Counts, are_counts, counted_vertices
 from cliquegpu.formats.tables.edge_lines import EdgeLines
+from cliquegpu.formats.tables.header import WITH_HEADERS
 from cliquegpu.formats.tables.layout import HEADER_OR_EDGE, Layout, find_layout
 from cliquegpu.graph.graph import Graph, degrees_of, graph_of
 from cliquegpu.graph.tables.columns import style_of
@@ -17,9 +18,8 @@ from cliquegpu.graph.tables.name_checks import Doubts
 from cliquegpu.graph.tables.spelling import NO_NAME, is_number
 from cliquegpu.system.errors import InputError
 
-_WITH_HEADERS = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _PROMISE = re.compile(
-    r"(?im)^# *nodes: *(\d{1,18}),?\s+edges: *(\d{1,18})|^%\s*(\d{1,18})\s+\d+\s+\d+\s*$"
+    r"(?im)^# *nodes: *(\d{1,18}),?\s+edges: *(\d{1,18})|^%[ \t]*(\d{1,18})(?:[ \t]+\d+){2}\s*$"
 )
 
 
@@ -111,10 +111,12 @@ def _doubt_first_row(
     line = counts.line if counts else layout.first_line
     if rows.starts_with_a_lone_edge and isinstance(graph.labels[0], str) and not counts:
         leaves = int((degrees_of(graph) == 1).sum())
-        if rows.count > 4 and 2 * leaves <= graph.vertex_count and source.suffix in _WITH_HEADERS:
+        if rows.count > 4 and 2 * leaves <= graph.vertex_count and source.suffix in WITH_HEADERS:
             raise source.error(line, HEADER_OR_EDGE)
     elif not (counts and cells.delimiter == "," and counts.cells == ["0", "1"]):
         return
+    elif source.suffix in WITH_HEADERS:  # pandas heads columns without names so
+        raise source.error(line, HEADER_OR_EDGE)
     source.note(f"read line {line} as an edge; if it is a header, pass --format csv")
 
 

@@ -11,6 +11,9 @@ from cliquegpu.graph.tables.columns import style_of
 from cliquegpu.graph.tables.selection import place_of
 from cliquegpu.graph.tables.spelling import MISSING, is_number
 
+WITH_HEADERS = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+"""The suffixes of tables that usually have one."""
+
 
 class Start(NamedTuple):
     titles: int

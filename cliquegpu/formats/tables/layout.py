@@ -32,6 +32,7 @@ class Layout(NamedTuple):
     joined: int | None = None
     """A column that holds both ends. Those then come before the cells of each row."""
     has_ids: bool = False
+    name_parts: selection.NameParts | None = None
     end_names: tuple[str | None, ...] = ()
     description: str = ""
 
@@ -62,13 +63,16 @@ def find_layout(source: Source, cells: Cells, form: str | None, has_counts: bool
         split = [[*selection.split_joined(row[joined], row), *row] for _, row in body]
         columns = columns_of(split, names := ["source", "target", *(names or ())])
 
-    is_stated = bool(chosen) or form == "edges"
+    is_stated, name_parts = bool(chosen) or form == "edges", None
     if is_stated or has_arrows:
         places = selection.stated_places(source.name, chosen or (0, 1 + has_arrows), columns)
         if not is_stated:
             row_checks.check_arrows(source, body)
     else:
-        places = list(_by_evidence(source, cells, body, columns, start.has_header, form).places)
+        evident = _by_evidence(source, cells, body, columns, start.has_header, form)
+        places = list(evident.places)
+        if columns[1:] and (parts := selection.NameParts(columns, evident)).pairs:
+            name_parts = parts
     ends, pair = (places[0], places[1]), [one for one in columns if one.place in places[:2]]
     _skip_titles(source, cells, titles, pair, start.has_header)
     value = _value_place(source, cells, columns, places)
@@ -85,6 +89,7 @@ def find_layout(source: Source, cells: Cells, form: str | None, has_counts: bool
         widest=max(len(columns), *(len(row) for _, row in body)) if is_fixed else None,
         headed=len(names) if names and start.has_header and may_be_split else None,
         joined=joined,
+        name_parts=name_parts,
         end_names=tuple(column.name for column in pair),
         has_ids=all(sum(map(is_number, one.cells)) > len(body) / 2 for one in pair),
         description=f" between columns {columns[ends[0]]} and {columns[ends[1]]}"
@@ -154,11 +159,15 @@ def _by_evidence(
             row_checks.check_shape(cells, body, columns, has_header)
         pair = selection.evident_ends(columns)
         row_checks.check_ends(cells, body, pair, has_header)
+        if not source.choices.values.is_needed:
+            selection.check_flags(columns, pair)
     except UnclearError as cause:
-        raise source.error(
-            body[0][0], f"cannot tell how to read it: {cause}; {selection.WAY_OUT}"
-        ) from None
+        raise unclear_error(source, body[0][0], cause) from None
     return pair
+
+
+def unclear_error(source: Source, line: int, cause: UnclearError) -> InputError:
+    return source.error(line, f"cannot tell how to read it: {cause}; {selection.WAY_OUT}")
 
 
 def _value_place(

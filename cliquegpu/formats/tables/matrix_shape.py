@@ -9,7 +9,6 @@ import numpy as np
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source
 from cliquegpu.formats.tables.adjacency_list import has_colons
 from cliquegpu.formats.tables.cells import Cells, Row, trimmed
-from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.tables.column_names import likely_ends, sure_ends
 from cliquegpu.graph.tables.matrix_table import count_up, label_key, match_labels
 from cliquegpu.graph.tables.spelling import MISSING, as_number, is_number
@@ -207,7 +206,8 @@ def _is_square(entries: list[list[str]], is_named: bool) -> bool:
 def _is_numbered_header(row: list[str], below: list[Row]) -> bool:
     """As pandas writes one. In a wide matrix, the sample may not reach the last row."""
     is_wide = len(row) > _WIDEST_EDGE_LIST
-    if not (is_wide or len(below) == len(row)) or len(set(row)) < len(row) or not as_numbers(row):
+    is_whole = all(cell.removeprefix("-").isdecimal() for cell in row)
+    if not (is_wide or len(below) == len(row)) or len(set(row)) < len(row) or not is_whole:
         return False
     body = [cells for _, cells in below[:_WIDEST_EDGE_LIST]]
     if all("." in cell for cells in body for cell in cells):

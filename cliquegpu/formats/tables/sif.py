@@ -13,6 +13,8 @@ from cliquegpu.graph.tables.spelling import is_number
 
 def fits(source: Source) -> bool:
     """With one partner in every row and no suffix, it is left to be read as a list of edges."""
+    if Cells(source).delimiter not in (None, "\t") and source.suffix != ".sif":
+        return False
     rows = [trimmed(row) for _, row in _cells(source).sample_rows()]
     widths = {len(row) for row in rows}
     if not rows or 2 in widths or _has_header(rows):

@@ -31,14 +31,16 @@ _VALUE = (
     r"\w*(weights?|score|value|correlation|similarity|distance|strength|confidence)"
     r"|w|r|cor|corr|rho|count|rating|adjacent|length|cost|capacity"
 )
+_TIME, _EDGE_KEY = r"\w*(timestamp|date)(?<!candidate)|time|year", r"edge(id|no|number)"
 _NO_END = (
-    rf"({_VALUE}|\w*(timestamp|date)(?<!candidate)|time|year|type|kind|predicate|relation"
-    r"|interaction|lat|lon|lng|long|easting|northing|latitude|longitude)[12]?|edge(id|no|number)"
+    rf"({_VALUE}|{_TIME}|type|kind|predicate|relation"
+    rf"|interaction|lat|lon|lng|long|easting|northing|latitude|longitude)[12]?|{_EDGE_KEY}"
 )
 _NAME_PART = (
     r"[fi]?id|(fam|family|group|household|sample|person)(id)?|chr|chrom|chromosome|namespace"
     r"|(node|vertex)?(type|kind)|(first|last|given|family|sur)name|first|last"
 )
+_FAMILY = r"fid|(fam|family|household)id"
 _ROW_NUMBERS = r"|unnamed0|index|indexlevel0"
 _VERTEX = (
     r"(node|vertex)?(id|name|label)|node|vertex|v|user|person|friend|neighbou?r|author|actor"
@@ -71,7 +73,10 @@ def are_coordinates(one: str, other: str) -> bool:
 
 
 def qualifiers(header: list[str], one: int, other: int) -> list[tuple[int, int]]:
-    """Other pairs whose names differ as those of the ends do, and that may be parts of names."""
+    """Other pairs whose names differ as those of the ends do, and that may be parts of names.
+
+    A column of families pairs with itself, since it serves both ends.
+    """
     names = [_plain(name) for name in header[:60]]
     first, second = _plain(header[one]), _plain(header[other])
     start = len(os.path.commonprefix([first, second]))  # noqa: RUF071
@@ -87,7 +92,7 @@ def qualifiers(header: list[str], one: int, other: int) -> list[tuple[int, int]]
                 is_before = (at + 1, names.index(twin) + 1) == (one, other)
                 if re.fullmatch(_NAME_PART, stem) or (is_before and not means_no_end(stem)):
                     pairs.append((at, names.index(twin)))
-    return pairs
+    return pairs + [(at, at) for at, name in enumerate(names) if re.fullmatch(_FAMILY, name)]
 
 
 def _matches(header: list[str], patterns: list[tuple[str, str]]) -> list[tuple[int, int]]:
@@ -116,6 +121,14 @@ def means_weight(name: str | None) -> bool:
 
 def means_value(name: str | None) -> bool:
     return _means(_VALUE, name)
+
+
+def means_the_value(name: str | None) -> bool:
+    return _means(r"weights?|w|value|score", name)
+
+
+def means_time_or_key(name: str | None) -> bool:
+    return _means(f"{_TIME}|{_EDGE_KEY}", name) or means_id(name)
 
 
 def means_no_end(name: str | None) -> bool:

@@ -25,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 def add_table(rows: EdgeRows, table: Table, chosen: Sequence[int | str], way_out: str) -> None:
     """`chosen` are the ends and maybe the value, or nothing. `way_out` says how to give them."""
-    table, ends, values = select(rows.name, table, chosen, way_out)
+    table, ends, values = select(rows.name, table, chosen, way_out, not rows.use.is_needed)
     if rows.use.is_needed and table.height:
         nested = [at for at, one in enumerate(table.columns) if isinstance(one[0], Mapping)]
         if nested and table.header is None and not values:  # triples that end in attributes
@@ -49,7 +49,7 @@ def add_table(rows: EdgeRows, table: Table, chosen: Sequence[int | str], way_out
 
 
 def select(
-    name: str, table: Table, chosen: Sequence[int | str], way_out: str
+    name: str, table: Table, chosen: Sequence[int | str], way_out: str, minds_flags: bool = False
 ) -> tuple[Table, list[int], list[int]]:
     """The table, maybe with its ends split; their places; and those that could hold the value."""
     columns = table.sample()
@@ -65,6 +65,9 @@ def select(
     else:
         try:
             pair = selection.evident_ends(columns)
+            selection.NameParts(columns, pair).check(zip(*table.columns, strict=True))
+            if minds_flags:
+                selection.check_flags(columns, pair)
         except UnclearError as cause:
             raise InputError(f"{name}: cannot tell how to read it: {cause}; {way_out}") from None
         places = list(pair.places)

@@ -1,17 +1,19 @@
 """Signs that the cells in the two columns of ends are not simply one name for each vertex."""
 
+import functools
 import itertools
 import logging
 import numbers
 import re
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu.graph.labels import from_text
 from cliquegpu.graph.tables.spelling import THOUSANDS
 from cliquegpu.system.errors import InputError
 
@@ -92,6 +94,33 @@ def _with_one_spelling(
     one, other = (names[at] for at in twins[0])
     doubts.raise_or_note(f"{one!r:.40} and {other!r:.40} may be one vertex", is_by_column)
     return names
+
+
+class Spellings:
+    """If all of a graph's names are whole numbers, another table may write those in its own way."""
+
+    def __init__(self, known: Collection[str]) -> None:
+        self._known = known
+
+    def as_known(self, name: str) -> str:
+        if name in self._known or (value := _whole_in(name)) is None or self._unusual is None:
+            return name
+        return self._unusual.get(value, str(value))
+
+    @functools.cached_property
+    def _unusual(self) -> dict[int, str] | None:
+        """The graph's spellings such as 1.0. None if it has a name that is no whole number."""
+        names = {}
+        for name in (name for name in self._known if isinstance(from_text(name), str)):
+            if (value := _whole_in(name)) is None:
+                return None
+            names[value] = name
+        return names
+
+
+def _whole_in(name: str) -> int | None:
+    value = _number_in(name)
+    return int(value) if value is not None and _is_plainly_whole(name, value) else None
 
 
 def _number_in(name: object) -> Decimal | None:

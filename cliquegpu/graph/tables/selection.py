@@ -1,16 +1,18 @@
 """Which columns of a table hold the ends and the value: as a caller says, or by the evidence."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cliquegpu.graph.tables import column_names
 from cliquegpu.graph.tables.columns import Column, Pair
 from cliquegpu.graph.tables.ends import UnclearError, choose_ends
+from cliquegpu.graph.tables.spelling import as_text
 from cliquegpu.graph.value_use import ValueUse
 from cliquegpu.system.errors import InputError
 
 WAY_OUT = "if it is a list of edges, --columns A,B picks the two ends"
 
+_FLAGS = [{"0", "1"}, {"0.0", "1.0"}, {"false", "true"}]
 _JOINED = re.compile(r"(.+?) \((.+?)\) (.+)", re.S)  # as Cytoscape names an edge
 
 
@@ -41,20 +43,47 @@ def evident_ends(columns: list[Column]) -> Pair:
         has_ids = any(one.is_distinct for one in columns[: min(pair.places)] if one.name)
         if has_ids or pair.shared < 0.5 or any(name.lower() == "z" for name in names):
             raise UnclearError(f"columns {pair} may be the positions of points")
-    for places in column_names.qualifiers(names, *pair.places):
-        other = Pair(*(columns[at] for at in places))
-        ends = pair.one.cells + pair.other.cells
-        full_names = set(zip(ends, other.one.cells + other.other.cells, strict=True))
-        if len(full_names) > len(set(ends)):
-            raise UnclearError(
-                f"its vertices seem to have two-part names, in columns {pair} with {other}, "
-                "so join the parts in one cell"
-            )
+    is_keyed = column_names.means_id(pair.one.name) and pair.one.is_distinct
+    if is_keyed and (pair.other.name or "").lower() in ("label", "name"):
+        raise UnclearError("it looks like a table of vertices, with one row for each name")
+    NameParts(columns, pair).check(zip(*(column.cells for column in columns), strict=True))
     return pair
 
 
+class NameParts:
+    """Columns that may hold a part of each name, as a family does. Any row may show that."""
+
+    def __init__(self, columns: list[Column], ends: Pair) -> None:
+        places = column_names.qualifiers([column.name or "" for column in columns], *ends.places)
+        self._ends, self._seen = ends, dict[tuple[Pair, str], str]()
+        self.pairs = [Pair(columns[one], columns[other]) for one, other in places]
+
+    def check(self, rows: Iterable[Sequence[object]]) -> None:
+        """Raises UnclearError if one end comes with two different parts."""
+        for row in rows if self.pairs else ():
+            for parts in self.pairs:
+                for places in zip(self._ends.places, parts.places, strict=True):
+                    end, part = (as_text(row[at]) if at < len(row) else "" for at in places)
+                    if end and self._seen.setdefault((parts, end), part) != part:
+                        raise UnclearError(
+                            f"its vertices seem to have two-part names, in columns {self._ends} "
+                            f"with {parts}, so join the parts in one cell"
+                        )
+
+
+def check_flags(columns: list[Column], ends: Pair) -> None:
+    """For a table whose values nobody has asked for. Raises UnclearError."""
+    others = [one for one in columns if one.place not in ends.places and one.counts]
+    others = [one for one in others if not (one.place == 0 and one.numbers_the_rows)]
+    if len(others) == 1 and {cell.lower() for cell in others[0].counts} in _FLAGS:
+        raise UnclearError(
+            f"column {others[0]} may say which pairs are edges, and as 0 and 1 it does so with "
+            "--threshold 1"
+        )
+
+
 def value_places(columns: list[Column], ends: Sequence[int]) -> list[int]:
-    """The columns that could hold the value of an edge."""
+    """The columns that could hold the value of an edge. A part of a name decides nothing."""
     values = [
         column
         for column in columns
@@ -63,7 +92,8 @@ def value_places(columns: list[Column], ends: Sequence[int]) -> list[int]:
         and not column_names.means_row_numbers(column.name)
         and not (column.place == 0 and column.numbers_the_rows)
     ]
-    values = [column for column in values if column_names.means_value(column.name)] or values
+    values = [one for one in values if not column_names.means_time_or_key(one.name)] or values
+    values = [one for one in values if column_names.means_the_value(one.name)] or values
     return [column.place for column in values]
 
 

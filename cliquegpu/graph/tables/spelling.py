@@ -88,10 +88,15 @@ class Commas:
         if kind not in self._examples and (kind != "hundreds" or cell.isdigit()):
             self._examples[kind] = line, cell
 
-    def check(self, name: str, unit: str = "line") -> None:
+    @property
+    def doubt(self) -> tuple[int, str] | None:
+        """The line and the text of a cell whose comma could mark thousands."""
         seen = self._examples
         is_sure = "sure" in seen or (self._is_european and "hundreds" not in seen)
-        if (found := seen.get("either") or seen.get("sure")) and ("point" in seen or not is_sure):
+        return None if is_sure and "point" not in seen else seen.get("either") or seen.get("sure")
+
+    def check(self, name: str, unit: str = "line") -> None:
+        if found := self.doubt:
             raise InputError(
                 f"{name}: {unit} {found[0]}: the comma in {found[1][:40]!r} could mark decimals "
                 "or thousands; write decimals with a point, and thousands with nothing"
