@@ -32,7 +32,8 @@ def new_batch(
         f"{walkers:,} walkers on {graph.vertex_count:,} vertices",
     )
 
-    bits, counters, _ = batch = blank_batch(walkers, len(everyone), rows, miss_planes)
+    batch = blank_batch(walkers, len(everyone), rows, miss_planes, 2 * extra_rows > rows)
+    bits, counters, _ = batch
     bits[:, :, layout.AVAILABLE] = everyone
     bits[:, :, layout.NEAR] = everyone
     counters["random"] = random_states(seed, walkers)
@@ -76,8 +77,10 @@ def set_row(batch: Batch, row: int, flags: bitmatrix.Flags) -> None:
     batch.bits[:, :, row] = bitmatrix.pack(padded).view(np.uint64).reshape(-1, TILE_WORDS)
 
 
-def blank_batch(walkers: int, tiles: int, rows: int, miss_planes: int) -> Batch:
-    bits = aligned_zeros((walkers, tiles, rows, TILE_WORDS))
+def blank_batch(
+    walkers: int, tiles: int, rows: int, miss_planes: int, is_mostly_unused: bool = False
+) -> Batch:
+    bits = aligned_zeros((walkers, tiles, rows, TILE_WORDS), is_mostly_unused)
     counters = aligned_zeros((walkers * layout.COUNTERS.itemsize // 8,)).view(layout.COUNTERS)
     return Batch(bits, counters, miss_planes)
 

@@ -26,7 +26,7 @@ class FasterLists:
 
     def __init__(self, threads: int, workload: Workload, may_pause: bool) -> None:
         self._workload, self._may_pause = workload, may_pause
-        self._backend: ListBackend = CpuLists(threads)
+        self._backend: ListBackend = CpuLists(threads, may_pause)
         self.device, self.speed = self._backend.device, self._backend.speed
         self._rates = deque[float](maxlen=_TRIAL_ROUNDS)
         self._compiled: Future[None] | None = None

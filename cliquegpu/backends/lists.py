@@ -1,5 +1,6 @@
 """Where the cooled walkers on lists run: on the CPU's threads or, for `anneal`, on GPUs."""
 
+import functools
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, Protocol, TypeAlias
@@ -7,11 +8,13 @@ from typing import Any, Literal, Protocol, TypeAlias
 from cliquegpu.backends import open_gpus
 from cliquegpu.backends.card import CardShare
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.crew import Crew
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.run import policy
-from cliquegpu_kernels.cpu.heuristics.cooling_layout import EFFORT, Bytes, Launch
+from cliquegpu_kernels.cpu.heuristics.cooling_layout import EFFORT, STEPS, Bytes, Launch
 from cliquegpu_kernels.cuda.heuristics.anneal import DeviceSweeps
-from cliquegpu_kernels.threads import ThreadPool, new_barrier
+from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.threads import IS_LATE, ThreadPool, new_barrier
 
 Row: TypeAlias = Literal["is_member", "best"]
 
@@ -24,7 +27,7 @@ class ListBackend(Protocol):
     """How many of the CPU's threads it is worth. For a GPU, by its latest round."""
 
     def threads_for(self, walkers: int, vertices: int) -> int:
-        """How many will share each walker, which needs arrays for each of them."""
+        """The most that will share each walker, which needs arrays for each of them."""
 
     def advance(
         self, kernel: CpuKernel, walkers: Sequence[Any], steps: Sequence[int], launch: Launch
@@ -39,26 +42,53 @@ class ListBackend(Protocol):
 class CpuLists:
     device = "cpu"
 
-    def __init__(self, threads: int) -> None:
-        self.speed, self._pool = threads, ThreadPool(threads - 1)
+    def __init__(self, threads: int, may_pause: bool) -> None:
+        """With `may_pause`, a round that is late ends early."""
+        self.speed, self._pool, self._may_pause = threads, ThreadPool(threads - 1), may_pause
+        self._together: list[int] = []
+        """How many threads each walker last had."""
+
+    @functools.cached_property
+    def _crew(self) -> Crew:
+        return Crew(self._pool)
 
     def threads_for(self, walkers: int, vertices: int) -> int:
-        self.speed = 1 + self._pool.start_all()
-        return max(self.speed // walkers, 1) if vertices >= policy.VERTICES_TO_SHARE else 1
+        self.speed = self._crew.size
+        most = max(self._crew.most // walkers, 1) if vertices >= policy.VERTICES_TO_SHARE else 1
+        self._together = [most] * walkers
+        return most
 
     def advance(
         self, kernel: CpuKernel, walkers: Sequence[Any], steps: Sequence[int], launch: Launch
     ) -> None:
-        tasks = []
-        for walker, share in zip(walkers, steps, strict=True):
-            threads, barrier = range(launch.threads * bool(share)), new_barrier()
-            tasks += [(walker, launch._replace(thread=at, steps=share), barrier) for at in threads]
-        function = kernel.compiled_for(*tasks[0])
-        if self.speed == 1:
-            for task in tasks:
-                function(*task)
-        else:
-            self._pool.run_all(lambda task: function(*task), tasks, [task[2] for task in tasks])
+        if self._may_pause and self._crew.size < self._crew.most:  # the round was sized for all
+            effort = policy.ROUND_EFFORT * self._crew.size // len(walkers) + 1
+            launch = launch._replace(effort=min(launch.effort, effort))
+        ends = [
+            one.tally[[STEPS, EFFORT]] + (own, launch.effort)
+            for one, own in zip(walkers, steps, strict=True)
+        ]
+        while self._launch(kernel, walkers, ends, launch) and not self._may_pause:
+            pass
+        self.speed = self._crew.size
+
+    def _launch(
+        self, kernel: CpuKernel, walkers: Sequence[Any], ends: list[Array], launch: Launch
+    ) -> bool:
+        """Towards the steps and the effort in `ends`. Returns whether it was late."""
+        threads = min(max(self._crew.size // len(walkers), 1), launch.threads)
+        tasks, barriers = list[tuple[Any, Launch, Array]](), []
+        for at, (walker, end) in enumerate(zip(walkers, ends, strict=True)):
+            steps, effort = (end - walker.tally[[STEPS, EFFORT]]).tolist()
+            if min(steps, effort) > 0:
+                view, self._together[at] = walker.for_threads(threads, self._together[at]), threads
+                own = Launch(0, threads, steps, effort, launch.temperature)
+                barriers.append(new_barrier())
+                tasks += [(view, own._replace(thread=one), barriers[-1]) for one in range(threads)]
+        if tasks:
+            function = kernel.compiled_for(*tasks[0])
+            self._crew.run(lambda task: function(*task), tasks, barriers if threads > 1 else [])
+        return any(barrier[IS_LATE] for barrier in barriers)
 
     def flags_of(self, walkers: Sequence[Any], index: int, row: Row) -> Bytes:
         flags: Bytes = getattr(walkers[index], row)

@@ -1,11 +1,13 @@
 """A linear relaxation that a first-order method solves, in memory that is linear in its rows."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.crew import Crew
 from cliquegpu.bounds.row_lists import RowLists
 from cliquegpu.run import policy
 from cliquegpu_kernels.cpu.bounds.layout import Reals, Side
@@ -32,6 +34,10 @@ class FirstOrder:
         self.rows, self.balance = RowLists.none(), 1.0
         """The second is the length of the prices' steps, relative to that of the values'."""
         self._digests, self._idle = np.zeros(0, np.int64), np.zeros(0, np.int8)
+
+    @functools.cached_property
+    def _crew(self) -> Crew:
+        return Crew(self._pool)
 
     @property
     def iteration_effort(self) -> int:
@@ -61,20 +67,27 @@ class FirstOrder:
         """So many iterations from the latest solution, in stages. It yields their effort."""
         vertices, rows = self._sides()
         wanted = len(rows.others) // _ENTRIES_FOR_A_THREAD
-        threads = min(1 + self._pool.start_all(), wanted) if wanted > 1 else 1
-        cuts = np.array([_even_cuts(side.starts, threads) for side in (vertices, rows)])
-        spans = [cuts[:, thread : thread + 2].flatten() for thread in range(threads)]
-        iterate = _iterate.compiled_for(vertices, rows, spans[0], 0, 0, 1, new_barrier())
+        most = min(self._crew.most, wanted) if wanted > 1 else 1
+        spans = functools.cache(lambda threads: _spans(vertices, rows, threads))
+        iterate = _iterate.compiled_for(vertices, rows, spans(most)[0], 0, 0, 1, new_barrier())
+
+        def launch(age: int, count: int) -> int:
+            threads, barrier = min(self._crew.size, most) if most > 1 else 1, new_barrier()
+
+            def work(span: Array) -> int:
+                return int(iterate(vertices, rows, span, age, count, threads, barrier))
+
+            if most == 1:
+                return work(spans(1)[0])
+            return self._crew.run(work, spans(threads), [barrier] * (threads > 1))[0]
+
         yield 10 * self.iteration_effort
-        at_once = max(threads * policy.STAGE_EFFORT // self.iteration_effort, 1)
-        for age in range(0, iterations, at_once):
-            settings = age, min(at_once, iterations - age), threads, new_barrier()
-            self._pool.run_all(
-                lambda span: iterate(vertices, rows, span, *settings),  # noqa: B023
-                spans,
-                settings[-1:],
-            )
-            yield settings[1] * self.iteration_effort
+        at_once = max(most * policy.STAGE_EFFORT // self.iteration_effort, 1)
+        for first in range(0, iterations, at_once):
+            age, end = first, min(first + at_once, iterations)
+            while age < end:
+                age += launch(age, end - age)
+            yield (end - first) * self.iteration_effort
         primal, dual = (
             float(np.sum((one.proposal - one.anchor) ** 2 / one.strides, dtype=float))
             for one in (vertices, rows)
@@ -99,6 +112,11 @@ def _side(
 ) -> Side:
     reals = np.asarray(costs, np.float32), np.asarray(strides, np.float32)
     return Side(starts, others, *reals, point, point.copy(), point.copy(), point.copy())
+
+
+def _spans(vertices: Side, rows: Side, threads: int) -> list[Array]:
+    cuts = np.array([_even_cuts(side.starts, threads) for side in (vertices, rows)])
+    return [cuts[:, thread : thread + 2].flatten() for thread in range(threads)]
 
 
 def _even_cuts(starts: Array, parts: int) -> Array:

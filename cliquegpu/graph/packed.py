@@ -1,6 +1,9 @@
 """A graph in the form that the kernels search: rows of non-neighbours, padded to whole tiles."""
 
+import contextlib
 import math
+import mmap
+import sys
 
 import numpy as np
 
@@ -44,10 +47,17 @@ def row_words(vertices: int) -> int:
     return max(tiles_for(vertices), 1) * TILE_WORDS
 
 
-def aligned_zeros(shape: tuple[int, ...]) -> bitmatrix.Bits:
+def aligned_zeros(shape: tuple[int, ...], is_mostly_unused: bool = False) -> bitmatrix.Bits:
     """Words that start on a cache line, with unused ones after them for prefetchers to run into."""
     words = math.prod(shape)
-    spare = np.zeros(words + _MARGIN_WORDS, np.uint64)
+    if is_mostly_unused:  # NumPy asks for huge pages, and one write then clears megabytes
+        pages = mmap.mmap(-1, 8 * (words + _MARGIN_WORDS), access=mmap.ACCESS_COPY)
+        if sys.platform == "linux":
+            with contextlib.suppress(OSError):  # a kernel without huge pages
+                pages.madvise(mmap.MADV_NOHUGEPAGE)
+        spare = np.frombuffer(pages, np.uint64)
+    else:
+        spare = np.zeros(words + _MARGIN_WORDS, np.uint64)
     start = -spare.ctypes.data % 64 // 8
     return spare[start : start + words].reshape(shape)
 

@@ -40,7 +40,7 @@ class EjectionChains(Cooled):
         cells[:, ::2] = gains
         batch = min(size // (_VERTICES_FOR_A_MOVE * self._longest) + 1, _LARGEST_BATCH)
         moved = min(self._longest * (int(lists.degrees.max()) + 2), size + 2 * self._longest)
-        room = (batch // threads + 1) * (self._longest + 2) + 32  # with a cache line's gap
+        room = (batch + 1) * (self._longest + 2) + 32  # with a cache line's gap
         return layout.ChainWalker(
             *lists,
             self._grades,

@@ -55,7 +55,7 @@ class Cooled(Search):
         self._sets, self._job, self._cooling, self._saved = sets, job, cooling, saved
         self._first = sets.is_chosen.copy()  # a trial is fair only if all kinds start alike
         self._count = len(saved["tallies"]) if saved else count
-        self.backend = card or CpuLists(job.threads)
+        self.backend = card or CpuLists(job.threads, may_pause=not job.must_repeat)
         self.resources.callback(self.backend.close)
         self._walkers, self._stages = [], self._set_up()
         self._published, self._published_at = [-1] * self._count, 0

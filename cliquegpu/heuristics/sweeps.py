@@ -83,7 +83,7 @@ class Sweeps(Cooled):
         gains[is_member] *= -1
         rows = np.zeros((threads, size), kind)
         rows[0] = self._placed(gains, lowest, kind)
-        longest = int(np.diff(self._phases).max()) // threads + 2
+        longest = int(np.diff(self._phases).max()) + 2  # one thread may come to take it all
         return layout.SweepWalker(
             *self._lists,
             self._placed_grades,

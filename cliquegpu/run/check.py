@@ -49,7 +49,9 @@ def _find_bad_pair_in_lists(
             if (is_bad := is_member[others]).any():
                 return int(some[owners[is_bad.argmax()]]), int(others[is_bad.argmax()])
         return None
-    ends = lists.among(members)
-    for vertex in members[np.bincount(ends[0], minlength=len(members)) < len(members) - 1]:
-        return int(vertex), int(np.setdiff1d(members, [vertex, *lists.of(vertex)])[0])
+    wanted = members.astype(lists.neighbours.dtype)  # or each search would convert a hub's list
+    for place, vertex in enumerate(members[:-1].tolist()):
+        around, later = lists.of(vertex), wanted[place + 1 :]
+        if (is_missing := around.searchsorted(later) == around.searchsorted(later + 1)).any():
+            return vertex, int(later[is_missing.argmax()])
     return None

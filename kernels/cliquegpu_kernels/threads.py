@@ -21,12 +21,14 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Arguments = ParamSpec("Arguments")
 
-YIELD_FUNCTION = 16  # a barrier's word for its address; the first word counts the arrivals
+# The words of a barrier, past the cache line in which the first word counts the arrivals:
+# the address of a function; whether the threads should end; and the barrier at which they will.
+YIELD_FUNCTION, IS_LATE, LAST_BARRIER = range(16, 19)
 
 
 def new_barrier() -> Array:
     """For the threads of one launch."""
-    barrier = np.zeros(YIELD_FUNCTION + 1, np.int64)
+    barrier = np.zeros(LAST_BARRIER + 1, np.int64)
     barrier[YIELD_FUNCTION] = _yield_address()
     return barrier
 

@@ -9,7 +9,7 @@ import numpy as np
 from cliquegpu_kernels.cpu.bounds.layout import Reals, Side
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
-from cliquegpu_kernels.cpu.primitives.lockstep import scramble, wait_for_all
+from cliquegpu_kernels.cpu.primitives.lockstep import must_end, scramble, wait_for_all
 from cliquegpu_kernels.cpu.primitives.loops import between
 from cliquegpu_kernels.layout import Array
 
@@ -17,8 +17,11 @@ from cliquegpu_kernels.layout import Array
 @kernel
 def iterate(
     vertices: Side, rows: Side, span: Array, age: int, count: int, threads: int, barrier: Array
-) -> None:
-    """`span` has this thread's vertices and rows, from and to. `age` counts from the restart."""
+) -> int:
+    """`span` has this thread's vertices and rows, from and to. `age` counts from the restart.
+
+    Returns how many of the `count` iterations it has made.
+    """
     passed, zero, one = 0, np.float32(0), np.float32(1)
     for step in range(age, age + count):
         pull = np.float32(1 / (step + 2))
@@ -33,6 +36,9 @@ def iterate(
             excess = _sum_of(rows, row, vertices.reflection) - rows.costs[row]
             _move(rows, row, max(rows.point[row] + rows.strides[row] * excess, zero), pull)
         passed = wait_for_all(barrier, threads, passed)
+        if must_end(barrier, passed):
+            break
+    return passed // 2
 
 
 @inline

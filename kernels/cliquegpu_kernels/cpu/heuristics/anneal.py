@@ -30,6 +30,7 @@ from cliquegpu_kernels.cpu.presolve.layout import Vertices
 from cliquegpu_kernels.cpu.primitives.lists import fetch_lists_ahead
 from cliquegpu_kernels.cpu.primitives.lockstep import (
     allowed_loss,
+    must_end,
     scramble,
     take_byte,
     wait_for_all,
@@ -49,7 +50,7 @@ def advance_anneal(walker: SweepWalker, launch: Launch, barrier: Array) -> None:
     steps, phase, best = tally[STEPS], tally[PHASE], tally[BEST_WEIGHT]
     step_limit, first_weight = steps + launch.steps, tally[WEIGHT]
     weight = effort = own_change = own_effort = passed = 0
-    while steps < step_limit and effort < launch.effort:
+    while steps < step_limit and effort < launch.effort and not must_end(barrier, passed):
         first, count = phases[phase], min(phases[phase + 1] - phases[phase], step_limit - steps)
         start, end = first + count * thread // threads, first + count * (thread + 1) // threads
         moves = _decide(walker, launch, start, end, tally[KEY] + steps - first)

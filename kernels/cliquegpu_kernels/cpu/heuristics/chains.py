@@ -31,7 +31,7 @@ from cliquegpu_kernels.cpu.heuristics.cooling_layout import (
 )
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
-from cliquegpu_kernels.cpu.primitives.lockstep import allowed_loss, scramble, wait_for_all
+from cliquegpu_kernels.cpu.primitives.lockstep import allowed_loss, must_end, scramble, wait_for_all
 from cliquegpu_kernels.cpu.primitives.loops import between
 from cliquegpu_kernels.cpu.primitives.simd import either, high_half, highest_bit
 from cliquegpu_kernels.layout import Array
@@ -69,7 +69,7 @@ def advance_chains(walker: ChainWalker, launch: Launch, barrier: Array) -> None:
     )
     steps, weight, best, key = tally[STEPS], tally[WEIGHT], tally[BEST_WEIGHT], tally[KEY]
     step_limit, effort, losses, loss_bits, passed = steps + launch.steps, 0, 0, 0, 0
-    while steps < step_limit and effort < launch.effort:
+    while steps < step_limit and effort < launch.effort and not must_end(barrier, passed):
         count, proposals = min(walker.batch, step_limit - steps), walker.proposals[passed & 1]
         mine = proposals[thread]
         mine[PROPOSALS_END] = PROPOSAL_HEADER

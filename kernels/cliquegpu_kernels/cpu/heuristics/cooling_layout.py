@@ -50,6 +50,13 @@ class SweepWalker(NamedTuple):
     reports: Array
     """[threads, 16]: the change of weight, and the effort, since the launch began."""
 
+    def for_threads(self, threads: int, before: int) -> "SweepWalker":
+        """A view for so many, where the last launch had `before`."""
+        for row in self.gains[threads:before]:
+            self.gains[0] += row
+            row[:] = 0
+        return self._replace(gains=self.gains[:threads])
+
 
 class ChainWalker(NamedTuple):
     """One walker of `chains`. Each thread has a copy of its set."""
@@ -79,6 +86,14 @@ class ChainWalker(NamedTuple):
     """The most that a chain may, before it is given up."""
     noise: int
     """The most that chance adds to a candidate's gain, times 256."""
+
+    def for_threads(self, threads: int, before: int) -> "ChainWalker":
+        """Ready for so many, where the last launch had `before`."""
+        self.is_member[before:threads], self.cells[before:threads] = (
+            self.is_member[0],
+            self.cells[0],
+        )
+        return self
 
 
 PROPOSALS_END, PROPOSAL_EFFORT, PROPOSAL_LOSSES, PROPOSAL_LOSS_BITS, PROPOSAL_HEADER = range(5)

@@ -16,7 +16,7 @@ from cliquegpu_kernels.cpu.primitives.simd import (
     words_at,
 )
 from cliquegpu_kernels.layout import Array
-from cliquegpu_kernels.threads import YIELD_FUNCTION
+from cliquegpu_kernels.threads import IS_LATE, LAST_BARRIER, YIELD_FUNCTION
 
 _SPINS = 4000  # a few microseconds; past that, the thread that is awaited may lack a core
 _ODD, _ONE, _OTHER = -0x61C8864680B583EB, 0x2D358DCCAA6C78A5, -0x7446B46C69D15337
@@ -42,12 +42,20 @@ def wait_for_all(barrier: Array, threads: int, passed: int) -> int:
     """Returns how many barriers this thread has now passed."""
     if threads > 1:
         arrived, spins = words_at(barrier.ctypes.data), 0
+        if barrier[IS_LATE] and not barrier[LAST_BARRIER]:
+            barrier[LAST_BARRIER] = passed + 1
         fetch_add(arrived, 1)
         while peek(arrived) < threads * (passed + 1):
             spins += 1
             if spins > _SPINS:
                 _call(barrier[YIELD_FUNCTION])
     return passed + 1
+
+
+@inline
+def must_end(barrier: Array, passed: int) -> bool:
+    """All threads that have passed the same barrier get the same answer."""
+    return bool(0 < barrier[LAST_BARRIER] <= passed)
 
 
 @inline
