@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.graph import bitmatrix
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.edge_set import EdgeSet, require_room_for_graph, suits_lists
 from cliquegpu.graph.graph import Graph
 from cliquegpu.system.errors import INT64_MAX, OptionError, check_integer
 
 _MAX_BITS = 62
+_MOST_DRAWN_BY_PAIRS = 100_000  # vertices; a change here would change the graphs of known seeds
 
 
 class Generated(NamedTuple):
@@ -31,22 +34,46 @@ def gnp(
         check_integer("the maximum weight", max_weight, 1, INT64_MAX // max(vertices, 1))
     if not 0 <= density <= 1:
         raise OptionError(f"the density must be from 0 to 1, not {density}")
-    matrix = bitmatrix.empty(vertices)
     # Separate streams, so that planting and weighting leave the other edges as they were.
     for_edges, for_plant, for_weights = np.random.default_rng(seed).spawn(3)
-    planted = np.zeros(vertices, bool)
-    planted[for_plant.permutation(vertices)[:plant]] = True
+    expected = int(density * math.comb(vertices, 2)) + math.comb(plant, 2)
+    require_room_for_graph("G(n, p)", vertices, expected)
+    planted = np.sort(for_plant.permutation(vertices)[:plant])
+    is_sparse = vertices > _MOST_DRAWN_BY_PAIRS and suits_lists(vertices, expected)
+    stored = (_drawn_by_edges if is_sparse else _drawn_by_pairs)(
+        vertices, density, for_edges, planted
+    )
+    weights = for_weights.integers(1, max_weight, vertices, endpoint=True) if max_weight else None
+    return Generated(Graph(stored, weights), (planted + 1).tolist())
+
+
+def _drawn_by_pairs(
+    vertices: int, density: float, random: np.random.Generator, planted: NDArray[np.int64]
+) -> bitmatrix.Bits:
+    matrix, is_planted = bitmatrix.empty(vertices), np.isin(np.arange(vertices), planted)
 
     def adjacent(rows: slice) -> bitmatrix.Flags:
         below_diagonal = np.tri(rows.stop - rows.start, rows.stop, rows.start - 1, bool)
         block = np.zeros_like(below_diagonal)
-        block[below_diagonal] = for_edges.random(np.count_nonzero(below_diagonal)) < density
-        block[planted[rows]] |= planted[: rows.stop]
+        block[below_diagonal] = random.random(np.count_nonzero(below_diagonal)) < density
+        block[is_planted[rows]] |= is_planted[: rows.stop]
         return block
 
     bitmatrix.add_lower_triangle(matrix, adjacent)
-    weights = for_weights.integers(1, max_weight, vertices, endpoint=True) if max_weight else None
-    return Generated(Graph(matrix, weights), (np.flatnonzero(planted) + 1).tolist())
+    return matrix
+
+
+def _drawn_by_edges(
+    vertices: int, density: float, random: np.random.Generator, planted: NDArray[np.int64]
+) -> bitmatrix.Bits | Lists:
+    """So many distinct pairs as the binomial distribution gives, in time linear in their number."""
+    edges, pairs = EdgeSet("G(n, p)", vertices), math.comb(vertices, 2)
+    places = np.sort(random.choice(pairs, random.binomial(pairs, density), False, shuffle=False))
+    row_starts = np.arange(vertices).cumsum() - np.arange(vertices)
+    rows = row_starts.searchsorted(places, "right") - 1
+    edges.add(np.stack([rows, places - row_starts[rows]]))
+    edges.add(planted[np.array(np.tril_indices(len(planted), -1))])
+    return edges.finish()
 
 
 def hamming(length: int, distance: int) -> Graph:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cliquegpu import OptionError
+from cliquegpu import OptionError, solve
 from cliquegpu.graph import generators
 from helpers import benchmark_graph, heaviest_clique_weight, is_clique, needs_shared, to_matrix
 
@@ -77,3 +77,17 @@ def test_model_rb_hides_one_value_of_each_variable():
 def test_impossible_graphs_are_refused(family, arguments, error, message):
     with pytest.raises(error, match=message):
         family(*arguments)
+
+
+def test_a_large_sparse_gnp_needs_no_matrix():
+    graph, planted = generators.gnp(1_000_000, 4e-7, seed=1, plant=6)
+    assert abs(graph.edge_count - 200_015) < 2500  # over five standard deviations
+    assert solve(graph).clique == planted
+
+
+def test_drawing_by_edges_reaches_every_pair_alike(monkeypatch):
+    monkeypatch.setattr("cliquegpu.graph.generators._MOST_DRAWN_BY_PAIRS", 0)
+    monkeypatch.setattr("cliquegpu.graph.generators.suits_lists", lambda *_: True)
+    counts = sum(to_matrix(generators.gnp(6, 0.3, seed).graph).astype(int) for seed in range(1000))
+    assert not counts.diagonal().any()
+    assert abs(counts[np.triu_indices(6, 1)] - 300).max() < 60
