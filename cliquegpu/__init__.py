@@ -9,6 +9,7 @@ from cliquegpu.formats.wcnf import to_maxsat
 from cliquegpu.graph.graph import Graph
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError, OptionError
+from cliquegpu.system.notices import DefaultHandler
 
 # The searches load at their first use, so that reading a file need not wait for them.
 _LAZY = {
@@ -55,5 +56,4 @@ __all__ = [
     "write",
 ]
 
-# Notices go to this logger, and stay silent until the application configures logging.
-logging.getLogger(__name__).addHandler(logging.NullHandler())
+logging.getLogger(__name__).addHandler(DefaultHandler())

@@ -1,3 +1,5 @@
+import logging
+import math
 import signal
 import sys
 
@@ -6,6 +8,7 @@ from typer.testing import CliRunner
 
 from cliquegpu.exact import subgraph
 from cliquegpu.run import policy
+from cliquegpu.system import interrupt
 from cliquegpu_cli.main import app
 
 
@@ -13,8 +16,15 @@ from cliquegpu_cli.main import app
 def _ctrl_c_as_in_a_terminal():
     """Background jobs start with Ctrl-C ignored, and their children would inherit that."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    interrupt._latest_times.extend([-math.inf] * 2)  # an earlier test's is not this one's first
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(autouse=True)
+def _notices_as_in_a_command():
+    """A command sets this level, which would otherwise depend on the order of the tests."""
+    logging.getLogger("cliquegpu").setLevel(logging.INFO)
 
 
 @pytest.fixture(autouse=True)

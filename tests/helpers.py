@@ -1,6 +1,8 @@
 """Graphs for tests, as plain boolean matrices, and answers by brute force."""
 
 import io
+import math
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.graph import adjacency_of, edge_blocks, storage_of
 from cliquegpu.run.problem import Problem
+from cliquegpu.system import interrupt
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SHARED_GRAPHS = Path(__file__).parents[2] / "shared" / "graphs"
@@ -83,6 +86,12 @@ def assert_same_state(one, other, place="state"):
         assert np.array_equal(one, other), place
     else:
         assert one == other, place
+
+
+def ctrl_c():
+    """As if long after any other, since a second one soon after raises KeyboardInterrupt."""
+    interrupt._latest_times.extend([-math.inf] * 2)
+    signal.raise_signal(signal.SIGINT)
 
 
 def to_matrix(graph):

@@ -1,16 +1,24 @@
 """`cliquegpu convert`."""
 
+import io
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from cliquegpu_cli.messages import BAD_USAGE, fail, reporting
 from cliquegpu_cli.options import (
+    EdgeWeights,
     GraphFile,
     check_output,
 )
 from cliquegpu_cli.reading import Reading, reads_graphs
+
+if TYPE_CHECKING:
+    from cliquegpu import Graph
+    from cliquegpu.formats.choices import Choices
+    from cliquegpu.graph.edge_weights import EdgeWeights as EdgeValues
 
 
 @reads_graphs
@@ -25,13 +33,18 @@ def convert(
             help="As for --format, from dimacs to graphml. By default, by OUTPUT's name.",
         ),
     ] = None,
+    edge_weights: EdgeWeights = None,
+    drop: Annotated[
+        str | None,
+        Option(metavar="A,B", help="Leave out any of weights, edge-weights, loops and isolated."),
+    ] = None,
 ) -> None:
     """Write a graph in another format."""
     with reporting():
-        from cliquegpu.formats import FORMATS, encode, format_of_name
         from cliquegpu.formats.atomic import write_atomically
         from cliquegpu.formats.weight_choice import choose_weights
-        from cliquegpu.graph.graph import Graph, storage_of
+        from cliquegpu.formats.writing import FORMATS, checked_parts, encode, format_of_name
+        from cliquegpu.graph.graph import with_weights
         from cliquegpu.system.errors import check_choice
 
         to = to or format_of_name(output)
@@ -42,11 +55,41 @@ def convert(
         check_choice("--to", to, FORMATS)
         if output != "-":
             check_output(output, [graph_file, *reading.other_files])
-        graph = reading.read(graph_file)
+        dropped = checked_parts(drop or ()) | (
+            {"edge-weights"} if edge_weights == "none" else set()
+        )
+        if "weights" in dropped:
+            reading = reading._replace(weights="none")
+        graph, edges = _read_whole(reading, graph_file, edge_weights, dropped)
         pieces = encode(
-            Graph(storage_of(graph), choose_weights(graph, reading.weights), graph.labels), to
+            with_weights(graph, choose_weights(graph, reading.weights)), to, edges, dropped
         )
         if output == "-":
             sys.stdout.buffer.writelines(pieces)
         else:
             write_atomically(output, pieces)
+
+
+def _read_whole(
+    reading: Reading, file: str, edge_weights: str | None, dropped: set[str]
+) -> tuple["Graph", "EdgeValues | None"]:
+    from cliquegpu.formats import load_whole, read_as
+    from cliquegpu.formats.edge_weight_choice import choose_edge_weights
+
+    if edge_weights not in (None, "none"):
+        graph = reading.read(file, edge_weights)
+        return graph, choose_edge_weights(graph, edge_weights)
+    source, format, charset, choices = reading.arguments(file)
+    content = None
+    if not isinstance(source, str):  # a pipe cannot be read twice
+        content = source.read()
+    elif not Path(source).is_file():
+        content = Path(source).read_bytes()
+
+    def load(choices: "Choices") -> "Graph":
+        if content is None:
+            return read_as(source, format, charset, choices)
+        (stream := io.BytesIO(content)).name = "<stdin>" if file == "-" else file
+        return read_as(stream, format, charset, choices)
+
+    return load_whole(load, choices, dropped)

@@ -21,7 +21,7 @@ Output = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Binary for a name in .b, gzipped for .gz, and standard output for -.",
+        help="In the format that its name suggests, or else DIMACS. Standard output for -.",
     ),
 ]
 Length = Annotated[int, Argument(help="Bits in a word.")]

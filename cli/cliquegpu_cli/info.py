@@ -63,6 +63,8 @@ def _facts_of(graph: "Graph", weight_choice: str | None) -> dict[str, Any]:
 
 
 def _as_text(facts: dict[str, Any]) -> str:
+    from cliquegpu.system.notices import printable
+
     def shown(value: Any) -> str:
         if isinstance(value, dict):
             return "{min} to {max}, median {median:g}, mean {mean:g}".format(**value)
@@ -73,4 +75,4 @@ def _as_text(facts: dict[str, Any]) -> str:
     lines = [
         f"{key.replace('_', ' ')}: {shown(one)}" for key, one in facts.items() if key != "notices"
     ]
-    return "\n".join(lines + [f"notice: {notice}" for notice in facts["notices"]])
+    return "\n".join(lines + [f"notice: {printable(notice)}" for notice in facts["notices"]])

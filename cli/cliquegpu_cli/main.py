@@ -1,13 +1,13 @@
 """Puts the commands together."""
 
 import gc
-import io
 import sys
 from typing import Annotated
 
 import typer
 
 from cliquegpu_cli import bench, convert, doctor, generate, info, list_cliques, maxsat, run, verify
+from cliquegpu_cli.streams import discard_unwritten, prepare_streams
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,9 +47,9 @@ def _before_any_command(
 def main() -> None:
     # Loading numba makes many objects and no garbage, and collecting them slows start and exit.
     gc.set_threshold(200_000)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be beyond the console's charset
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         app(prog_name="cliquegpu")
     finally:
+        discard_unwritten(sys.stderr)
         gc.freeze()

@@ -2,22 +2,24 @@
 
 import contextlib
 import logging
-import os
 import sys
-import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 import typer
 
+from cliquegpu_cli.streams import discard_unwritten
+
 BAD_INPUT = 1
 BAD_USAGE = 2
 INTERRUPTED = 130
-TERMINATED = 143
+_SIGNALLED = 128  # plus the signal's number, as a shell reports it
 
 
 def say(message: str) -> None:
-    print(f"cliquegpu: {message}", file=sys.stderr, flush=True)
+    from cliquegpu.system import notices
+
+    notices.say(message)
 
 
 def fail(message: str, status: int) -> NoReturn:
@@ -41,16 +43,18 @@ class _NoticeHandler(logging.Handler):
 
 
 @contextlib.contextmanager
-def reporting(terminated: threading.Event | None = None, verbose: bool = False) -> Iterator[None]:
+def reporting(terminations: Sequence[int] = (), verbose: bool = False) -> Iterator[None]:
     """Show the library's notices, and turn what users can cause into one line and a status."""
     from cliquegpu import InputError, OptionError
     from cliquegpu.system.errors import missing_package
+    from cliquegpu.system.interrupt import as_a_command
 
     logger, handler = logging.getLogger("cliquegpu"), _NoticeHandler()
     logger.setLevel(logging.DEBUG if verbose else logging.INFO)
     logger.addHandler(handler)
     try:
-        yield
+        with as_a_command():
+            yield
         sys.stdout.flush()
         if handler.has_failed:
             raise typer.Exit(BAD_INPUT)
@@ -64,22 +68,14 @@ def reporting(terminated: threading.Event | None = None, verbose: bool = False) 
         raise  # as under `| head`; Typer ends quietly
     except OSError as error:
         if error.filename is None:
-            _discard_output()
+            discard_unwritten(sys.stdout)
         fail(f"{error.filename or 'input or output'}: {error.strerror or error}", BAD_INPUT)
     except KeyboardInterrupt:
         say("interrupted")
-        raise interruption(terminated) from None
+        raise interruption(terminations) from None
     finally:
         logger.removeHandler(handler)
 
 
-def interruption(terminated: threading.Event | None) -> typer.Exit:
-    return typer.Exit(TERMINATED if terminated and terminated.is_set() else INTERRUPTED)
-
-
-def _discard_output() -> None:
-    """If standard output is what failed, Python would try it again on exit, and complain."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def interruption(terminations: Sequence[int]) -> typer.Exit:
+    return typer.Exit(_SIGNALLED + terminations[0] if terminations else INTERRUPTED)

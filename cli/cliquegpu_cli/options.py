@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import stat
+import sys
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
@@ -86,11 +88,18 @@ def check_output(output: str, inputs: list[str | None]) -> None:
 
 def check_apart(output: str, inputs: list[str | None], other_outputs: list[str | None]) -> None:
     for name in inputs:
-        with contextlib.suppress(OSError):
-            if name and Path(output).samefile(name):
+        with contextlib.suppress(OSError, ValueError):  # standard input may be no file at all
+            if name and os.path.samestat(Path(output).stat(), _status_of(name)):
                 fail(f"writing {output} would overwrite an input", BAD_USAGE)
     if any(name and os.path.realpath(name) == os.path.realpath(output) for name in other_outputs):
         fail(f"{output} is given for two outputs", BAD_USAGE)
+
+
+def _status_of(name: str) -> os.stat_result:
+    """Standard input counts only if it is an ordinary file, since a terminal is the output too."""
+    if name == "-" and stat.S_ISREG((status := os.fstat(sys.stdin.fileno())).st_mode):
+        return status
+    return Path(name).stat()
 
 
 def parse_params(assignments: list[str] | None) -> dict[str, object]:

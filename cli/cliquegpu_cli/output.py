@@ -1,16 +1,12 @@
-"""Where the result of `run` goes: a summary for people, and the file of `--output`."""
+"""The result of `run`, as a summary for people."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from pathlib import Path
 
 from cliquegpu import Result
 from cliquegpu.api.progress import as_percentage
-from cliquegpu.formats.atomic import discard_drafts, is_special
 from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import as_written
 from cliquegpu.run.limits import Gap
-from cliquegpu_cli.messages import say
 
 _LISTED_AT_ONCE = 1 << 16
 _STOP_REASONS = {
@@ -27,25 +23,6 @@ _STOP_REASONS = {
     "gpu_fault": "lost the GPU",
     "rounding": "proved the optimum of the rounded weights only",
 }
-
-
-def rewriting(output: str | None, write: Callable[..., None]) -> Callable[[Result], None] | None:
-    """Keeps the best clique in the file, so that a kill loses none."""
-    if output is None or is_special(Path(output)):  # a pipe would get every version
-        return None
-    discard_drafts(output)
-    has_warned = False
-
-    def rewrite(result: Result) -> None:
-        nonlocal has_warned
-        try:
-            write(vars(result), output)
-        except OSError as error:
-            if not has_warned:
-                say(f"{output}: {error.strerror}; the search goes on, and will try again")
-            has_warned = True
-
-    return rewrite
 
 
 def _listed(members: list[object]) -> str:

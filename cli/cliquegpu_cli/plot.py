@@ -12,6 +12,7 @@ import numpy as np
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError, OptionError
+from cliquegpu.system.notices import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,7 +101,7 @@ def _draw(axes: "Axes", panel: Panel, algorithms: list[str]) -> None:
     is_weighted = any(run.is_weighted for run in every_run)
     axes.yaxis.set_major_locator(MaxNLocator(integer=not is_weighted, steps=[1, 2, 5, 10]))
     axes.set(xscale="log", xlabel="seconds", ylabel=f"best {'weight' if is_weighted else 'size'}")
-    axes.set_title(Path(panel.title).name, parse_math=False)
+    axes.set_title(printable(Path(panel.title).name), parse_math=False)
     axes.grid(alpha=0.3)
 
 

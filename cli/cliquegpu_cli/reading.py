@@ -72,6 +72,9 @@ class Reading(NamedTuple):
     vertices: Annotated[
         str | None, _option("FILE", "Add the vertices of this list that have no edge.")
     ] = None
+    allow_cut_off: Annotated[
+        bool, Option("--allow-cut-off", help="Read GRAPH though it has fewer edges than promised.")
+    ] = False
 
     @property
     def other_files(self) -> list[str | None]:
@@ -107,6 +110,7 @@ class Reading(NamedTuple):
         )._replace(
             mutual=self.mutual,
             vertices=self.vertices,
+            allows_cut_off=self.allow_cut_off,
             skips_weights=not uses_own_weights(self.weights),
         )
         return sys.stdin.buffer if file == "-" else file, self.format, self.charset, choices

@@ -1,7 +1,6 @@
 """`cliquegpu run`."""
 
 import contextlib
-import functools
 from collections.abc import Iterable
 from typing import Annotated, Any
 
@@ -90,7 +89,7 @@ def run(
             "--output",
             "-o",
             metavar="FILE",
-            help="Keep the best clique here: DIMACS, .json or .vc.",
+            help="Keep the best clique here: DIMACS, .json, .csv or .vc.",
         ),
     ] = None,
     output_format: Annotated[
@@ -116,21 +115,24 @@ def run(
     plot: Plot = None,
 ) -> None:
     """Find a large clique, or prove a maximum one."""
-    from cliquegpu.system.interrupt import sigterm_as_interrupt
+    from cliquegpu.system.interrupt import termination_as_interrupt
 
     with (
-        sigterm_as_interrupt() as terminated,
-        reporting(terminated, verbose),
+        termination_as_interrupt() as terminations,
+        reporting(terminations, verbose),
         contextlib.ExitStack() as cleanup,
     ):
         from cliquegpu import solve
         from cliquegpu.api.options import check_settings
         from cliquegpu.api.progress import progress_display
-        from cliquegpu.formats.solution import PLAIN_FORMATS, to_json, write_solution
+        from cliquegpu.formats.solution import PLAIN_FORMATS, to_json
+        from cliquegpu.formats.weight_choice import choose_weights
+        from cliquegpu.graph.graph import with_weights
         from cliquegpu.system.errors import check_choice
         from cliquegpu_cli.given_vertices import initial_labels, required_labels
-        from cliquegpu_cli.output import rewriting, summary
+        from cliquegpu_cli.output import summary
         from cliquegpu_cli.plot import History, Panel, check_plot, write_plot
+        from cliquegpu_cli.solution_file import Question, SolutionFile, check_solution_file
 
         params, step_limit, goal = parse_params(param), parse_steps(steps), parse_target(target)
         options: dict[str, Any] = {"algorithm": algorithm, "params": params, "walkers": walkers}
@@ -155,15 +157,19 @@ def run(
             return
         for path in (path for path in (output, plot) if path is not None):
             check_output(path, [graph_file, *reading.other_files, resume])
+        if output is not None:
+            check_solution_file(output, plain, vertex_cover)
         if checkpoint is not None:
             check_apart(checkpoint, [graph_file, *reading.other_files, initial], [output, plot])
         if plot:
             check_plot(plot)
         history = History()
         graph = reading.read(graph_file, edge_weights)
+        graph = with_weights(graph, choose_weights(graph, reading.weights))
         known = initial_labels(graph, initial, complement, vertex_cover, solution_format)
         required = required_labels(graph, require)
-        client, write = None, functools.partial(write_solution, plain=plain, labels=graph.labels)
+        question = Question(graph, edge_weights, complement, vertex_cover, required or ())
+        client, file = None, None if output is None else SolutionFile(output, plain, question)
         if scheduler is not None:
             from cliquegpu.api.algorithms import ALGORITHMS
             from cliquegpu_cli.scheduler import connected
@@ -179,28 +185,27 @@ def run(
                 gap=share,
                 threads=threads,
                 seed=seed,
-                weights=reading.weights,
                 edge_weights=edge_weights,
                 initial=known,
                 required=required,
                 all_cliques=all_cliques,
                 max_cliques=max_cliques,
                 progress=history.recording(show),
-                on_improvement=rewriting(output, write),
+                on_improvement=file.save_meanwhile if file and not file.is_special else None,
                 checkpoint=checkpoint,
                 checkpoint_interval=checkpoint_interval,
                 resume=resume,
                 client=client,
             )
         try:  # neither a failed write nor a closed pipe may cost the other copy
-            if output is not None:
-                write(vars(result), output)
+            if file:
+                file.save(result)
         finally:
             print(to_json(vars(result)) if as_json else summary(result, verbose), flush=True)
         if plot:
             write_plot(plot, [Panel(graph_file, {result.algorithm: [history.ended_by(result)]})])
     if result.stop_reason == "interrupted":
-        raise interruption(terminated)
+        raise interruption(terminations)
 
 
 def _print_each(

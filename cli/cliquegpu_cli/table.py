@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from cliquegpu.system.errors import OptionError
+from cliquegpu.system.notices import printable
 from cliquegpu_cli.run_statistics import Row
 
 _HEADINGS = (
@@ -83,8 +84,4 @@ def _cells(row: Row) -> list[str]:
     ]
     note = f"failed: {row.error}" if row.error else "proved" if row.proved else ""
     cells = ["-" if figure is None else format(figure, style) for figure, style in figures]
-    return [_printable(cell) for cell in (row.graph, row.algorithm, *cells, note)]
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
+    return [printable(cell) for cell in (row.graph, row.algorithm, *cells, note)]

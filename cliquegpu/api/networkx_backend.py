@@ -15,8 +15,9 @@ from cliquegpu.api.many import solve_many
 from cliquegpu.api.maximal import maximal_cliques
 from cliquegpu.api.solve import solve
 from cliquegpu.exact.worker import EXPLORE
-from cliquegpu.graph.graph import lists_of, subgraph_of
+from cliquegpu.graph.graph import Graph, lists_of, subgraph_of
 from cliquegpu.graph.objects import as_graph
+from cliquegpu.graph.value_use import ValueUse
 from cliquegpu.graph.weight_values import Weights, to_weights
 from cliquegpu.run.loop import OUT_OF_MEMORY
 from cliquegpu.run.result import Result
@@ -61,7 +62,7 @@ def find_cliques(G: _Wrapped, nodes: list[Any] | None = None) -> Iterator[list[A
         return
     if nodes is not None and len(set(nodes)) < len(nodes):
         raise ValueError(f"the nodes {nodes} do not form a clique: one is given twice")
-    yield from maximal_cliques(G.network, required=nodes, weights="none")
+    yield from maximal_cliques(_graph_of(G), required=nodes, weights="none")
 
 
 def node_clique_number(
@@ -77,7 +78,7 @@ def node_clique_number(
     for node in wanted:
         if node not in network:
             raise nx.NodeNotFound(f"the graph has no node {node!r}")
-    graph = as_graph(network, "none")
+    graph = _graph_of(G)
     lists, places = lists_of(graph, complement=False), {node: at for at, node in enumerate(network)}
     around = (subgraph_of(graph, lists.of(places[node]).astype(int)) for node in wanted)
     results = solve_many(around, algorithm="exact")
@@ -122,8 +123,13 @@ def _proved(result: Result) -> Result:
     return result
 
 
+def _graph_of(G: _Wrapped) -> Graph:
+    """These functions are defined to ignore the weights of edges, so that needs no notice."""
+    return as_graph(G.network, "none", ValueUse(on_ignored=lambda _: None))
+
+
 def _solve(G: _Wrapped, **options: Any) -> Result:
-    result = solve(G.network, **options)
+    result = solve(_graph_of(G), **options)
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return result

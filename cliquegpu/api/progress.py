@@ -9,6 +9,7 @@ from decimal import ROUND_CEILING, Context
 from typing import TypeAlias
 
 from cliquegpu.run.result import Progress
+from cliquegpu.system.notices import say, unless_standard_error_fails
 
 Show: TypeAlias = Callable[[Progress], None]
 
@@ -22,18 +23,22 @@ def progress_display(is_cover: bool = False) -> Iterator[Show]:
     describe = _Describer("best independent set" if is_cover else "best size")
     if type(sys.stderr).__module__.startswith("ipykernel"):  # no terminal, but it heeds a return
         try:
-            yield _now_and_then(
-                describe, lambda text: print(f"\r{text:100}", end="", file=sys.stderr, flush=True)
-            )
+            yield _now_and_then(describe, lambda text: _overwrite_line(f"\r{text:100}"))
         finally:
-            print(f"\r{'':100}\r", end="", file=sys.stderr, flush=True)
+            _overwrite_line(f"\r{'':100}\r")
         return
+    is_terminal = False
+    with unless_standard_error_fails():
+        is_terminal = sys.stderr.isatty()
     with (
-        _live_line(describe)
-        if sys.stderr.isatty()
-        else contextlib.nullcontext(log_lines(describe)) as show
+        _live_line(describe) if is_terminal else contextlib.nullcontext(log_lines(describe)) as show
     ):
         yield show
+
+
+def _overwrite_line(text: str) -> None:
+    with unless_standard_error_fails():
+        print(text, end="", file=sys.stderr, flush=True)
 
 
 class _Describer:
@@ -78,13 +83,15 @@ def _live_line(describe: _Describer) -> Iterator[Show]:
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
 
     def draw(text: str) -> None:
-        live.start()
-        live.update(Text(text, no_wrap=True), refresh=True)
+        with unless_standard_error_fails():  # the terminal may be gone
+            live.start()
+            live.update(Text(text, no_wrap=True), refresh=True)
 
     try:
         yield _now_and_then(describe, draw)
     finally:
-        live.stop()
+        with unless_standard_error_fails():
+            live.stop()
 
 
 def log_lines(describe: _Describer | None = None) -> Show:
@@ -97,10 +104,10 @@ def log_lines(describe: _Describer | None = None) -> Show:
         gap = _LOG_GAP_SECONDS if bounds != logged_bounds else _LOG_HEARTBEAT_SECONDS
         if _is_warming_up(progress) and progress.size > logged_size:
             logged_size = progress.size
-            _say(describe(progress))
+            say(describe(progress))
         elif progress.search_seconds - logged_at >= gap:
             logged_at, logged_bounds = progress.search_seconds, bounds
-            _say(describe(progress))
+            say(describe(progress))
 
     return log
 
@@ -130,7 +137,3 @@ def as_percentage(share: float) -> str:
     """To two digits, and rounded up, since it stands for the most that an answer may miss by."""
     percent = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{100 * share:.12g}")
     return f"{percent:f}%"
-
-
-def _say(message: str) -> None:
-    print(f"cliquegpu: {message}", file=sys.stderr, flush=True)

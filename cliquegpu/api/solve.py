@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import gc
+import logging
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 
@@ -34,16 +35,19 @@ from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.routes.cpu_fallback import start_with_fallback
 from cliquegpu.routes.router import start_search
 from cliquegpu.run.algorithm import Algorithm
+from cliquegpu.run.checkpoint_place import check_checkpoint_path
 from cliquegpu.run.fingerprint import fingerprint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import OUT_OF_MEMORY, Loop, Outcome
 from cliquegpu.run.result import Progress, Result
-from cliquegpu.run.saver import Saver, check_checkpoint_path
+from cliquegpu.run.saver import Saver
 from cliquegpu.run.search import INITIAL, Clique, Search, Start
 from cliquegpu.system.errors import OptionError
-from cliquegpu.system.interrupt import sigterm_as_interrupt
+from cliquegpu.system.interrupt import raising_on_a_second_interrupt, termination_as_interrupt
 from cliquegpu.system.seeds import choose_seed
+
+_log = logging.getLogger(__name__)
 
 
 def solve(
@@ -77,7 +81,8 @@ def solve(
     """Search for a clique of maximum weight or, without weights, of maximum size.
 
     Ctrl-C during the search ends it, and returns the best clique so far. So do a lack of memory,
-    a fault of a GPU that `device` names, and a callback that raises StopIteration.
+    a fault of a GPU that `device` names, and a callback that raises StopIteration. A second Ctrl-C
+    within two seconds raises KeyboardInterrupt, also in the next call.
 
     Args:
         graph: A `Graph`; a path; a NetworkX, igraph or rustworkx graph; a dict of lists of
@@ -113,8 +118,8 @@ def solve(
         progress: Called on this thread after each round, some 25 times a second. True shows
             the command line's progress line on standard error.
         on_improvement: Called on this thread with each better clique, checked, as a `Result`.
-        checkpoint: Save the run here at intervals and when it stops. SIGTERM then acts as Ctrl-C.
-            A write that fails is logged, and the search goes on.
+        checkpoint: Save the run here at intervals and however it stops. SIGTERM and SIGHUP then
+            act as Ctrl-C. After a write that fails, the search goes on with a warning.
         checkpoint_interval: In seconds; by default 60.
         resume: Go on from this checkpoint, with its algorithm, seed and walkers and, unless any is
             given, its limits. `steps` counts from the very start, and `time_limit` from now.
@@ -204,7 +209,7 @@ def solve(
     builder = ResultBuilder(restriction, method, job)
     earlier = _with_initial(earlier, job)
     listeners = [builder.announcing(on_improvement)] if on_improvement else []
-    with contextlib.ExitStack() as resources:
+    with raising_on_a_second_interrupt(), contextlib.ExitStack() as resources:
         if progress:
             show = (
                 progress
@@ -216,13 +221,13 @@ def solve(
             listeners.append(lambda now: show(builder.progress(now, loop.deadline, shows_bound)))
         start, saver = None if client is None else on_cluster(method, client, resources), None
         if checkpoint is not None:
-            resources.enter_context(sigterm_as_interrupt())
+            resources.enter_context(termination_as_interrupt())
             problem = fingerprint(job.problem, graph.edge_count)
             saver = Saver(checkpoint, checkpoint_interval, method, problem, job, resume, earlier)
         loop = Loop(job.limits, earlier, job.listing, listeners, saver, problem=job.problem)
         outcome = loop.run(lambda: _begin(method, job, graph.edge_count, start, earlier))
-        if saver:
-            saver.finish(outcome)
+    if outcome.stop_reason == "max_cliques" and max_cliques is None:
+        _log.warning("the list is cut at its default length; --max-cliques allows more")
     if outcome.stop_reason == OUT_OF_MEMORY:
         gc.collect()  # a search refers to itself, and the result needs its room
     return builder.result(outcome)

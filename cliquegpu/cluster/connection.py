@@ -6,9 +6,11 @@ import logging
 import math
 import pickle
 import queue
+import statistics
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
@@ -23,6 +25,8 @@ from cliquegpu.system.errors import InputError, OptionError
 SILENCE_SECONDS = 60.0  # after which a scheduler counts as lost
 POLL_SECONDS = 0.25
 _POLL_PATIENCE = 10  # large clusters and large cliques are polled less often
+_REMEMBERED_POLLS = 3
+_LATE_SECONDS = 1.0
 _CENSUS_SECONDS = 0.5
 _CLOSING_SECONDS = 2.0
 _NOTICE_SECONDS = 3.0
@@ -57,6 +61,8 @@ class Connection:
         self._silence = 0.0
         self._poll: tuple[Callable[..., bytes], Callable[[], object], Answer] | None = None
         self._poll_due = 0.0
+        self._asked_at: dict[str, float] = {}  # of the workers that have yet to answer
+        self._latencies: dict[str, deque[float]] = {}
 
     def install(self, content: object) -> None:
         """Send this to every worker, the first time only. Tasks must wait for `is_ready`."""
@@ -102,21 +108,41 @@ class Connection:
     def poll(
         self, function: Callable[..., bytes], message: Callable[[], object], answer: Answer
     ) -> None:
-        """From now on, have `listen` call `ask_all` at intervals, each time with a new message."""
+        """From now on, `listen` has each worker run a quick `function(name, pickled message)`.
+
+        Each is asked on its own, at intervals, so that a slow one delays only its own answers.
+        """
         self._poll, self._poll_due = (function, message, answer), 0.0
 
-    def ask_all(self, function: Callable[..., bytes], message: object, answer: Answer) -> None:
-        """Run a quick `function(name, pickled message)` beside the tasks. Answers with a list."""
-        pickled, asked_at, self._poll_due = pickle.dumps(message), time.perf_counter(), math.inf
+    @property
+    def late_workers(self) -> set[str]:
+        """Those whose answers take far longer than is usual."""
+        long_ago = time.perf_counter() - max(_LATE_SECONDS, self._poll_pause)
+        return {worker for worker, asked_at in self._asked_at.items() if asked_at < long_ago}
+
+    @property
+    def _poll_pause(self) -> float:
+        """By the quickest of the latest answers, so that a stall does not lengthen it."""
+        latencies = [min(latest) for one, latest in self._latencies.items() if one in self.workers]
+        return max(POLL_SECONDS, _POLL_PATIENCE * statistics.median_low(latencies or [0]))
+
+    def _ask(
+        self, worker: str, function: Callable[..., bytes], pickled: bytes, answer: Answer
+    ) -> None:
+        self._asked_at[worker] = time.perf_counter()
+
+        def call() -> Any:
+            return self._client.run(
+                function, self.name, pickled, workers=[worker], on_error="ignore"
+            )
 
         def deliver(replies: dict[str, bytes]) -> None:
-            now = time.perf_counter()
-            self._poll_due = now + max(POLL_SECONDS, _POLL_PATIENCE * (now - asked_at))
-            answer([pickle.loads(reply) for reply in replies.values()])
+            latest = self._latencies.setdefault(worker, deque([0.0], maxlen=_REMEMBERED_POLLS))
+            latest.append(time.perf_counter() - self._asked_at.pop(worker))
+            for reply in replies.values():
+                answer(pickle.loads(reply))
 
-        self._call(
-            lambda: self._client.run(function, self.name, pickled, on_error="ignore"), deliver
-        )
+        self._call(call, deliver)
 
     def listen(self) -> float:
         """Wait up to a round for the cluster, and hand on its answers. Returns the time taken."""
@@ -124,7 +150,9 @@ class Connection:
         self._keep_watch()
         if self._poll and self.is_ready and started >= self._poll_due:
             function, message, answer = self._poll
-            self.ask_all(function, message(), answer)
+            pickled, self._poll_due = pickle.dumps(message()), started + self._poll_pause
+            for worker in self.workers.keys() - self._asked_at.keys():
+                self._ask(worker, function, pickled, answer)
         with contextlib.suppress(queue.Empty):
             self._hand_on(*self._inbox.get(timeout=ROUND_SECONDS))
             for _ in range(self._inbox.qsize()):

@@ -59,6 +59,9 @@ class _Mailbox:
             self._publish(now)
             self.snapshot = pickle.dumps(snapshot()), wanted
 
+    def finish(self, outcome: Outcome) -> None:
+        """The task's result carries it."""
+
     def _listen(self, now: Outcome) -> None:
         if self._throttle.is_due:
             with self._throttle.timing():

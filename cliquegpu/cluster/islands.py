@@ -101,8 +101,12 @@ class Islands(Search):
             if not self._snapshot_wait:
                 self._snapshot_number += 1
                 self._snapshot_wait = Throttle(_SNAPSHOT_SECONDS, 0)
-            is_behind = any(one.snapshot_number != self._snapshot_number for one in self._at_work())
-            if is_behind and not self._snapshot_wait.is_due:
+            behind = {
+                one.worker
+                for one in self._at_work()
+                if one.snapshot_number != self._snapshot_number
+            }
+            if behind - self._connection.late_workers and not self._snapshot_wait.is_due:
                 return None
             self._snapshot_wait = None
         islands = [schema.ISLAND.of(island) for island in self._islands]
@@ -157,8 +161,7 @@ class Islands(Search):
     def _broadcast(self) -> Broadcast:
         return Broadcast(self.best, self._snapshot_number, must_stop=self._is_ending)
 
-    def _take_reports(self, by_worker: list[dict[str, IslandReport]]) -> None:
-        reports = {key: report for some in by_worker for key, report in some.items()}
+    def _take_reports(self, reports: dict[str, IslandReport]) -> None:
         for island in self._islands:
             if island.key in reports:
                 self._take_report(island, reports[island.key])

@@ -47,7 +47,7 @@ class SmallGraphs(NamedTuple):
         if notes & 1:
             note_directions("the graphs")
         if notes & 2:
-            _log.warning("the graphs: dropped self-loops")
+            _log.warning("the graphs: some have self-loops, which only a cover heeds")
         return cls(rows, weights)
 
     def solve(self, complement: bool) -> Solved:

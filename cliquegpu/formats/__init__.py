@@ -1,9 +1,8 @@
 """Graph files. On reading, the format is found from the content."""
 
 import functools
-import logging
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -27,35 +26,28 @@ from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.choices import Choices
 from cliquegpu.formats.detect import detect
 from cliquegpu.formats.edge_weight_choice import name_to_read
-from cliquegpu.formats.source import Source, open_source, suffix_of
+from cliquegpu.formats.source import Source, open_source
 from cliquegpu.formats.tables import adjacency_list, adjacency_matrix, edge_list, item_sets, sif
 from cliquegpu.formats.vertex_file import with_vertices
 from cliquegpu.formats.weight_choice import uses_own_weights
+from cliquegpu.formats.writing import checked_parts, encode, format_for
 from cliquegpu.graph.edge_weights import EdgeWeights
-from cliquegpu.graph.graph import Graph, degrees_of, edge_weights_of, with_source_of_values
+from cliquegpu.graph.graph import (
+    Graph,
+    edge_weights_of,
+    has_values_in_source,
+    with_source_of_values,
+)
 from cliquegpu.graph.objects import as_graph
+from cliquegpu.graph.value_use import OWN, note_edge_values
 from cliquegpu.graph.weight_values import WeightChoice
 from cliquegpu.system.errors import InputError, OptionError, check_choice
-
-_log = logging.getLogger(__name__)
 
 
 class _Reader(NamedTuple):
     read: Callable[[Source], Graph]
     choices: str = ""
     """Those that it can honour."""
-
-
-class _Writer(NamedTuple):
-    encode: Callable[[Graph], Iterable[bytes]]
-    suffixes: str
-    first_vertex: int | None = 1
-    """None if it keeps labels."""
-    holds_weights_of: Callable[[Graph], bool] = lambda _: False
-
-
-def _always(_: Graph) -> bool:
-    return True
 
 
 _READERS = {
@@ -87,20 +79,7 @@ _READERS = {
     "sets": _Reader(item_sets.read),
 }
 _ANY_EDGE_LIST = _Reader(edge_list.read, "columns threshold mutual edge_weights")
-_WRITERS = {
-    "dimacs": _Writer(dimacs_ascii.encode, ".clq .wclq .col .mis .dimacs", 1, _always),
-    "dimacs-binary": _Writer(dimacs_binary.encode, ".b", 1, _always),
-    "pace": _Writer(dimacs_ascii.encode_pace, ".gr"),
-    "mtx": _Writer(matrix_market.encode, ".mtx"),
-    "edges": _Writer(edge_list.encode, ".edges .txt .el", None),
-    "csv": _Writer(edge_list.encode_csv, ".csv", None),
-    "matrix": _Writer(adjacency_matrix.encode, ".adj", None),
-    "metis": _Writer(metis.encode, ".graph .metis", 1, metis.holds_weights_of),
-    "graph6": _Writer(graph6.encode, ".g6", 0),
-    "gml": _Writer(gml.encode, ".gml", None, _always),
-    "graphml": _Writer(graphml.encode, ".graphml", None, _always),
-}
-READ_FORMATS, FORMATS = tuple(_READERS), tuple(_WRITERS)
+READ_FORMATS = tuple(_READERS)
 
 
 def read(
@@ -111,6 +90,7 @@ def read(
     columns: str | Sequence[int | str] | None = None,
     threshold: float | None = None,
     labels: str | None = None,
+    allow_cut_off: bool = False,
 ) -> Graph:
     r"""Read a graph, compressed or not, from a path or a binary stream.
 
@@ -125,6 +105,7 @@ def read(
             value for `threshold`.
         threshold: Keep only the edges whose value is at least this. All vertices stay.
         labels: Name the vertices by this attribute, in GML, GraphML, GEXF and JSON.
+        allow_cut_off: Read a file that has fewer edges than its header promises.
 
     Raises:
         InputError: The content is wrong or unclear. The message names the place and the cause.
@@ -138,11 +119,21 @@ def read(
         <Graph: 3 vertices, 2 edges>
     """
     choices = Choices.checked(columns, threshold, labels)
-    graph = read_as(file, format, charset, choices)
-    if not (isinstance(file, str | os.PathLike) and (path := Path(file).absolute()).is_file()):
-        return graph
-    again = functools.partial(_read_values, path, _version_of(path), format, charset, choices)
-    return with_source_of_values(graph, again)
+    choices, has_values = (
+        choices._replace(allows_cut_off=bool(allow_cut_off)),
+        threshold is not None,
+    )
+
+    def on_ignored_values(name: str) -> None:
+        nonlocal has_values
+        has_values = True
+        note_edge_values(name)
+
+    graph = read_as(file, format, charset, choices._replace(on_ignored_values=on_ignored_values))
+    again = None
+    if isinstance(file, str | os.PathLike) and (path := Path(file).absolute()).is_file():
+        again = functools.partial(_read_values, path, _version_of(path), format, charset, choices)
+    return with_source_of_values(graph, again, has_values)
 
 
 def _read_values(
@@ -221,61 +212,70 @@ def load_graph(graph: object, weights: WeightChoice, edge_weights: object = None
     choices = Choices(
         skips_weights=not uses_own_weights(weights), edge_weights=name_to_read(edge_weights)
     )
+    return _load(graph, weights, choices)
+
+
+def _load(graph: object, weights: WeightChoice, choices: Choices) -> Graph:
     if isinstance(graph, str | os.PathLike):
         return read_as(graph, None, None, choices)
     return as_graph(graph, weights, choices.values)
 
 
-def write(graph: object, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+def load_whole(
+    load: Callable[[Choices], Graph], choices: Choices, drop: Collection[str]
+) -> tuple[Graph, EdgeWeights | None]:
+    """With the weights of its edges, if it has any. Only then is it loaded twice."""
+    noticed: list[str] = []
+    graph = load(choices._replace(on_ignored_values=noticed.append))
+    has_values = noticed or choices.threshold or has_values_in_source(graph)
+    if "edge-weights" in drop or not (has_values and graph.edge_count):
+        return graph, None
+    try:
+        weighted = load(choices._replace(edge_weights=OWN))
+        edges = edge_weights_of(weighted, OWN)
+        if weighted.labels != graph.labels or weighted.edge_count != graph.edge_count:
+            raise InputError("with those values, it gives other edges")
+    except InputError as error:
+        raise InputError(
+            f"the values on the edges cannot be kept: {error}; --drop edge-weights leaves them out"
+        ) from None
+    return graph, edges
+
+
+def write(
+    graph: object,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    drop: str | Iterable[str] = (),
+) -> None:
     """Write a graph atomically, compressed for a name in .gz, .bz2 or .xz.
 
     Args:
-        graph: Whatever `solve` takes. A notice says if the format loses its labels or weights.
+        graph: Whatever `solve` takes. A notice says if the format loses its labels.
         path: The file.
-        format: One of the first eleven of `read`, from "dimacs" to "graphml". By default DIMACS,
-            which is binary for a name in .b.
+        format: One of the first eleven of `read`, from "dimacs" to "graphml". By default the
+            suffix decides, and one that stands for no format gives DIMACS.
+        drop: What to leave out: any of "weights", "edge-weights", "loops" and "isolated".
+
+    Raises:
+        InputError: The format cannot hold one of those four. The message names those that can.
+        OptionError: The format is unknown, or is not written.
 
     Example:
-        >>> cliquegpu.write(cliquegpu.Graph.from_edges([("a", "b")]), "pair.gml", format="gml")
+        >>> cliquegpu.write(cliquegpu.Graph.from_edges([("a", "b")]), "pair.gml")
         >>> cliquegpu.read("pair.gml").labels
         ('a', 'b')
     """
-    graph = load_graph(graph, None)
-    if format is None:
-        format = _dimacs_for(path)
-        if format_of_name(path) not in (None, format, "edges"):
-            _log.warning("%s: wrote DIMACS, since no format was named", os.fspath(path))
-    write_atomically(path, encode(graph, format))
+    format, dropped = format or format_for(path), checked_parts(drop)
+    weights = "none" if "weights" in dropped else None
+    choices = Choices(skips_weights=bool(weights))
+    loaded, edges = load_whole(functools.partial(_load, graph, weights), choices, dropped)
+    write_atomically(path, encode(loaded, format, edges, dropped))
 
 
 def write_commented(graph: Graph, path: str | os.PathLike[str], comments: Sequence[str]) -> None:
-    module = dimacs_ascii if _dimacs_for(path) == "dimacs" else dimacs_binary
-    write_atomically(path, module.encode(graph, comments))
-
-
-def encode(graph: Graph, format: str) -> Iterable[bytes]:
-    """The file's bytes. A notice tells of whatever the format loses."""
-    format = check_choice("format", format, FORMATS)
-    form, first = _WRITERS[format], _WRITERS[format].first_vertex
-    if first is None:
-        texts = [str(label) for label in graph.labels]
-        trims = format not in ("gml", "graphml")
-        kept = {text.strip().replace("\xa0", " ") if trims else text for text in texts}
-        if len(kept - {""}) < len(texts):
-            raise InputError(f"as text in {format}, a label would be empty or equal to another")
-    elif list(graph.labels) != list(range(first, first + graph.vertex_count)):
-        _log.warning("%s has no labels, so the vertices count from %d, in order", format, first)
-    if graph.weights is not None and not form.holds_weights_of(graph):
-        _log.warning("%s cannot hold these vertex weights; left them out", format)
-    if format in ("edges", "csv") and (isolated := int((degrees_of(graph) == 0).sum())):
-        _log.warning("%s has only edges; left out %d isolated vertices", format, isolated)
-    return form.encode(graph)
-
-
-def format_of_name(path: str | os.PathLike[str]) -> str | None:
-    named = (name for name, one in _WRITERS.items() if suffix_of(path) in one.suffixes.split())
-    return next(named, None)
-
-
-def _dimacs_for(path: str | os.PathLike[str]) -> str:
-    return "dimacs-binary" if format_of_name(path) == "dimacs-binary" else "dimacs"
+    """Only DIMACS keeps the comments."""
+    modules = {"dimacs": dimacs_ascii, "dimacs-binary": dimacs_binary}
+    module = modules.get(format := format_for(path))
+    write_atomically(path, module.encode(graph, comments) if module else encode(graph, format))

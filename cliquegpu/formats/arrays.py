@@ -109,7 +109,7 @@ def _of_table(source: Source, table: NDArray[Any], vertices: range | None = None
                 f"{source.name}: an array of shape {table.shape} is not plainly a matrix, nor "
                 "pairs; if each row is an edge, --columns A,B picks the two ends"
             )
-        source.note(f"read each {'row' if table.shape[1] == 2 else 'column'} as an edge")
+        source.inform(f"read each {'row' if table.shape[1] == 2 else 'column'} as an edge")
         table, chosen = table if table.shape[1] == 2 else table.T, (0, 1)
     if not all(isinstance(place, int) and place < table.shape[1] for place in chosen):
         raise InputError(f"{source.name}: its columns are 1 to {table.shape[1]}, without names")
@@ -140,7 +140,7 @@ def _read_npz(source: Source) -> Graph:
             if "format" in arrays or graphs[0] in stems:
                 matrix = _load_sparse(source, arrays, "" if "format" in arrays else graphs[0])
                 return matrices.of_sparse(source.name, matrix, source.choices.values)
-            source.note(f"read the array {graphs[0]!r}")
+            source.inform(f"read the array {graphs[0]!r}")
             table = arrays[graphs[0]]
             counts = [int(arrays["num_nodes"].item())] if "num_nodes" in arrays else []
             counts += [len(arrays[name]) for name in ("x", "node_features") if name in arrays]

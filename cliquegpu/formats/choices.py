@@ -2,12 +2,12 @@
 
 import csv
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self
 
 from cliquegpu.graph.points import METRICS, checked_radius
 from cliquegpu.graph.threshold import Threshold
-from cliquegpu.graph.value_use import ValueUse
+from cliquegpu.graph.value_use import ValueUse, note_edge_values
 from cliquegpu.system.errors import OptionError, check_choice, check_integer
 
 
@@ -25,10 +25,12 @@ class Choices(NamedTuple):
     vertices: str | None = None
     """A file that names more of them."""
     edge_weights: str | None = None
+    on_ignored_values: Callable[[str], object] = note_edge_values
+    allows_cut_off: bool = False
 
     @property
     def values(self) -> ValueUse:
-        return ValueUse(self.threshold, self.edge_weights)
+        return ValueUse(self.threshold, self.edge_weights, self.on_ignored_values)
 
     @classmethod
     def checked(

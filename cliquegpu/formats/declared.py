@@ -10,7 +10,6 @@ from cliquegpu.formats.source import Source, quote
 from cliquegpu.graph.edge_set import (
     EdgeSet,
     note_directions,
-    note_edge_values,
     require_room_for_edges,
 )
 from cliquegpu.graph.edge_weights import as_values
@@ -96,7 +95,7 @@ class Declared:
         if self.is_directed:
             note_directions(name)
         if self._has_edge_values:
-            note_edge_values(name)
+            self._use.on_ignored(name)
         if self._use.threshold:
             edges.holds_similarities, kept = True, len(self._ends) // 2
             note_threshold(name, self._use, kept, kept + self._dropped)
@@ -116,7 +115,9 @@ class Declared:
             if len(set(values := self._values(key)) - {None}) == len(values):
                 return [str(value) for value in values]
         if next(iter(self._nodes), None) == "n0" and (known := keys & {"name", "label"}):
-            self._source.note(f"vertices go by their ids; --labels {max(known)} gives their names")
+            self._source.inform(
+                f"vertices go by their ids; --labels {max(known)} gives their names"
+            )
         return list(self._nodes)
 
     def _chosen_names(self, key: str, keys: set[str]) -> list[str]:

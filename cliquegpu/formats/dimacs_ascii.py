@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cliquegpu.formats.dimacs_lines import Body, encode_preamble, find_header
-from cliquegpu.formats.edge_text import edge_lines, numbers_from_one
+from cliquegpu.formats.edge_text import edge_lines, line_count, numbers_from_one
 from cliquegpu.formats.fields import Fields
-from cliquegpu.formats.source import Source, split_lines
+from cliquegpu.formats.source import Source, is_short, split_lines
 from cliquegpu.graph.edge_weights import as_values
 from cliquegpu.graph.graph import Graph
 
@@ -40,25 +40,18 @@ def read(source: Source) -> Graph:
     for first, chunk in itertools.chain([after_header], chunks):
         # A cut within a line could turn one edge into another.
         is_cut_edge = source.ends_mid_line and re.match(rb" *[eE\d]", chunk)
-        if not (is_cut_edge and _is_short(found + 1, body.promised_edges)):
+        if not (is_cut_edge and is_short(found + 1, body.promised_edges)):
             found += _take_chunk(body, first, chunk)
         source.check_repeats(first, found, body.promised_edges, body.vertices)
     last_line = first + chunk.count(b"\n") - 1
 
-    if 2 * found == body.promised_edges > 0:
-        body.note_edge_count(found, "it counts both directions, or is cut off at half")
-    elif found < body.promised_edges:
-        source.note_cut_off(found, body.promised_edges)
-    elif source.ends_mid_line:
+    source.check_count(found, body.promised_edges)
+    if source.ends_mid_line and not is_short(found, body.promised_edges):
         _log.warning("%s: line %d has no line end; assumed it is whole", source.name, last_line)
     graph = body.finish(body.edges.finish())
     if graph.edge_count > body.promised_edges:
-        body.note_edge_count(graph.edge_count, "read them all")
+        body.note_surplus(graph.edge_count)
     return graph
-
-
-def _is_short(found: int, promised: int) -> bool:
-    return found < promised != 2 * found
 
 
 def _take_chunk(body: Body, first_line: int, chunk: bytes) -> int:
@@ -99,5 +92,5 @@ def encode(graph: Graph, comments: Sequence[str] = ()) -> Iterator[bytes]:
 
 
 def encode_pace(graph: Graph) -> Iterator[bytes]:
-    yield b"p td %d %d\n" % (graph.vertex_count, graph.edge_count)
+    yield b"p td %d %d\n" % (graph.vertex_count, line_count(graph))
     yield from edge_lines(graph, numbers_from_one(graph), "", " ")

@@ -48,8 +48,10 @@ def read(source: Source) -> Graph:
             body.header_line, f"promises {body.vertices} vertices, but data follows the last row"
         )
     graph = body.finish(adjacency)
-    if body.promised_edges not in (graph.edge_count, 2 * graph.edge_count):
-        body.note_edge_count(graph.edge_count, "read it as it is")
+    if body.promised_edges != 2 * graph.edge_count:  # its rows show that it is whole
+        source.check_count(graph.edge_count, body.promised_edges)
+    if graph.edge_count > body.promised_edges:
+        body.note_surplus(graph.edge_count)
     return graph
 
 

@@ -3,11 +3,12 @@
 import logging
 from collections.abc import Iterator, Sequence
 
+from cliquegpu.formats.edge_text import line_count
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, is_comment, quote
 from cliquegpu.formats.weight_table import WeightTable
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Bits
-from cliquegpu.graph.edge_set import EdgeSet, note_edge_values
+from cliquegpu.graph.edge_set import EdgeSet
 from cliquegpu.graph.graph import Graph
 from cliquegpu.graph.tables.spelling import exact_value
 
@@ -93,7 +94,7 @@ class Body:
             edge_weights=self.edges.weights(),
         )
         if self.has_edge_values and not self.use.weights:
-            note_edge_values(name)
+            self.use.on_ignored(name)
         if 0 < weighted < self.vertices:
             _log.warning(
                 "%s: %d vertices have no weight and count as 1", name, self.vertices - weighted
@@ -114,18 +115,16 @@ class Body:
             raise self.source.error(self._v_lines[-1][0], "far more v lines than vertices")
         for line, fields in self._v_lines:
             self._add_weight(line, fields)
-        self.source.note("read its v lines as vertex weights")
+        self.source.inform("read its v lines as vertex weights")
 
-    def note_edge_count(self, found: int, assumption: str) -> None:
-        _log.warning(
-            "%s: line %d promises %d edges and the file has %d; %s",
-            *(self.source.name, self.header_line, self.promised_edges, found, assumption),
-        )
+    def note_surplus(self, found: int) -> None:
+        promise = f"line {self.header_line} promises {self.promised_edges} edges"
+        self.source.note(f"{promise} and the file has {found}; read them all")
 
 
 def encode_preamble(graph: Graph, comments: Sequence[str]) -> bytes:
     lines = [f"c {comment}" for comment in comments]
-    lines.append(f"p edge {graph.vertex_count} {graph.edge_count}")
+    lines.append(f"p edge {graph.vertex_count} {line_count(graph)}")
     if graph.weights is not None:
         lines += [f"n {vertex} {weight}" for vertex, weight in enumerate(graph.weights, 1)]
     return "".join(f"{line}\n" for line in lines).encode()

@@ -91,7 +91,9 @@ def encode(graph: Graph) -> Iterator[bytes]:
         weight = "" if weights is None else f" weight {_number(weights[vertex])}"
         yield f'  node [ id {vertex} label "{text}"{weight} ]\n'.encode()
     names = [str(vertex) for vertex in range(graph.vertex_count)]
-    yield from edge_lines(graph, names, "  edge [ source ", " target ", " ]")
+    yield from edge_lines(
+        graph, names, "  edge [ source ", " target ", " ]", lambda one: f" weight {_number(one)} ]"
+    )
     yield b"]\n"
 
 

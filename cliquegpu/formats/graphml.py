@@ -7,7 +7,7 @@ from xml.sax.saxutils import quoteattr
 from cliquegpu.formats.edge_text import edge_lines
 from cliquegpu.formats.source import Source, quote
 from cliquegpu.formats.xml_reader import Element, XmlReader
-from cliquegpu.graph.graph import Graph
+from cliquegpu.graph.graph import Graph, stored_edge_weights
 from cliquegpu.system.errors import InputError
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -71,8 +71,18 @@ def encode(graph: Graph) -> Iterator[bytes]:
         kind = "long" if graph.weights.dtype.kind == "i" else "double"
         yield f'<key id="weight" for="node" attr.name="weight" attr.type="{kind}"/>\n'.encode()
         data = [f'<data key="weight">{weight}</data>' for weight in graph.weights.tolist()]
+    if edges := stored_edge_weights(graph):
+        kind = "long" if edges.values.dtype.kind == "i" else "double"
+        yield f'<key id="value" for="edge" attr.name="weight" attr.type="{kind}"/>\n'.encode()
     yield b'<graph edgedefault="undirected">\n'
     for name, weight in zip(names, data, strict=True):
         yield f"<node id={name}>{weight}</node>\n".encode()
-    yield from edge_lines(graph, names, "<edge source=", " target=", "/>")
+    yield from edge_lines(
+        graph,
+        names,
+        "<edge source=",
+        " target=",
+        "/>",
+        '><data key="value">{}</data></edge>'.format,
+    )
     yield b"</graph>\n</graphml>\n"

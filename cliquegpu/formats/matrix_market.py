@@ -8,12 +8,19 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.formats.edge_text import edge_lines, numbers_from_one
+from cliquegpu.formats.edge_text import edge_lines, line_count, numbers_from_one
 from cliquegpu.formats.fields import Fields
-from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote, split_lines, with_spaces
+from cliquegpu.formats.source import (
+    MAX_TITLE_LINES,
+    Source,
+    is_short,
+    quote,
+    split_lines,
+    with_spaces,
+)
 from cliquegpu.graph.adjacency_lists import Ends
-from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
-from cliquegpu.graph.graph import Graph, graph_of
+from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions
+from cliquegpu.graph.graph import Graph, graph_of, stored_edge_weights
 
 BANNER = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket(.*)")
 _COMMENTED_SIZES = re.compile(r"(?m)^%[ \t]*(\d{1,18})[ \t]+(\1)[ \t]+(\d{1,18})\s*?\n(?=\s*\d)")
@@ -42,7 +49,7 @@ def read(source: Source) -> Graph:
     for first, chunk in source.chunks(source.separator):
         if first <= header_line:
             first, chunk = header_line + 1, chunk.split(b"\n", header_line + 1 - first)[-1]
-        if source.ends_mid_line and found + 1 < promised:
+        if source.ends_mid_line and is_short(found + 1, promised):
             break  # a cut within a line could turn one edge into another
         chunk = re.sub(rb"(?m)^ *[%#].*", b"", chunk) if b"%" in chunk or b"#" in chunk else chunk
         if is_array:
@@ -62,16 +69,15 @@ def read(source: Source) -> Graph:
         raise source.error(header_line, "expected the sizes, 'ROWS COLUMNS ENTRIES'")
     edges.set_apart_diagonal(use.threshold)
     graph = graph_of(edges)
-    if found < promised:
-        source.note_cut_off(found, promised, "entries")
-    elif found > promised:
+    source.check_count(found, promised, "entries", may_be_half=not is_array)
+    if found > promised:
         source.note(f"promises {promised} entries and has {found}; read them all")
     if is_general and edges.others != 2 * graph.edge_count:
         if is_array and use.threshold:
             use.threshold.require_symmetry(source.name)
         note_directions(source.name)
     if has_values and not use.is_needed:
-        note_edge_values(source.name)
+        use.on_ignored(source.name)
     return graph
 
 
@@ -138,6 +144,9 @@ class _Cells:
 
 
 def encode(graph: Graph) -> Iterator[bytes]:
-    yield b"%%MatrixMarket matrix coordinate pattern symmetric\n"
-    yield b"%d %d %d\n" % (graph.vertex_count, graph.vertex_count, graph.edge_count)
+    field = "pattern"
+    if edges := stored_edge_weights(graph):
+        field = "real" if edges.values.dtype.kind == "f" else "integer"
+    yield f"%%MatrixMarket matrix coordinate {field} symmetric\n".encode()
+    yield b"%d %d %d\n" % (graph.vertex_count, graph.vertex_count, line_count(graph))
     yield from edge_lines(graph, numbers_from_one(graph), "", " ")

@@ -2,15 +2,15 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.formats.fields import Fields
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote, split_lines, with_spaces
-from cliquegpu.graph.edge_set import EdgeSet, note_edge_values, require_room_for_edges
-from cliquegpu.graph.graph import Graph, entry_blocks, graph_of
+from cliquegpu.graph.edge_set import EdgeSet, require_room_for_edges
+from cliquegpu.graph.graph import Graph, entry_blocks, graph_of, stored_edge_weights
 from cliquegpu.graph.weight_values import to_weights
 from cliquegpu.system.errors import InputError
 
@@ -127,8 +127,10 @@ def read(source: Source) -> Graph:
     first_vertex, ends = _numbered_entries(source, header, rows)
     loops = int(np.count_nonzero(ends[0] == ends[1]))
     is_short = ends.shape[1] + loops < 2 * header.edges
-    if is_short and source.ends_mid_line:  # a cut within a line could turn one edge into another
-        ends = ends[:, :-1]
+    # Half the entries, in all the rows or in rows that list each other, are no sign of a cut.
+    is_half = ends.shape[1] == header.edges and (len(rows.counts) == vertices or _is_mutual(ends))
+    if is_short and not is_half and source.ends_mid_line:
+        ends = ends[:, :-1]  # a cut within a line could turn one edge into another
     (use := source.choices.values).require_no_name(source.name)
     if use.weights and not header.has_edge_weights and ends.size:
         raise source.error(header.line, f"its format code promises no values {use.purpose}")
@@ -139,7 +141,7 @@ def read(source: Source) -> Graph:
     )
 
     if is_short:
-        source.note_cut_off(ends.shape[1] // 2, header.edges)
+        source.check_count(ends.shape[1], 2 * header.edges, "ends of edges", is_half)
     elif edges.others != 2 * graph.edge_count:
         raise InputError(
             f"{source.name}: each edge must be in the rows of both its ends, once; "
@@ -148,7 +150,7 @@ def read(source: Source) -> Graph:
     elif not 0 <= header.edges - graph.edge_count <= loops:
         source.note(f"promises {header.edges} edges and has {graph.edge_count}; read them all")
     if header.has_edge_weights and not use.weights:
-        note_edge_values(source.name)
+        use.on_ignored(source.name)
     return graph
 
 
@@ -191,7 +193,7 @@ def _numbered_entries(source: Source, header: _Header, rows: _Rows) -> tuple[int
     if not (rows.numbers == header.vertices).any() or not rows.numbers.all():
         with contextlib.suppress(InputError):
             if (ends := _entries(source, header, rows, 0)).size and _is_mutual(ends):
-                source.note("read its vertices as counting from 0")
+                source.inform("read its vertices as counting from 0")
                 return 0, ends
     return 1, _entries(source, header, rows, 1)
 
@@ -226,19 +228,22 @@ def _weights(source: Source, header: _Header, rows: _Rows) -> _Numbers | NDArray
     return to_weights(firsts, range(1, header.vertices + 1))
 
 
-def holds_weights_of(graph: Graph) -> bool:
-    return (
-        graph.weights is not None
-        and graph.weights.dtype == np.int64
-        and (graph.weights >= 0).all().item()
-    )
+def holds_numbers(numbers: NDArray[Any] | None) -> bool:
+    """As weights. It reads up to 18 digits."""
+    if numbers is None:
+        return True
+    return numbers.dtype == np.int64 and bool(((numbers >= 0) & (numbers < 10**18)).all())
 
 
 def encode(graph: Graph) -> Iterator[bytes]:
-    weights = graph.weights if holds_weights_of(graph) else None
-    yield b"%d %d%s\n" % (graph.vertex_count, graph.edge_count, b"" if weights is None else b" 10")
+    weights, edges = graph.weights, stored_edge_weights(graph)
+    code = 10 * (weights is not None) + (edges is not None)
+    yield f"{graph.vertex_count} {graph.edge_count}{f' {code}' if code else ''}\n".encode()
     for vertices, (owners, neighbours) in entry_blocks(graph):
         rows = np.split(neighbours + 1, owners.searchsorted(vertices[1:]))
         for vertex, row in zip(vertices, rows, strict=True):
+            if edges:
+                first = edges.lists.starts[vertex]
+                row = np.column_stack([row, edges.values[first : first + len(row)]]).ravel()
             numbers = row.tolist() if weights is None else [weights[vertex], *row.tolist()]
             yield f"{' '.join(map(str, numbers))}\n".encode()

@@ -7,7 +7,7 @@ from array import array
 import numpy as np
 
 from cliquegpu.formats.source import MAX_TITLE_LINES, Source, quote
-from cliquegpu.graph.edge_set import EdgeSet, note_directions, note_edge_values
+from cliquegpu.graph.edge_set import EdgeSet, note_directions
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.tables.spelling import as_number, is_number
@@ -97,7 +97,7 @@ class _Network:
         if self._is_directed:
             note_directions(self._source.name)
         if self._has_values and not self._use.is_needed:
-            note_edge_values(self._source.name)
+            self._use.on_ignored(self._source.name)
         return graph_of(self._edges, labels=labels)
 
     def _vertex(self, field: str) -> int:

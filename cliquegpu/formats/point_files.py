@@ -15,7 +15,14 @@ from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import as_numbers, checked_labels
 from cliquegpu.graph.tables import column_names
 from cliquegpu.graph.tables.selection import place_of
-from cliquegpu.graph.tables.spelling import Commas, as_number, as_text, as_value, is_number
+from cliquegpu.graph.tables.spelling import (
+    Commas,
+    as_number,
+    as_text,
+    as_value,
+    exact_value,
+    is_number,
+)
 from cliquegpu.graph.tables.table import Table, objects
 from cliquegpu.graph.weight_values import own_weights
 from cliquegpu.system.errors import InputError, OptionError
@@ -30,7 +37,7 @@ def read(source: Source, format: str | None) -> Graph:
     if format == "npy" or (format is None and arrays.format_of(source.head) == "npy"):
         array = arrays.read_whole(source)
         if not (source.choices.columns or source.choices.labels):
-            return _graph(source, array, range(len(array)), "row {}".format)
+            return _graph(source, [array], range(len(array)), "row {}".format)
         return _of_table(source, Table(None, [*array.T]), "row {}".format, 0)
     if format == "parquet" or (format is None and source.head.startswith(b"PAR1")):
         return _of_table(source, typed_tables.load_parquet(source), lambda at: f"row {at + 1}", 1)
@@ -98,9 +105,7 @@ def _of_table(
     order = geometry.order_of_coordinates(
         source.name, [header[at] for at in places], choices.metric
     )
-    points = np.column_stack(
-        [_numbers(source, table.columns[places[at]], row_name, delimiter) for at in order]
-    )
+    points = [_numbers(source, table.columns[places[at]], row_name, delimiter) for at in order]
     others = [at for at in range(len(header)) if at not in places]
     if named is None:
         named = next((at for at in others if _names_the_rows(table, header, is_numeric, at)), None)
@@ -114,7 +119,7 @@ def _of_table(
         if named is None
         else f"column {quote(header[named]) if header[named] else named + 1}"
     )
-    source.note(
+    source.inform(
         f"read as points in columns {shown}{' and more' * (len(places) > 4)}, named by {naming}"
     )
     attributes = {
@@ -127,7 +132,7 @@ def _of_table(
 
 def _graph(
     source: Source,
-    points: NDArray[Any],
+    points: list[NDArray[Any]],
     labels: Sequence[Any],
     row_name: Callable[[int], str],
     attributes: dict[str, list[object]] | None = None,
@@ -208,13 +213,13 @@ def _numbers(
             raise InputError(f"{source.name}: its column of lists must hold only numbers")
         return vectors
     texts, commas = [*map(as_text, column.tolist())], Commas(delimiter)
-    if None in (values := [*map(as_value, texts)]):
+    if None in (values := [*map(exact_value, texts)]):
         row = values.index(None)
         raise InputError(f"{source.name}: {row_name(row)}: {quote(texts[row])} is no coordinate")
     for row, text in enumerate(texts if "," in "".join(texts) else (), 1):
         commas.see(row, text)
     commas.check(source.name, "point")
-    return np.array(values, float)
+    return geometry.as_coordinates(values)
 
 
 def _attributes(cells: list[object], delimiter: str | None) -> list[object]:

@@ -1,5 +1,7 @@
-"""Solution files: DIMACS `.sol`, PACE's `.vc`, the JSON object of a result, and plain ones."""
+"""Solution files: DIMACS `.sol`, PACE's `.vc`, the JSON of a result, tables, and plain ones."""
 
+import csv
+import io
 import json
 import os
 import re
@@ -8,13 +10,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from cliquegpu.formats.atomic import write_atomically
+from cliquegpu.formats.solution_names import TABLE_SUFFIXES
 from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines, suffix_of
+from cliquegpu.formats.tables.cells import as_cell, from_cells
 from cliquegpu.graph.labels import from_text, to_text
 from cliquegpu.system.errors import InputError
 
 FORMAT_VERSION = 1
 PLAIN_FORMATS = ("vertices", "flags")
 _EMPTY = "# the empty set"
+_CLIQUE, _INDEPENDENT_SET, _COVER = _TABLE_HEADERS = "clique", "independent_set", "vertex_cover"
 _VARIABLE = re.compile(
     r"\w+[#\[(_]?(\d{1,18})[\])]?\s+-?([01])(?:\.0*)?"
 )  # as solvers of integer programs write
@@ -42,6 +47,10 @@ class Solution:
     words: list[str] | None = None
     """Those of a plain file. Only the graph can tell if they are vertices, or a flag for each."""
     is_edge_weighted: bool = False
+    is_marked: bool = True
+    """Whether the file says that it is a solution."""
+    has_a_line_for_each: bool = False
+    """Whether a plain file has one word on each line, as `write_solution` gives it."""
 
 
 def to_json(result: Mapping[str, Any]) -> str:
@@ -62,8 +71,11 @@ def write_solution(
         lines = ["01"[is_in] for is_in in map(set(members).__contains__, labels)]
     elif plain:
         lines = [*map(to_text, members)] or [_EMPTY]
-    elif os.fspath(path).lower().endswith((".json", ".json.gz")):
+    elif suffix_of(path) == ".json":
         lines = [to_json(result)]
+    elif suffix_of(path) in TABLE_SUFFIXES:
+        kind = _INDEPENDENT_SET if result["complement"] else _CLIQUE
+        lines = [kind if cover is None else _COVER, *map(as_cell, members)]
     elif cover is not None and suffix_of(path) == ".vc":
         lines = [f"s vc {result['vertices']} {len(cover)}", *map(json.dumps, cover)]
     elif cover is not None:
@@ -88,12 +100,31 @@ def write_solution(
 
 def read_solution(path: str | os.PathLike[str]) -> Solution:
     with open_source(path) as source:
+        header = source.sample.text.partition("\n")[0].strip(' \t,;"')
+        if source.suffix in TABLE_SUFFIXES and header in _TABLE_HEADERS:
+            return _parse_table(source, header)
         text = b"".join(chunk for _, chunk in source.chunks())
     is_json = text.lstrip().startswith(b"{")
     if is_json:
         return _parse_json(source, text)
     is_dimacs = re.search(rb"(?im)^ *([sv] +\S|c +cliquegpu)", text) or not text.strip()
     return _parse_dimacs(source, text) if is_dimacs else _parse_plain(source, text.decode())
+
+
+def _parse_table(source: Source, header: str) -> Solution:
+    """One column, whose header says what it holds."""
+    text = io.StringIO("".join(text for _, text in source.texts()))
+    reader = csv.reader(text, delimiter="," if source.suffix == ".csv" else "\t")
+    try:
+        rows = [cells for row in reader if (cells := [cell for cell in row if cell.strip()])][1:]
+    except csv.Error as error:
+        raise source.error(reader.line_num, str(error)) from None
+    for cells in (cells for cells in rows if len(cells) > 1):
+        raise InputError(f"{source.name}: expected one vertex in a row, not {quote(cells[1])} too")
+    vertices = [*map(from_text, from_cells([cells[0] for cells in rows]))]
+    return Solution(
+        source.name, vertices, 1, complement=header == _INDEPENDENT_SET, is_cover=header == _COVER
+    )
 
 
 def _parse_plain(source: Source, text: str) -> Solution:
@@ -103,10 +134,18 @@ def _parse_plain(source: Source, text: str) -> Solution:
         raise source.error(1, "the file has only comments; it may be cut off")
     if rows and all(_VARIABLE.fullmatch(row) and not row[0].isdigit() for _, row in rows):
         pairs = [re.findall(r"(\d+)\D*?\s+-?([01])", row)[-1] for _, row in rows]
-        return Solution(source.name, [int(vertex) for vertex, flag in pairs if flag == "1"])
+        return Solution(
+            source.name, [int(vertex) for vertex, flag in pairs if flag == "1"], is_marked=False
+        )
     rows = [(line, row if '"' in row else re.sub(r"[,;\[\]]", " ", row)) for line, row in rows]
     vertices = [vertex for line, row in rows for vertex in _labels(source, line, row)]
-    return Solution(source.name, vertices, words=" ".join(row for _, row in rows).split())
+    return Solution(
+        source.name,
+        vertices,
+        words=" ".join(row for _, row in rows).split(),
+        is_marked=False,
+        has_a_line_for_each=len(vertices) == len(rows),
+    )
 
 
 def _parse_dimacs(source: Source, text: bytes) -> Solution:

@@ -70,13 +70,30 @@ class Source:
         return InputError(f"{self.name}: line {line}: {cause}")
 
     def note(self, message: str) -> None:
+        """Of a guess, or of something that is left out."""
         _log.warning("%s: %s", self.name, message)
+
+    def inform(self, message: str) -> None:
+        _log.info("%s: %s", self.name, message)
 
     def note_title(self, line: int, title: str) -> None:
         self.note(f"line {line}: skipped {quote(title)} as a title")
 
-    def note_cut_off(self, found: int, promised: int, things: str = "edges") -> None:
-        self.note(f"has {found} of the {promised} {things} that it promises; it may be cut off")
+    def check_count(
+        self, found: int, promised: int, things: str = "edges", may_be_half: bool = True
+    ) -> None:
+        """Exactly half stands for a count of both directions."""
+        if found >= promised:
+            return
+        shortfall = f"has {found} of the {promised} {things} that it promises"
+        if may_be_half and not is_short(found, promised):
+            self.note(f"{shortfall}; took that for a count of both directions")
+        elif self.choices.allows_cut_off:
+            self.note(f"{shortfall}; read it as it is")
+        else:
+            raise InputError(
+                f"{self.name}: {shortfall}, so it may be cut off; --allow-cut-off reads it anyway"
+            )
 
     def note_labels(self, labels: Sequence[object]) -> None:
         if isinstance(labels, range) or not labels or not isinstance(labels[0], str):
@@ -225,6 +242,10 @@ def open_source(
             raise TypeError(f"expected a path or a binary stream, not {type(file).__name__}")
         else:
             yield Source(str(getattr(file, "name", "<stream>")), file, cleanup, charset, choices)
+
+
+def is_short(found: int, promised: int) -> bool:
+    return found < promised != 2 * found
 
 
 def suffix_of(path: str | os.PathLike[str]) -> str:

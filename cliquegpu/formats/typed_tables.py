@@ -40,7 +40,7 @@ def read_table(source: Source, table: Table) -> Graph:
     if not source.choices.columns and (found := matrix_in(table)) and found[0].dtype != object:
         if source.choices.mutual:
             raise OptionError(f"{source.name}: the option mutual does not apply to a matrix")
-        source.note("read as an adjacency matrix")
+        source.inform("read as an adjacency matrix")
         names = [*map(as_text, found[1])]
         labels = as_numbers(names) or names
         return matrices.of_labelled(source.name, found[0], labels, source.choices.values)

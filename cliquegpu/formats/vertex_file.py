@@ -23,7 +23,7 @@ def with_vertices(graph: Graph, path: str | os.PathLike[str], choices: Choices) 
     with open_source(path) as source:
         added = [name for name in dict.fromkeys(_names_in(source, known)) if name not in known]
     example = f", such as {quote(added[0])}" if added else ""
-    source.note(f"added {len(added)} vertices that have no edge{example}")
+    source.inform(f"added {len(added)} vertices that have no edge{example}")
     if not added:
         return graph
     if graph.weights is not None and not choices.skips_weights:

@@ -27,6 +27,8 @@ class Space(NamedTuple):
     """Of some rows, in double precision. All at once might take too much memory."""
     radius: float
     norm: int
+    sift: Callable[[Ends], Ends] = lambda ends: ends
+    """Which of some pairs within the radius are edges."""
 
     @property
     def sample(self) -> NDArray[np.int64]:
@@ -55,7 +57,7 @@ def pairs_by_tree(name: str, space: Space, edges: EdgeSet) -> None:
         return
     if expected > 1 << 23:
         _log.info("%s: joining about %s pairs of points", name, f"{expected:,}")
-    edges.add(tree.query_pairs(space.radius, space.norm, output_type="ndarray").T)
+    edges.add(space.sift(tree.query_pairs(space.radius, space.norm, output_type="ndarray").T))
 
 
 def pairs_by_products(name: str, space: Space, edges: EdgeSet) -> None:
@@ -64,7 +66,7 @@ def pairs_by_products(name: str, space: Space, edges: EdgeSet) -> None:
     for first in range(0, count, _HEIGHT):
         end = min(first + _HEIGHT, count)
         for ends in products.pairs(np.arange(first, end), end):
-            edges.add(ends[:, ends[0] > ends[1]])
+            edges.add(space.sift(ends[:, ends[0] > ends[1]]))
         if time.monotonic() - reported_at > _SECONDS_BETWEEN_REPORTS:
             reported_at = time.monotonic()
             _log.info("%s: compared %d%% of the pairs of points", name, 100 * (end / count) ** 2)

@@ -43,7 +43,7 @@ class EdgeScale(NamedTuple):
                 ]
                 return cls(edges._replace(values=units[0]), units[1], Fraction(1, 10**decimals))
         power = math.frexp(largest)[1] - _MOST_UNITS.bit_length() + 1
-        _log.warning("the search rounds each weight up to a multiple of 2^%d", power)
+        _log.info("the search rounds each weight up to a multiple of 2^%d", power)
         units = [_rounded_up(one, power) for one in arrays]
         return cls(edges._replace(values=units[0]), units[1], Fraction(2) ** power, True)
 

@@ -77,7 +77,7 @@ class EdgeSet:
             self.add_rows(*self._packed_rows.pop())
 
     def finish(self) -> bitmatrix.Bits | Lists:
-        note_loops(self._name, self.loops)
+        note_loops(self._name, self.loops, self.vertices)
         if self._matrix is None:
             self._blocks += [_ends_in(*one) for one in self._packed_rows]
             return Lists.of_edges(self.vertices, self._blocks)
@@ -118,9 +118,12 @@ def require_room_for_graph(name: str, vertices: int, edges: int) -> None:
     require_memory(needed, f"{name}, a graph of about {edges:,} edges")
 
 
-def note_loops(name: str, loops: int) -> None:
+def note_loops(name: str, loops: int, vertices: int) -> None:
+    """A full diagonal is no news."""
     if loops:
-        _log.warning("%s: dropped %d self-loop%s", name, loops, "s" * (loops > 1))
+        level = logging.INFO if loops == vertices else logging.WARNING
+        plural = "s" * (loops > 1)
+        _log.log(level, "%s: has %d self-loop%s, which only a cover heeds", name, loops, plural)
 
 
 def note_directions(name: str) -> None:
@@ -130,9 +133,3 @@ def note_directions(name: str) -> None:
 def has_edge_values(entries: NDArray[Any]) -> bool:
     """Whether a matrix says more than where the edges are."""
     return bool(((entries != 0) & (entries != 1)).any())
-
-
-def note_edge_values(name: str) -> None:
-    _log.warning(
-        "%s: ignored the weights or other values on its edges; run --edge-weights counts them", name
-    )

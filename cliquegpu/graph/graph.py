@@ -1,5 +1,6 @@
 """The graph."""
 
+import copy
 import functools
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
@@ -61,6 +62,7 @@ class Graph:
         self._looped = np.flatnonzero(False if is_looped is None else is_looped)
         self._edge_weights = edge_weights
         self._read_values: Callable[[str], EdgeWeights | None] | None = None
+        self._has_values = False
 
     @staticmethod
     def from_edges(
@@ -93,9 +95,8 @@ class Graph:
         rows, table = collect_edges(edges, bool(mutual))
         found, labels = rows.finish(vertices)
         graph = graph_of(found, None if weights is None else to_weights(weights, labels), labels)
-        return with_source_of_values(
-            graph, table and functools.partial(table.weights, graph.labels)
-        )
+        read = table and functools.partial(table.weights, graph.labels)
+        return with_source_of_values(graph, read, rows.has_values)
 
     @staticmethod
     def from_points(
@@ -234,10 +235,26 @@ def graph_of(
     return without_self_similarity(graph) if edges.holds_similarities else graph
 
 
-def with_source_of_values(graph: Graph, read: Callable[[str], EdgeWeights | None] | None) -> Graph:
+def with_source_of_values(
+    graph: Graph, read: Callable[[str], EdgeWeights | None] | None, has_values: bool
+) -> Graph:
     """Few runs want the values of edges, so they are read only once `read` is given their name."""
-    graph._read_values = read
+    graph._read_values, graph._has_values = read, has_values
     return graph
+
+
+def has_values_in_source(graph: Graph) -> bool:
+    return graph._has_values
+
+
+def stored_edge_weights(graph: Graph) -> EdgeWeights | None:
+    return graph._edge_weights
+
+
+def with_weights(graph: Graph, weights: Weights | None) -> Graph:
+    changed = copy.copy(graph)
+    changed._weights = weights
+    return changed
 
 
 def edge_weights_of(graph: Graph, name: str) -> EdgeWeights:
@@ -254,13 +271,23 @@ def edge_weights_of(graph: Graph, name: str) -> EdgeWeights:
     return weights
 
 
+def are_self_similar(graph: Graph) -> bool:
+    """Whether its loops are a full diagonal. A row of zeros, as of a constant, may lack one."""
+    if not len(graph._looped):
+        return False
+    lacking = np.delete(degrees_of(graph), graph._looped)
+    return bool(not len(lacking) or (graph.edge_count and not lacking.any()))
+
+
 def without_self_similarity(graph: Graph) -> Graph:
-    """A full diagonal is no set of loops. A row of zeros, as of a constant, may lack its entry."""
-    if len(graph._looped):
-        lacking = np.delete(degrees_of(graph), graph._looped)
-        if not len(lacking) or (graph.edge_count and not lacking.any()):
-            graph._looped = graph._looped[:0]
+    if are_self_similar(graph):
+        graph._looped = graph._looped[:0]
     return graph
+
+
+def isolated_in(graph: Graph) -> NDArray[np.int64]:
+    """The vertices with neither an edge nor a self-loop."""
+    return np.setdiff1d(np.flatnonzero(degrees_of(graph) == 0), graph._looped)
 
 
 def looped_in(graph: Graph) -> NDArray[np.int64]:

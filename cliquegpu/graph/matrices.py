@@ -13,7 +13,6 @@ from cliquegpu.graph.edge_set import (
     EdgeSet,
     has_edge_values,
     note_directions,
-    note_edge_values,
     note_loops,
     suits_lists,
 )
@@ -58,10 +57,10 @@ def of_rows(
             )
         is_looped[rows] = flags[:, rows].diagonal()
     bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
-    note_loops(name, has_loops * int(is_looped.sum()))
+    note_loops(name, has_loops * int(is_looped.sum()), vertices)
     if (is_directed := bitmatrix.symmetrise(bits)) and threshold:
         threshold.require_symmetry(name)
-    _note(name, is_directed, has_values and not use.weights)
+    _note(name, use, is_directed, has_values and not use.weights)
     is_looped &= threshold is None  # which makes it a matrix of similarities
     labels = range(vertices) if labels is None else labels
     weights = EdgeWeights.collected(name, labels, weighted) if weighted else None
@@ -104,7 +103,7 @@ def of_sparse(name: str, matrix: Any, use: ValueUse = IGNORED) -> Graph:
     found.add(ends, use.kept(entries.data, is_edge))
     found.set_apart_diagonal(use.threshold)
     graph = graph_of(found, labels=range(matrix.shape[0]))
-    _note(name, found.others != 2 * graph.edge_count, has_values)
+    _note(name, use, found.others != 2 * graph.edge_count, has_values)
     return graph
 
 
@@ -158,8 +157,8 @@ def _has_values(name: str, entries: Any) -> bool:
     return entries.dtype.kind != "b" and has_edge_values(entries)
 
 
-def _note(name: str, is_directed: bool, has_values: bool) -> None:
+def _note(name: str, use: ValueUse, is_directed: bool, has_values: bool) -> None:
     if is_directed:
         note_directions(name)
     if has_values:
-        note_edge_values(name)
+        use.on_ignored(name)

@@ -14,7 +14,6 @@ from cliquegpu.graph.edge_pairs import EDGE_VIEWS, NAME, as_array
 from cliquegpu.graph.edge_set import (
     EdgeSet,
     note_directions,
-    note_edge_values,
 )
 from cliquegpu.graph.edge_weights import Values, as_values
 from cliquegpu.graph.graph import Graph, graph_of
@@ -143,7 +142,7 @@ def _of_network(network: _Network, choice: WeightChoice, use: ValueUse) -> Graph
     if network.is_directed:
         note_directions(NAME)
     if network.has_edge_weights and not use.weights:
-        note_edge_values(NAME)
+        use.on_ignored(NAME)
     labels = network.labels
     if choice is None or (isinstance(choice, str) and choice == "file"):
         return graph_of(found, own_weights(NAME, network.attribute("weight"), labels), labels)

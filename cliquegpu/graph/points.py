@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.graph.close_pairs import Space, pairs_by_products, pairs_by_tree
+from cliquegpu.graph.close_pairs import pairs_by_products, pairs_by_tree
 from cliquegpu.graph.edge_pairs import as_array
 from cliquegpu.graph.edge_set import EdgeSet
+from cliquegpu.graph.point_space import Parts, space_of
 from cliquegpu.graph.tables.column_names import are_coordinates
 from cliquegpu.graph.tables.table import Table, is_frame, type_names
 from cliquegpu.system.errors import InputError, OptionError, check_choice, check_real
 
 METRICS = ("euclidean", "manhattan", "cosine", "haversine")
-EARTH_RADIUS = 6371.0088  # kilometres; the mean one
 _MOST_TREE_DIMENSIONS = 10  # in more, a tree looks at nearly all pairs, and more slowly
 _MOST_WITHOUT_A_TREE = 50_000  # points, whose products take a few seconds
 _BLOCK_NUMBERS = 1 << 20
@@ -30,18 +30,19 @@ _log = logging.getLogger(__name__)
 
 def join_points(
     name: str,
-    points: NDArray[Any],
+    columns: Parts,
     within: float,
     metric: str,
     row_name: Callable[[int], str] = "row {}".format,
 ) -> EdgeSet:
-    """`points` is [n, dimensions]. `name` and `row_name` are for messages."""
-    _check_points(name, points, metric, row_name)
-    edges = EdgeSet(name, len(points))
-    if len(points) > 1:
-        space, has_tree = _space_of(points, within, metric), importlib.util.find_spec("scipy")
-        suits_tree = points.shape[1] <= _MOST_TREE_DIMENSIONS or metric == "manhattan"
-        if suits_tree and not has_tree and len(points) > _MOST_WITHOUT_A_TREE:
+    """Each of the `columns` is [n] or [n, dimensions]. `name` and `row_name` are for messages."""
+    parts = [column if column.ndim == 2 else column[:, None] for column in columns]
+    _check_points(name, parts, metric, row_name)
+    edges = EdgeSet(name, count := len(parts[0]))
+    if count > 1:
+        space, has_tree = space_of(parts, within, metric), importlib.util.find_spec("scipy")
+        suits_tree = space.dimensions <= _MOST_TREE_DIMENSIONS or metric == "manhattan"
+        if suits_tree and not has_tree and count > _MOST_WITHOUT_A_TREE:
             _log.warning(
                 "%s: this is far faster with SciPy; pip install 'cliquegpu[formats]'", name
             )
@@ -93,9 +94,9 @@ def edges_of_points(
         assert header is not None
         order = order_of_coordinates(name, header, chosen)
         numbers = [_numbers_in(columns[at], f"its column {header[at]!r:.40}") for at in order]
-        points = np.column_stack(numbers) if numbers else np.zeros((len(index or ()), 0))
+        points = numbers or [np.zeros((len(index or ()), 0))]
     else:
-        points = _array_of(given)
+        points = _columns_of(given)
         index = given.index.tolist() if "pandas.Series" in type_names(given) else None
     return join_points(name, points, radius, chosen or METRICS[0]), index
 
@@ -115,7 +116,7 @@ def equally_long(name: str, given: Any, row_name: Callable[[int], str]) -> list[
     return rows
 
 
-def _array_of(given: Any) -> NDArray[Any]:
+def _columns_of(given: Any) -> list[NDArray[Any]]:
     if hasattr(given, "tocoo") or isinstance(given, str | bytes | dict | set):
         raise TypeError(
             f"expected points as an array, lists or a frame, not {type(given).__name__}"
@@ -125,36 +126,38 @@ def _array_of(given: Any) -> NDArray[Any]:
     if not hasattr(given, "__array__"):
         given = equally_long("the points", given, "row {}".format)
     if holds_vectors(points := as_array(given)):
-        return _array_of(points.tolist())
+        return _columns_of(points.tolist())
     if points.ndim not in (1, 2):
         raise InputError(f"the points must have the shape (n, dimensions), not {points.shape}")
     points = points if points.ndim == 2 else points[:, None]
-    if points.dtype.kind in "biuf":
-        return points
-    return np.column_stack([_numbers_in(column, "it") for column in points.T])
+    if points.dtype.kind in "biuf" or not points.size:
+        return [points]
+    return [_numbers_in(column, "it") for column in points.T]
 
 
 def _numbers_in(column: NDArray[Any], whose: str) -> NDArray[Any]:
     if column.dtype.kind in "biuf":
         return column
-    numbers = np.empty(len(column))
-    for row, cell in enumerate(column.tolist()):
+    for row, cell in enumerate(cells := column.tolist()):
         if isinstance(cell, str | bytes | complex) or not hasattr(cell, "__float__"):
             raise InputError(f"the points: in row {row}, {whose} has {cell!r:.40} for a coordinate")
-        numbers[row] = cell
-    return numbers
+    return as_coordinates(cells)
 
 
-def _check_points(
-    name: str, points: NDArray[Any], metric: str, row_name: Callable[[int], str]
-) -> None:
-    count, dimensions = points.shape
+def as_coordinates(cells: list[Any]) -> NDArray[Any]:
+    """Integers keep all their digits, as times in nanoseconds need."""
+    is_whole = all(isinstance(cell, int | np.integer) and abs(int(cell)) < 2**63 for cell in cells)
+    return np.array(cells, np.int64 if is_whole else float)
+
+
+def _check_points(name: str, parts: Parts, metric: str, row_name: Callable[[int], str]) -> None:
+    count, dimensions = len(parts[0]), sum(part.shape[1] for part in parts)
     if count and (not dimensions or (metric == "haversine" and dimensions != 2)):
         wanted = "a latitude and a longitude" if metric == "haversine" else "a coordinate"
         raise InputError(f"{name}: each point needs {wanted}, and has {dimensions} numbers")
     height = _BLOCK_NUMBERS // (dimensions + 1) + 1
     for first in range(0, count, height):
-        block = points[first : first + height]
+        block = np.hstack([part[first : first + height] for part in parts])
         with np.errstate(over="ignore"):
             is_sound = abs(block) < np.float64(1e150)
         faults: dict[str, Any] = {"is missing, NaN, infinite or past 1e150": ~is_sound}
@@ -168,34 +171,3 @@ def _check_points(
                 row = first + int(flags.any(axis=1).argmax())
                 subject = "a coordinate" if fault.startswith("is") else "the point"
                 raise InputError(f"{name}: {row_name(row)}: {subject} {fault}")
-
-
-def _space_of(points: NDArray[Any], within: float, metric: str) -> Space:
-    """Angles become chords of the unit sphere. The radius allows for the points' rounding."""
-    count, dimensions = points.shape
-
-    def plain(rows: Any) -> NDArray[np.float64]:
-        return np.array(points[rows], float)
-
-    def directions(rows: Any) -> NDArray[np.float64]:
-        scaled = plain(rows)
-        scaled /= abs(scaled).max(axis=1, keepdims=True)
-        scaled /= np.sqrt(np.einsum("ij,ij->i", scaled, scaled))[:, None]
-        return scaled
-
-    def on_the_globe(rows: Any) -> NDArray[np.float64]:
-        north, east = np.radians(plain(rows)).T
-        return np.column_stack(
-            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-        )
-
-    doubt = 4 * float(np.finfo(float).eps)
-    if metric == "cosine":
-        return Space(count, dimensions, directions, math.sqrt(2 * (within + doubt)), 2)
-    if metric == "haversine":
-        chord = 2 * math.sin(min(within / EARTH_RADIUS, math.pi) / 2)
-        return Space(count, 3, on_the_globe, chord + doubt, 2)
-    is_exact = points.dtype.kind != "f"
-    extent = 0 if is_exact or not within else max(float(points.max()), -float(points.min()))
-    radius = within + doubt * (within + min(extent, 1e6 * within))
-    return Space(count, dimensions, plain, radius, 1 if metric == "manhattan" else 2)

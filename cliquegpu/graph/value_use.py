@@ -1,5 +1,7 @@
 """What a reader does with the value of an edge: compare it, keep it as a weight, or ignore it."""
 
+import logging
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +11,14 @@ from cliquegpu.system.errors import InputError
 
 OWN = "file"
 
+_log = logging.getLogger(__name__)
+
+
+def note_edge_values(name: str) -> None:
+    _log.warning(
+        "%s: ignored the weights or other values on its edges; run --edge-weights counts them", name
+    )
+
 
 class ValueUse(NamedTuple):
     """An edge has one value, which serves both purposes."""
@@ -16,6 +26,8 @@ class ValueUse(NamedTuple):
     threshold: Threshold | None = None
     weights: str | None = None
     """OWN, or the name of the attribute or column."""
+    on_ignored: Callable[[str], object] = note_edge_values
+    """It gets the name of an input whose values serve neither purpose."""
 
     @property
     def is_needed(self) -> bool:

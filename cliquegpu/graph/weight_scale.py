@@ -49,7 +49,7 @@ class WeightScale(NamedTuple):
     def announced(self) -> Self:
         if self.is_rounded and self.unit:
             digits = len(str(self.unit.numerator)) - len(str(self.unit.denominator))
-            _log.warning("the search rounds each weight up to a multiple of 1e%d", digits)
+            _log.info("the search rounds each weight up to a multiple of 1e%d", digits)
         return self
 
 

@@ -53,10 +53,12 @@ def to_weights(given: Any, labels: Sequence[Hashable]) -> Weights:
 
 
 def attribute_weights(name: str, values: Sequence[object], labels: Sequence[Hashable]) -> Weights:
-    if missing := sum(value is None for value in values):
-        _log.warning("%s: %d vertices have no weight and count as 1", name, missing)
+    for label in (label for label, one in zip(labels, values, strict=True) if one is None):
+        raise InputError(
+            f"{name}: vertex {label!r:.60} has no weight; give it one, or set the weights to none"
+        )
     try:
-        return to_weights([1 if value is None else value for value in values], labels)
+        return to_weights([*values], labels)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

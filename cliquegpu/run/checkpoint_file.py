@@ -69,6 +69,18 @@ def read_checkpoint(path: str | os.PathLike[str]) -> schema.State:
     return content
 
 
+def is_checkpoint(path: str | os.PathLike[str]) -> bool:
+    """By its first line, so it may still be damaged."""
+    with Path(path).open("rb") as file:
+        return bool(_FIRST_LINE.match(file.readline(64)))
+
+
+def stored_checksum(path: Path) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _DIGEST_BYTES, 0))
+        return file.read()
+
+
 class _Summing:
     def __init__(self, file: BinaryIO) -> None:
         self._file, self.checksum = file, hashlib.sha256()

@@ -17,7 +17,6 @@ from cliquegpu.system.interrupt import deferred_interrupt
 from cliquegpu.system.throttle import Throttle
 
 RUNNING, OUT_OF_MEMORY, GPU_FAULT = "running", "memory", "gpu_fault"  # as stop reasons
-_BREAKDOWNS = MemoryError, DeviceError
 _BOUND_PATIENCE = 100  # a new upper bound waits this many times as long as the last one took
 
 _log = logging.getLogger(__name__)
@@ -42,6 +41,9 @@ class Keeper(Protocol):
 
     def consider(self, snapshot: Callable[[], State | None], now: Outcome, is_last: bool) -> None:
         """Take a snapshot if one is due. After the last, none will be offered."""
+
+    def finish(self, outcome: Outcome) -> None:
+        """The run has ended, in whatever way."""
 
 
 class Loop:
@@ -68,6 +70,8 @@ class Loop:
         self._has_advanced = False
         self._broken_by: str | None = None
         self._fault = ""
+        self._error: BaseException | None = None
+        """Of a listener, or one that nothing foresaw. It is raised once the run is saved."""
         self._last_seconds = 0.0
         self._bound_throttle = Throttle(0, _BOUND_PATIENCE)
         self.heard = NO_CLIQUE
@@ -75,6 +79,7 @@ class Loop:
 
     def run(self, start: Callable[[], Search]) -> Outcome:
         """Start a search, and advance it until it is done or a limit is met."""
+        keeper = self._keeper
         with (
             new_clock(self._earlier.seconds),
             contextlib.closing(start()) as search,  # until it has begun, Ctrl-C simply raises
@@ -82,7 +87,7 @@ class Loop:
         ):
             self._observe(search)
             while not (reason := self._stop_reason(search)):
-                self._attempt(search, lambda: self._report(search), _BREAKDOWNS)
+                self._attempt(search, lambda: self._report(search))
                 if not self._is_interrupted():
                     self._attempt(search, lambda: self._advance(search))
                     self._observe(search)
@@ -97,7 +102,12 @@ class Loop:
                 pass  # the caller still gets the outcome
             except DeviceError as error:
                 self._break_off(error)
-            return self._now._replace(best=self._now.best.fetched(), fault=self._fault)
+            outcome = self._now._replace(best=self._now.best.fetched(), fault=self._fault)
+            if keeper:
+                keeper.finish(outcome)
+        if self._error:
+            raise self._error
+        return outcome
 
     def _advance(self, search: Search) -> None:
         limits, started = self._limits, search_seconds()
@@ -117,22 +127,17 @@ class Loop:
             with self._bound_throttle.timing():
                 search.tighten_bound()
 
-    def _attempt(
-        self,
-        search: Search,
-        step: Callable[[], None],
-        causes: tuple[type[BaseException], ...] = (KeyboardInterrupt, *_BREAKDOWNS),
-    ) -> None:
+    def _attempt(self, search: Search, step: Callable[[], None]) -> None:
         try:
             if not self._broken_by:
                 step()
-        except causes as error:
+        except BaseException as error:
             if not (self._problem and (self._now.best.size or search.best.size)):
                 raise
             self._break_off(error)
 
     def _break_off(self, error: BaseException) -> None:
-        """Ctrl-C in a compile, or a breakdown, leaves a search unfit to go on or to save."""
+        """Ctrl-C in a compile, or any error, leaves a search unfit to go on or to save."""
         self._broken_by, self._keeper = "interrupted", None
         if isinstance(error, MemoryError):
             self._broken_by = OUT_OF_MEMORY
@@ -141,6 +146,8 @@ class Loop:
         elif isinstance(error, DeviceError):
             self._broken_by, self._fault = GPU_FAULT, str(error)
             log_fault(self._fault)
+        elif not isinstance(error, KeyboardInterrupt):
+            self._error, self._listeners = error, ()
 
     def _observe(self, search: Search) -> None:
         earlier, before = self._earlier, self._now
@@ -201,6 +208,12 @@ class Loop:
                     listener(now)
                 except StopIteration:
                     self._stop.set()
+                except BaseException as error:
+                    if isinstance(error, MemoryError):
+                        raise
+                    self._error, self._listeners = error, ()
+                    self._stop.set()
+                    return
 
 
 def log_fault(cause: object) -> None:

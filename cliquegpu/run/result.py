@@ -105,4 +105,6 @@ class Result:
         shown += ["..."] * (len(members) > _SHOWN_MEMBERS)
         weighing = "" if weight == len(members) else f", weight {weight}"
         state = "optimal" if self.optimal else f"not proved ({self.stop_reason})"
+        if self.cliques is not None and self.stop_reason != "optimal":
+            state = f"list cut at {len(self.cliques)} ({self.stop_reason})"
         return f"<Result: {name} of {len(members)}{weighing}, {state}: [{', '.join(shown)}]>"

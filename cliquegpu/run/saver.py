@@ -2,20 +2,18 @@
 
 import contextlib
 import dataclasses
-import errno
 import logging
 import math
 import os
-import shutil
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
-from cliquegpu.formats.atomic import check_writable, discard_drafts, is_special, open_atomically
+from cliquegpu.formats.atomic import discard_drafts
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
-from cliquegpu.run.checkpoint_file import read_checkpoint, write_checkpoint
+from cliquegpu.run.checkpoint_file import read_checkpoint
+from cliquegpu.run.checkpoint_place import CheckpointPlace
 from cliquegpu.run.job import Job
 from cliquegpu.run.loop import RUNNING, Outcome
 from cliquegpu.run.schema import State
@@ -26,14 +24,6 @@ DEFAULT_INTERVAL = 60.0
 _PATIENCE = 100  # by default, slow writes come less often, and take at most 1% of the time
 
 _log = logging.getLogger(__name__)
-
-
-def check_checkpoint_path(path: str | os.PathLike[str]) -> None:
-    try:
-        check_writable(path)
-    except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT):  # there may be room by then
-            raise
 
 
 class Saver:
@@ -47,12 +37,13 @@ class Saver:
         resumed: str | os.PathLike[str] | None,
         earlier: Outcome | None,
     ) -> None:
-        self._path, self._job = Path(path), job
+        self._place, self._job = CheckpointPlace(path, resumed), job
         self._throttle = (
             Throttle(interval, 0) if interval else Throttle(DEFAULT_INTERVAL, _PATIENCE)
         )
         self._seconds_before = earlier.seconds if earlier else 0.0
-        self._has_a_state, self._failure = False, ""
+        self._has_a_state = self._has_the_last_state = False
+        self._failure = ""
         self._header = {
             "problem": fingerprint,
             "algorithm": algorithm.name,
@@ -62,16 +53,14 @@ class Saver:
             "max_cliques": job.listing and job.listing.cap,
         }
         discard_drafts(path)
-        is_taken = self._path.is_file() and self._path.stat().st_size > 0
-        self._is_anothers = is_taken and not (resumed and self._path.samefile(resumed))
-        if not (is_taken or is_special(self._path)):  # so that a kill at any time leaves one
+        if self._place.is_vacant:  # so that a kill at any time leaves one
             self._write(job.saved, earlier)
 
     def consider(self, snapshot: Callable[[], State | None], now: Outcome, is_last: bool) -> None:
         if is_last or self._throttle.is_due:
             with self._throttle.timing():
                 if state := snapshot():
-                    self._has_a_state = True
+                    self._has_a_state, self._has_the_last_state = True, is_last
                     self._write(state, now)
             if not state:
                 self._throttle.make_due()
@@ -79,11 +68,12 @@ class Saver:
     def finish(self, outcome: Outcome) -> None:
         if not self._has_a_state:
             self._write(self._job.saved, outcome)
-        elif outcome.fault and not self._failure and self._path.is_file():
-            # The walkers are lost with their card, so the best clique joins their last state.
-            self._write(read_checkpoint(self._path)["state"], outcome)
+        elif not self._has_the_last_state:  # it broke off, so its clique joins the latest state
+            with contextlib.suppress(OSError, MemoryError):
+                if self._place.holds_own:
+                    self._write(read_checkpoint(self._place.path)["state"], outcome)
         if self._failure:
-            _log.error("%s: the last checkpoint was not saved: %s", self._path, self._failure)
+            _log.error("%s: the last checkpoint was not saved: %s", self._place.path, self._failure)
 
     def _write(self, state: State | None, so_far: Outcome | None) -> None:
         limits = self._job.limits
@@ -100,23 +90,12 @@ class Saver:
         best = so_far and _pack_outcome(so_far)
         content = schema.CHECKPOINT(**self._header, limits=stored_limits, best=best, state=state)
         try:
-            if self._is_anothers:
-                self._keep_a_copy()
-            write_checkpoint(content, self._path)
+            self._place.write(content)
             self._failure = ""
         except OSError as error:
             self._failure = error.strerror or str(error)
             if not so_far or so_far.stop_reason == RUNNING:
-                _log.warning("%s: %s; the search goes on unsaved", self._path, self._failure)
-
-    def _keep_a_copy(self) -> None:
-        """The file may hold days of work, from a run that its user forgot to resume."""
-        copy = self._path.with_name(f"{self._path.name}.old")
-        with contextlib.suppress(FileNotFoundError), self._path.open("rb") as old:
-            with open_atomically(copy) as file:
-                shutil.copyfileobj(old, file)
-            _log.warning("%s is not the file resumed; what it held is now in %s", self._path, copy)
-        self._is_anothers = False
+                _log.warning("%s: %s; the search goes on unsaved", self._place.path, self._failure)
 
 
 def _pack_outcome(outcome: Outcome) -> State:

@@ -1,7 +1,6 @@
 import csv
 import json
 import shutil
-import signal
 import statistics
 import sys
 
@@ -10,6 +9,7 @@ import pytest
 import cliquegpu
 from cliquegpu.graph.generators import gnp
 from cliquegpu_cli.plot import History
+from helpers import ctrl_c
 
 
 def rows_of(result):
@@ -76,7 +76,7 @@ def test_ctrl_c_keeps_the_finished_runs(cli, tmp_path, monkeypatch):
 
     def interrupt_the_third(graph, seed, **options):
         if seed == 3:
-            options["progress"] = lambda _: signal.raise_signal(signal.SIGINT)
+            options["progress"] = lambda _: ctrl_c()
         return real(graph, seed=seed, **options)
 
     monkeypatch.setattr(cliquegpu, "solve", interrupt_the_third)

@@ -13,6 +13,7 @@ from cliquegpu import InputError, solve, write
 from cliquegpu.graph.generators import gnp
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu_cli import scheduler
+from helpers import ctrl_c
 from processes import busy_threads, ending_of, running, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -45,7 +46,7 @@ def test_workers_are_killed_in_a_proof_and_among_islands(own_cluster, monkeypatc
             own_cluster.workers[1].kill()
             own_cluster.add_worker()
         elif steps_at_kill and now.steps > steps_at_kill[0] + 1_000_000:
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
 
     result = solve(
         HARD, algorithm="dls", time_limit=200, client=client, progress=replace_the_worker
@@ -149,3 +150,28 @@ def is_alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_stalled_worker_holds_up_no_other_island_and_no_checkpoint(own_cluster, tmp_path):
+    stalled, path, marks = own_cluster.workers[0], tmp_path / "run", []
+
+    def saved_steps():
+        state = read_checkpoint(path)["state"]
+        return [one["state"]["steps"] for one in state["islands"] if one["state"]] if state else []
+
+    def stall_one(now):
+        if not marks and len(saved_steps()) == 2:
+            stalled.send_signal(signal.SIGSTOP)
+            marks.append(now.steps)
+        elif marks and sum(saved_steps()) > marks[-1]:
+            marks.append(now.steps)
+        if len(marks) == 4:
+            stalled.send_signal(signal.SIGCONT)
+            raise StopIteration
+
+    options = {"checkpoint": path, "checkpoint_interval": 0.1, "progress": stall_one}
+    try:
+        solve(HARD, algorithm="dls", time_limit=100, client=own_cluster.client, **options)
+    finally:
+        stalled.send_signal(signal.SIGCONT)
+    assert len(marks) >= 4

@@ -1,7 +1,6 @@
 """Islands and proofs on two workers."""
 
 import itertools
-import signal
 import sys
 import threading
 
@@ -13,7 +12,7 @@ from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.ant import Ants
 from cliquegpu.routes.nested import Reduced
 from cliquegpu.run.checkpoint_file import read_checkpoint
-from helpers import FIXTURES, as_lists
+from helpers import FIXTURES, as_lists, ctrl_c
 from oracles.reference import joined_case, random_case
 from processes import busy_threads, wait_until
 
@@ -35,7 +34,7 @@ def short_tasks(monkeypatch, tiny_rounds):
 
 
 def stopping_when(condition):
-    return lambda now: condition(now) and signal.raise_signal(signal.SIGINT)
+    return lambda now: condition(now) and ctrl_c()
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "tabu", "dls", "cdls", "dynamic-ant", "kls", "lbs"])

@@ -2,14 +2,21 @@
 
 import dataclasses
 import math
-import signal
 
 import numpy as np
 import pytest
 
 import cliquegpu
 from cliquegpu import OptionError, solve
-from helpers import SHARED_GRAPHS, expected_rows, needs_shared, parse, random_matrix, to_graph
+from helpers import (
+    SHARED_GRAPHS,
+    ctrl_c,
+    expected_rows,
+    needs_shared,
+    parse,
+    random_matrix,
+    to_graph,
+)
 from oracles.reference import random_case
 
 HARD = to_graph(random_matrix(500, 0.9, seed=1))
@@ -29,7 +36,7 @@ def test_ctrl_c_does_too_and_there_is_no_default_time_limit(algorithm):
     def interrupt(progress):
         assert progress.seconds_left is None
         assert progress.weight < progress.upper_bound
-        signal.raise_signal(signal.SIGINT)
+        ctrl_c()
 
     result = solve(HARD, algorithm=algorithm, progress=interrupt)
     assert (result.optimal, result.stop_reason) == (False, "interrupted")

@@ -14,8 +14,9 @@ import pytest
 import scipy.sparse
 
 from cliquegpu import Graph, InputError, OptionError
-from cliquegpu.formats import FORMATS, READ_FORMATS, archives, encode, source
+from cliquegpu.formats import READ_FORMATS, archives, source
 from cliquegpu.formats.weight_file import read_weights
+from cliquegpu.formats.writing import FORMATS, PARTS, encode
 from helpers import parse, random_matrix, to_graph
 
 MATRIX = random_matrix(6, 0.5, seed=1)
@@ -28,8 +29,15 @@ def saved(save, what):
     return buffer.getvalue()
 
 
+def lost_by(form):
+    return [] if form.startswith(("dimacs", "gml", "graphml", "metis")) else PARTS
+
+
 CONTENTS = {
-    **{form: b"".join(encode(to_graph(MATRIX, range(6)), form)) for form in FORMATS},
+    **{
+        form: b"".join(encode(to_graph(MATRIX, range(6)), form, drop=lost_by(form)))
+        for form in FORMATS
+    },
     **{
         save.__name__: saved(save, nx.from_numpy_array(MATRIX * 2))
         for save in (nx.write_edgelist, nx.write_gexf, nx.write_pajek, nx.write_sparse6)

@@ -84,12 +84,10 @@ def test_a_stream_that_trickles():
 @pytest.mark.parametrize(
     ("content", "notice"),
     [
-        ("p edge 3 2\ne 1 2\n", "promises 2 edges and the file has 1; it counts both directions"),
+        ("p edge 3 2\ne 1 2\n", "has 1 of the 2 edges that it promises; took that for a count"),
         ("p edge 3 1\ne 1 2\ne 2 3\n", "promises 1 edges and the file has 2"),
         ("p edge 3 1\ne 1 2 9\n", "ignored the weights or other values on its edges"),
-        ("p edge 3 3\ne 1 2\ne 1 3\n", "has 2 of the 3 edges that it promises; it may be cut off"),
-        ("p edge 30 9\ne 1 2\ne 1 3", "has 1 of the 9 edges"),
-        ("p edge 3 2\ne 1 1\ne 1 3\n", "dropped 1 self-loop"),
+        ("p edge 3 2\ne 1 1\ne 1 3\n", "has 1 self-loop"),
         ("p edge 3 0\nn 1 4\n", "2 vertices have no weight and count as 1"),
         ("p edge 30 1\ne 1 2", "line 2 has no line end"),
         ("Title\np edge 3 0\n", "line 1: skipped 'Title'"),

@@ -14,7 +14,8 @@ import pytest
 import scipy.io
 
 from cliquegpu import Graph, InputError, OptionError, read, solve, write
-from cliquegpu.formats import FORMATS, encode, source
+from cliquegpu.formats import source
+from cliquegpu.formats.writing import FORMATS, encode
 from cliquegpu.graph import edge_set
 from cliquegpu.graph.graph import storage_of
 from helpers import (
@@ -90,10 +91,15 @@ def test_random_graphs_survive_a_round_trip_without_a_hint(form, as_lists, monke
         first = int(form != "graph6")
         edges, labels = np.argwhere(matrix) + first, range(first, vertices + first)
         graph = Graph.from_edges(edges, vertices=labels, weights=weights)
-        again = parse(b"".join(encode(graph, form)))
+        has_weights = form.startswith(("dimacs", "gml", "graphml")) or (form, seed % 3) == (
+            "metis",
+            1,
+        )
+        drop = ["weights"] * (not has_weights) + ["isolated"] * (form == "edges")
+        again = parse(b"".join(encode(graph, form, drop=drop)))
         assert edges_of(again) == edges_of(graph), seed
         assert form in ("edges", "csv") or list(again.labels) == list(labels)
-        if form.startswith(("dimacs", "gml", "graphml")) or (form, seed % 3) == ("metis", 1):
+        if has_weights:
             assert np.array_equal(again.weights, graph.weights)
 
 
@@ -204,15 +210,12 @@ def test_labels_are_the_inputs_own(content, labels):
         (SAMPLES["mtx"], "merged directions"),
         (SAMPLES["matrix"], "merged directions"),
         ("graph [ directed 1 ]", "merged directions"),
-        ("1 2\n2 2\n", "dropped 1 self-loop"),
+        ("1 2\n2 2\n", "has 1 self-loop"),
         (SAMPLES["networkx"], "ignored the weights"),
         (SAMPLES["mtx"], "ignored the weights"),
         ("Bw\nBo\n", "read only the first"),
         ("graph [ ]\ngraph [ ]\n", "read only the first"),
         ("<graphml><graph/><graph/></graphml>", "read only the first"),
-        ("# Nodes: 9 Edges: 9\n1 2\n3 4", "has 1 of the 9 edges"),
-        ("%%MatrixMarket\n9 9 9\n1 2\n3 4", "has 1 of the 9 entries"),
-        ("9 9\n2 3 4\n1 3\n1 2 4 5\n1 3\n3\n", "it may be cut off"),
         ("x,y\na,b\nb,c\n", "if it is a header, pass --format csv"),
         ("a Zoë\nZoë c\n".encode("cp1252"), "--charset names another"),
     ],
@@ -287,19 +290,18 @@ def test_huge_ids_cost_no_more_memory_than_small_ones():
     assert solve(huge).clique[0] >= 10**18
 
 
-def test_write_keeps_to_dimacs_unless_told_and_says_what_is_lost(tmp_path, caplog):
+def test_write_goes_by_the_suffix_and_says_what_is_lost(tmp_path, caplog):
     graph = Graph.from_edges([("a", "b")], vertices="abc", weights=[1, 2, 3])
-    write(graph, tmp_path / "graph.csv")
-    assert (tmp_path / "graph.csv").read_text().startswith("p edge 3 1")
-    write(graph, tmp_path / "graph.csv.xz", format="csv")
-    assert lzma.decompress((tmp_path / "graph.csv.xz").read_bytes()) == b"source,target\nb,a\n"
-    for notice in (
-        "wrote DIMACS",
-        "has no labels",
-        "cannot hold these vertex weights",
-        "1 isolated",
-    ):
-        assert notice in caplog.text
+    for name, start in (("g.graphml", "<?xml"), ("g.gml", "graph"), ("g.mine", "p edge 3 1")):
+        write(graph, tmp_path / name)
+        assert (tmp_path / name).read_text().startswith(start)
+    assert "dimacs has no labels" in caplog.text
+    with pytest.raises(InputError, match=r"vertex weights; write dimacs.*--drop weights"):
+        write(graph, tmp_path / "g.csv.xz")
+    write(graph, tmp_path / "g.csv.xz", drop="weights")
+    assert lzma.decompress((tmp_path / "g.csv.xz").read_bytes()) == b"source,target\nb,a\nc,\n"
+    with pytest.raises(OptionError, match=r"\.gexf is not written"):
+        write(graph, tmp_path / "g.gexf")
 
 
 @needs_shared

@@ -250,7 +250,7 @@ def test_a_comma_that_can_only_mark_decimals_does():
         (lines("{u} {v}") * 500 + "% 7 8\n", "line 3501: dropped"),
         (lines("{a},{b}", "from,to\n", "Abe,\n"), "1 rows lack an end"),
         (lines("{u},{v}.0", "from,to\n"), "for one vertex"),
-        (lines("{u} {v}", "# Nodes: 8 Edges: 7\n"), "promises 8 vertices and has 6"),
+        (lines("{a} {b}", "# Nodes: 8 Edges: 7\n"), "promises 8 vertices and has 6"),
         (
             "<gexf><graph><nodes><node id='a'><spells><spell start='1'/></spells></node></nodes>"
             "</graph></gexf>",

@@ -43,6 +43,9 @@ def test_networks_keep_their_labels_and_take_weights_in_three_ways(graph, labels
 def test_the_attribute_weight_counts_by_default():
     graph = nx.grid_2d_graph(2, 2)
     graph.add_node("lone", weight=9)
+    with pytest.raises(InputError, match=r"vertex \(0, 0\) has no weight"):
+        solve(graph)
+    nx.set_node_attributes(graph, dict.fromkeys(nx.grid_2d_graph(2, 2), 1), "weight")
     assert solve(graph).clique == ["lone"]
     graph.nodes["lone"]["weight"] = "heavy"
     assert set(solve(graph, weights="none").clique) < set(itertools.product((0, 1), repeat=2))
@@ -147,7 +150,7 @@ def test_a_path_and_other_processes(tmp_path):
 
 def test_a_triangle_with_a_self_loop(caplog):
     assert solve(nx.Graph([(1, 2), (2, 3), (1, 3), (1, 1)])).size == 3
-    assert "dropped 1 self-loop" in caplog.text
+    assert "has 1 self-loop" in caplog.text
 
 
 def test_a_directed_cycle(caplog):

@@ -1,5 +1,3 @@
-import signal
-
 import numpy as np
 import pytest
 
@@ -21,6 +19,7 @@ from cliquegpu.run.search import Round
 from cliquegpu.system.interrupt import insistent_interrupt
 from helpers import (
     benchmark_graph,
+    ctrl_c,
     heaviest_clique_weight,
     needs_shared,
     packed_graph,
@@ -149,7 +148,7 @@ def test_a_penalty_delay_asks_for_dls():
 def test_ctrl_c_during_a_compile_returns_the_clique_so_far(monkeypatch):
     def compile_forever(*_):
         with insistent_interrupt():
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
             pytest.fail("the compile went on")
 
     monkeypatch.setattr(portfolio, "Prover", compile_forever)

@@ -11,7 +11,7 @@ from cliquegpu import solve
 from cliquegpu.backends.batch import new_batch
 from cliquegpu.run import limits
 from cliquegpu.run import search as interface
-from helpers import packed_graph, random_matrix, to_graph
+from helpers import ctrl_c, packed_graph, random_matrix, to_graph
 from oracles import dls as oracle
 
 MATRIX = random_matrix(600, 0.9, seed=1)
@@ -107,7 +107,7 @@ def test_progress_only_moves_forward():
 def test_ctrl_c_returns_the_best_clique_and_restores_the_handler():
     def interrupt(progress):
         if progress.size >= 40:
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
 
     result = solve(GRAPH, time_limit=60, progress=interrupt)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

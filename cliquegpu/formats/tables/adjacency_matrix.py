@@ -10,9 +10,9 @@ from cliquegpu.formats.source import Source, quote
 from cliquegpu.formats.tables.cells import Cells, as_cell, from_cells
 from cliquegpu.formats.tables.matrix_shape import Shape, are_values, find_shape, spread, value_of
 from cliquegpu.graph import bitmatrix, matrices
-from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions, note_edge_values
+from cliquegpu.graph.edge_set import EdgeSet, has_edge_values, note_directions
 from cliquegpu.graph.edge_weights import Values
-from cliquegpu.graph.graph import Graph, graph_of, rows_of
+from cliquegpu.graph.graph import Graph, graph_of, looped_in, rows_of, stored_edge_weights
 from cliquegpu.graph.labels import as_numbers
 from cliquegpu.graph.tables.matrix_table import match_labels
 from cliquegpu.graph.tables.spelling import Commas
@@ -101,7 +101,7 @@ def _read_rows(source: Source, cells: Cells, shape: Shape, first_line: int) -> l
     if has_missing:
         matrices.note_missing_entries(source.name)
     if has_values:
-        note_edge_values(source.name)
+        source.choices.on_ignored_values(source.name)
     return rows
 
 
@@ -133,7 +133,7 @@ def _first_columns(
             if not (shape.has_row_labels or shape.names or _has_diagonal(source, rows, is_lower)):
                 cause = "a triangle without labels needs a plain diagonal, since it might lack one"
                 raise source.error(rows[0].line, f"{cause}; add labels")
-            source.note(f"read as the {'lower' if is_lower else 'upper'} triangle of a matrix")
+            source.inform(f"read as the {'lower' if is_lower else 'upper'} triangle of a matrix")
             return [0 if is_lower else place + lacks for place in places]
     for row in rows:
         if not row.filled <= shape.vertices <= row.cells:
@@ -162,6 +162,15 @@ def _not_square(source: Source, line: int, rows: object, columns: int) -> Except
 def encode(graph: Graph) -> Iterator[bytes]:
     names = [as_cell(label) for label in graph.labels]
     yield ",".join(["", *names]).encode() + b"\n"
+    edges, looped = stored_edge_weights(graph), {*looped_in(graph).tolist()}
     for rows in bitmatrix.row_blocks(graph.vertex_count):
-        for name, flags in zip(names[rows], rows_of(graph, rows), strict=True):
-            yield name.encode() + np.where(flags, b",1", b",0").tobytes() + b"\n"
+        for vertex, flags in enumerate(rows_of(graph, rows), rows.start):
+            flags[vertex] = vertex in looped
+            cells = np.where(flags, b",1", b",0")
+            if edges:
+                first, end = edges.lists.starts[vertex : vertex + 2]
+                cells = cells.astype(object)
+                cells[edges.lists.of(vertex)] = [
+                    b",%r" % one for one in edges.values[first:end].tolist()
+                ]
+            yield names[vertex].encode() + (b"".join(cells) if edges else cells.tobytes()) + b"\n"

@@ -41,7 +41,7 @@ def counts_in(line: int, row: list[str], earlier: Counts | None = None) -> Count
 def counted_vertices(source: Source, counts: Counts, rows: EdgeRows) -> range | None:
     """The labels that the line implies, if it adds to those of the rows."""
     ids, (line, cells, vertices, edges, _) = rows.id_range(), counts
-    labels = _labels_for(ids, vertices)
+    labels = labels_for(ids, vertices)
     found = len(ids or rows.names.keys() - rows.no_names)
     if edges is None and vertices == rows.count != found and cells[0].isdigit():
         if labels and vertices <= 2 * found:
@@ -56,14 +56,13 @@ def counted_vertices(source: Source, counts: Counts, rows: EdgeRows) -> range | 
             f"{quote(' '.join(cells))} seems to give counts, but the rows do not agree with them; "
             "if it is a title, put a # before it",
         )
-    if edges and rows.count < edges:
-        source.note_cut_off(rows.count, edges)
+    source.check_count(rows.count, edges or 0)
     meaning = "count of vertices" if edges is None else "counts of vertices and edges"
     source.note(f"line {line}: read as the {meaning}")
     return labels if rows.count else range(1, vertices + 1)
 
 
-def _labels_for(ids: range | None, vertices: int) -> range | None:
+def labels_for(ids: range | None, vertices: int) -> range | None:
     labels = range(min(ids.start, 1), vertices + min(ids.start, 1)) if ids else range(0)
     return labels if ids and ids.start >= 0 and ids.stop <= labels.stop else None
 
@@ -81,7 +80,7 @@ def are_counts(source: Source, counts: Counts, rows: EdgeRows) -> bool:
             "METIS; pass --format metis to see the fault, or --format edges",
         )
     is_doubled = rows.count == 2 * edges and max(vertices, edges) > highest  # both directions
-    if not _labels_for(ids, vertices) or (rows.count > edges and not is_doubled):
+    if not labels_for(ids, vertices) or (rows.count > edges and not is_doubled):
         return False
     if rows.count < edges:
         # Small files have such a first edge by chance, so only a large one counts as cut off.

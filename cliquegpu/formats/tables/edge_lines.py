@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from cliquegpu.formats.fields import Fields
-from cliquegpu.formats.source import MAX_LINE, Source, quote, with_spaces
+from cliquegpu.formats.source import MAX_LINE, Source, is_short, quote, with_spaces
 from cliquegpu.formats.tables.cells import Cells, Row
 from cliquegpu.formats.tables.layout import Layout, unclear_error
 from cliquegpu.graph.edge_weights import as_values
@@ -30,7 +30,7 @@ class EdgeLines:
     def read(self, promised: int) -> None:
         source, rows, first_line = self._source, self._rows, self._layout.first_line
         for first, text in _with_a_short_start(source.texts()):
-            if source.ends_mid_line and rows.count + 1 < promised != 2 * (rows.count + 1):
+            if source.ends_mid_line and is_short(rows.count + 1, promised):
                 break  # a cut within a line could turn one edge into another
             if first < first_line or not self._add_plain(text):
                 self.add(row for row in self._cells.rows(first, text) if row[0] >= first_line)

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
-from cliquegpu.formats.edge_text import edge_lines
+from cliquegpu.formats.edge_text import edge_lines, line_count
 from cliquegpu.formats.source import Source, quote
 from cliquegpu.formats.tables.cells import Cells, as_cell, attribute_pattern, from_cells
-from cliquegpu.formats.tables.counts import Counts, are_counts, counted_vertices
+from cliquegpu.formats.tables.counts import Counts, are_counts, counted_vertices, labels_for
 from cliquegpu.formats.tables.edge_lines import EdgeLines
 from cliquegpu.formats.tables.header import WITH_HEADERS
 from cliquegpu.formats.tables.layout import HEADER_OR_EDGE, Layout, find_layout
-from cliquegpu.graph.graph import Graph, degrees_of, graph_of
+from cliquegpu.graph.graph import Graph, degrees_of, graph_of, isolated_in, stored_edge_weights
 from cliquegpu.graph.tables.columns import style_of
 from cliquegpu.graph.tables.edge_rows import EdgeRows
 from cliquegpu.graph.tables.name_checks import Doubts
@@ -52,6 +52,8 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
         lines.add([(counts.line, counts.cells)])
     elif counts:
         vertices = counted_vertices(source, counts, rows)
+    if promise and promise[1] and not vertices:  # those that no row names have no edge
+        vertices = labels_for(rows.id_range(), int(promise[1])) or None
     rows.has_more_cells |= cells.has_dictionaries
     edges, labels = rows.finish(vertices)
     if layout.has_header and labels and isinstance(labels[0], str):
@@ -63,10 +65,10 @@ def read(source: Source, form: Literal["edges", "csv"] | None = None) -> Graph:
     is_undirected = source.choices.mutual or re.search(r"(?im)^[#%] *(sym|undirected)\b", comments)
     if layout.description or not is_undirected:
         merged = "" if is_undirected else "; merged directions, if it has any"
-        source.note(f"read as a list of edges{layout.description}{merged}")
-    if rows.count < promised != 2 * rows.count:
-        source.note_cut_off(rows.count, promised)
-    elif promise and graph.edge_count > promised:
+        tell = source.note if layout.description else source.inform
+        tell(f"read as a list of edges{layout.description}{merged}")
+    source.check_count(rows.count, promised)
+    if promise and graph.edge_count > promised:
         source.note(f"promises {promised} edges and has {graph.edge_count}; read them all")
     if promise and promise[1] and graph.vertex_count != int(promise[1]):
         ending = (
@@ -124,13 +126,19 @@ def encode(graph: Graph) -> Iterator[bytes]:
     """Names that blanks would break get the form of CSV, which is read as an edge list too."""
     if not all(isinstance(label, int) for label in graph.labels):
         return encode_csv(graph, "\t")
-    counts = f"# Undirected graph\n# Nodes: {graph.vertex_count} Edges: {graph.edge_count}\n"
+    counts = f"# Undirected graph\n# Nodes: {graph.vertex_count} Edges: {line_count(graph)}\n"
+    counts += "" if stored_edge_weights(graph) is None else "# source target weight\n"
     return _with_header(counts, edge_lines(graph, [str(one) for one in graph.labels], "", " "))
 
 
 def encode_csv(graph: Graph, delimiter: str = ",") -> Iterator[bytes]:
-    names = [as_cell(label) for label in graph.labels]
-    return _with_header(f"source{delimiter}target\n", edge_lines(graph, names, "", delimiter))
+    """A vertex without edges gets a row whose other cells are empty."""
+    names, header = [as_cell(label) for label in graph.labels], ["source", "target"]
+    header += [] if stored_edge_weights(graph) is None else ["weight"]
+    yield f"{delimiter.join(header)}\n".encode()
+    yield from edge_lines(graph, names, "", delimiter)
+    for vertex in isolated_in(graph).tolist():
+        yield f"{names[vertex]}{delimiter * (len(header) - 1)}\n".encode()
 
 
 def _with_header(header: str, lines: Iterator[bytes]) -> Iterator[bytes]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.graph.adjacency_lists import Ends
-from cliquegpu.graph.edge_set import EdgeSet, note_edge_values, require_room_for_edges
+from cliquegpu.graph.edge_set import EdgeSet, require_room_for_edges
 from cliquegpu.graph.labels import from_text
 from cliquegpu.graph.numbering import Numbering, number_ids
 from cliquegpu.graph.tables import name_checks
@@ -124,7 +124,7 @@ class EdgeRows:
     def _announce(self) -> None:
         note_threshold(self.name, self.use, self.count - self.dropped, self.count)
         if self.has_more_cells and not self.use.is_needed:
-            note_edge_values(self.name)
+            self.use.on_ignored(self.name)
         if self.zeros:
             ending = "; --threshold drops them" if self.is_text else ""
             _log.warning(
@@ -217,7 +217,7 @@ class EdgeRows:
 def note_threshold(name: str, use: ValueUse, kept: int, count: int) -> None:
     if use.threshold:
         wanted = f"{use.threshold}{f' in {use.name!r}' if use.name else ''}"
-        _log.warning("%s: kept the %d of %d edges with %s", name, kept, count, wanted)
+        _log.info("%s: kept the %d of %d edges with %s", name, kept, count, wanted)
 
 
 def _chosen(ends: Ends, is_kept: NDArray[np.bool_] | None, weights: Values) -> tuple[Ends, Values]:

@@ -71,7 +71,8 @@ def select(
         except UnclearError as cause:
             raise InputError(f"{name}: cannot tell how to read it: {cause}; {way_out}") from None
         places = list(pair.places)
-        _log.warning("%s: read as a list of edges between columns %s", name, pair)
+        level = logging.WARNING if len(columns) > 2 else logging.INFO
+        _log.log(level, "%s: read as a list of edges between columns %s", name, pair)
     return table, places[:2], places[2:] or selection.value_places(columns, places)
 
 

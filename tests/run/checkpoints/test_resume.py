@@ -1,7 +1,6 @@
 """A run that is stopped and resumed, against one that is not."""
 
 import dataclasses
-import signal
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from cliquegpu import solve
 from cliquegpu.graph.generators import gnp, model_rb
 from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
-from helpers import as_lists, assert_same_state
+from helpers import as_lists, assert_same_state, ctrl_c
 from oracles.reference import joined_case, random_case
 
 GRAPH = gnp(300, 0.9, seed=1).graph
@@ -42,7 +41,7 @@ def untimed(result):
 
 def stopping_after(rounds):
     left = iter(range(rounds, -1000, -1))
-    return lambda _: next(left) <= 0 and signal.raise_signal(signal.SIGINT)
+    return lambda _: next(left) <= 0 and ctrl_c()
 
 
 def in_stages(graph, file, stride, again=None, **options):
@@ -169,7 +168,7 @@ def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
     def stop_once_it_runs(_):
         runners = (read_checkpoint(file)["state"] or {"runners": {}})["runners"]
         if strategy in runners and runners[strategy]["schedule"]:
-            signal.raise_signal(signal.SIGINT)
+            ctrl_c()
 
     options = {"walkers": 8, "seed": 1, "steps": 10**9, "checkpoint": file}
     first = solve(graph, checkpoint_interval=1e-9, progress=stop_once_it_runs, **options)
