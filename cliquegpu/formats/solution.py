@@ -1,7 +1,5 @@
 """Solution files: DIMACS `.sol`, PACE's `.vc`, the JSON of a result, tables, and plain ones."""
 
-import csv
-import io
 import json
 import os
 import re
@@ -11,8 +9,16 @@ from typing import Any
 
 from cliquegpu.formats.atomic import write_atomically
 from cliquegpu.formats.solution_names import TABLE_SUFFIXES
-from cliquegpu.formats.source import Source, is_comment, open_source, quote, split_lines, suffix_of
-from cliquegpu.formats.tables.cells import as_cell, from_cells
+from cliquegpu.formats.source import (
+    MAX_TITLE_LINES,
+    Source,
+    is_comment,
+    open_source,
+    quote,
+    split_lines,
+    suffix_of,
+)
+from cliquegpu.formats.tables.cells import Cells, as_cell, from_cells, trimmed
 from cliquegpu.graph.labels import from_text, to_text
 from cliquegpu.system.errors import InputError
 
@@ -100,9 +106,8 @@ def write_solution(
 
 def read_solution(path: str | os.PathLike[str]) -> Solution:
     with open_source(path) as source:
-        header = source.sample.text.partition("\n")[0].strip(' \t,;"')
-        if source.suffix in TABLE_SUFFIXES and header in _TABLE_HEADERS:
-            return _parse_table(source, header)
+        if source.suffix in TABLE_SUFFIXES and (solution := _parse_table(source)):
+            return solution
         text = b"".join(chunk for _, chunk in source.chunks())
     is_json = text.lstrip().startswith(b"{")
     if is_json:
@@ -111,19 +116,30 @@ def read_solution(path: str | os.PathLike[str]) -> Solution:
     return _parse_dimacs(source, text) if is_dimacs else _parse_plain(source, text.decode())
 
 
-def _parse_table(source: Source, header: str) -> Solution:
-    """One column, whose header says what it holds."""
-    text = io.StringIO("".join(text for _, text in source.texts()))
-    reader = csv.reader(text, delimiter="," if source.suffix == ".csv" else "\t")
-    try:
-        rows = [cells for row in reader if (cells := [cell for cell in row if cell.strip()])][1:]
-    except csv.Error as error:
-        raise source.error(reader.line_num, str(error)) from None
-    for cells in (cells for cells in rows if len(cells) > 1):
-        raise InputError(f"{source.name}: expected one vertex in a row, not {quote(cells[1])} too")
-    vertices = [*map(from_text, from_cells([cells[0] for cells in rows]))]
+def _parse_table(source: Source) -> Solution | None:
+    """One column, whose header says what it holds. None without such a header."""
+    cells = Cells(source)
+    cells.delimiter = cells.delimiter or ","  # a name may hold spaces
+    headers = [
+        (line, place, cell.lower())
+        for line, row in cells.sample_rows()[: MAX_TITLE_LINES + 1]
+        for place, cell in enumerate(row)
+        if cell.lower() in _TABLE_HEADERS
+    ]
+    if not headers:
+        return None
+    header_line, place, header = headers[0]
+    rows = [(line, row) for line, row in cells.all_rows() if line > header_line]
+    for line in (line for line, row in rows if not "".join(row[place : place + 1])):
+        raise source.error(line, f"has no vertex under {header}")
+    vertices = [*map(from_text, from_cells([row[place] for _, row in rows]))]
     return Solution(
-        source.name, vertices, 1, complement=header == _INDEPENDENT_SET, is_cover=header == _COVER
+        source.name,
+        vertices,
+        1,
+        complement=header == _INDEPENDENT_SET,
+        is_cover=header == _COVER,
+        is_marked=all(len(trimmed(row)) == 1 for _, row in rows),
     )
 
 

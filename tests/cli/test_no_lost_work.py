@@ -69,6 +69,9 @@ def test_the_suffix_of_a_solution_decides(cli):
     cli("run g.clq -o best.csv")
     assert Path("best.csv").read_text() == "clique\n2\n3\n4\n"
     assert cli("run g.clq -o best.graphml").exit_code == 2
+    Path("best.csv").write_text("My notes\nwhy,Clique\nfirst, 2\nsecond,3 \n")
+    assert size_in(cli, "best.csv") == 2
+    assert cli("run g.clq -o best.csv").exit_code == 2
 
 
 @pytest.mark.usefixtures("cli")
