@@ -1,8 +1,8 @@
 """The file of `run --output`. It replaces neither a better solution nor any other kind of file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cliquegpu import Graph, InputError, OptionError, Result
 from cliquegpu.api.verify import checked_members, settle_plain, verify
@@ -58,6 +58,7 @@ class SolutionFile:
         self._version: tuple[int, int, int] | None = None
         self._stored_weight: float | None = None
         """Of a solution in it that this run did not write."""
+        self._stored_record: Mapping[str, Any] = {}
         self._has_warned = False
         self.is_special = is_special(Path(name))
         """A pipe would get every version, so it gets only the last."""
@@ -84,12 +85,14 @@ class SolutionFile:
         if (version := _version_of(Path(self._name))) != self._version:
             stored = _stored_solution(self._name, self._plain) if version else None
             self._stored_weight = self._question.weight_of(stored, self._plain) if stored else None
-            self._version = version
+            self._stored_record, self._version = (stored and stored.record) or {}, version
 
     def _save(self, result: Result) -> bool:
         path, question = Path(self._name), self._question
         self._look()
-        if self._stored_weight is not None and _is_worse(result, self._stored_weight):
+        if self._stored_weight is not None and (
+            _is_worse(result, self._stored_weight) or _says_less(result, self._stored_record)
+        ):
             return False
         write_solution(vars(result), path, self._plain, question.graph.labels)
         self._version, self._stored_weight = _version_of(path), None
@@ -98,6 +101,14 @@ class SolutionFile:
 
 def _is_worse(result: Result, weight: float) -> bool:
     return result.weight < weight if result.cover_weight is None else result.cover_weight > weight
+
+
+def _says_less(result: Result, stored: Mapping[str, Any]) -> bool:
+    """Than a JSON result of the same weight, which may hold a proof or a list of all cliques."""
+    if any(stored.get(key) != getattr(result, key) for key in ("vertices", "edges", "weight")):
+        return False
+    listed = len(stored["cliques"]) if isinstance(stored.get("cliques"), list) else 0
+    return (result.optimal, len(result.cliques or ())) < (stored.get("optimal") is True, listed)
 
 
 def _version_of(path: Path) -> tuple[int, int, int] | None:

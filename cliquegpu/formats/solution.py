@@ -57,6 +57,8 @@ class Solution:
     """Whether the file says that it is a solution."""
     has_a_line_for_each: bool = False
     """Whether a plain file has one word on each line, as `write_solution` gives it."""
+    record: Mapping[str, Any] | None = None
+    """All the keys of a JSON file."""
 
 
 def to_json(result: Mapping[str, Any]) -> str:
@@ -234,9 +236,11 @@ def _parse_json(source: Source, text: bytes) -> Solution:
     if not isinstance(clique, list) or any(type(vertex) not in (int, str) for vertex in clique):
         raise InputError(f"{source.name}: '{key}' must be a list of vertex numbers or names")
     if key == "cover":
-        return Solution(source.name, clique, 1, record.get("cover_weight"), is_cover=True)
+        return Solution(
+            source.name, clique, 1, record.get("cover_weight"), is_cover=True, record=record
+        )
     solution = Solution(
-        source.name, clique, 1, record.get("weight"), record.get("complement", False)
+        source.name, clique, 1, record.get("weight"), record.get("complement", False), record=record
     )
     solution.is_edge_weighted = record.get("edge_weighted", False)
     _check_size(source, record.get("size", len(clique)), solution)

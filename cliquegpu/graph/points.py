@@ -123,9 +123,13 @@ def _columns_of(given: Any) -> list[NDArray[Any]]:
         )
     if isinstance(given, np.ma.MaskedArray):
         given = np.ma.filled(given.astype(float), np.nan)
-    if not hasattr(given, "__array__"):
-        given = equally_long("the points", given, "row {}".format)
-    if holds_vectors(points := as_array(given)):
+    if hasattr(given, "__array__"):
+        points = as_array(given)
+    else:
+        points = as_array(rows := equally_long("the points", given, "row {}".format))
+        if points.dtype == float and (abs(points) >= 2**53).any():  # integers may have lost digits
+            points = np.array(rows, object)
+    if holds_vectors(points):
         return _columns_of(points.tolist())
     if points.ndim not in (1, 2):
         raise InputError(f"the points must have the shape (n, dimensions), not {points.shape}")

@@ -43,6 +43,16 @@ def test_a_better_solution_survives_and_a_worse_one_does_not(name, flags, cli):
     assert "holds a better solution, of weight 3" in run.stderr
 
 
+def test_a_proof_and_a_list_survive_an_answer_of_the_same_weight(cli):
+    write(gnp(60, 0.7, seed=1).graph, "g.clq")
+    for options in ("--all", "-a dls --steps 9000", ""):
+        run = json.loads(cli(f"run g.clq -o best.json --json {options}").stdout)
+        stored = json.loads(Path("best.json").read_text())
+        assert (run["size"], run["optimal"]) == (12, "dls" not in options)
+        assert stored["optimal"]
+        assert stored["cliques"]
+
+
 def test_a_smaller_cover_survives(cli):
     for options in ("", WEAK):
         assert cli(f"run g.clq --vertex-cover -o best.vc {options}").exit_code == 0

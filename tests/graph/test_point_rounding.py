@@ -46,6 +46,7 @@ def test_a_distant_point_loosens_no_other_pair():
     [
         np.array,
         np.ndarray.tolist,
+        lambda times: [(0.5, time) for time in times.tolist()],
         lambda times: times.astype(object),
         lambda times: pd.DataFrame({"time": times, "height": 0.25}),
         lambda times: np.append(times, -(2**63) + 1),
