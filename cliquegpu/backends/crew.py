@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from cliquegpu.system.machine import usable_cores
 from cliquegpu_kernels.layout import Array
 from cliquegpu_kernels.threads import IS_LATE, ThreadPool
 
@@ -24,9 +25,10 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 8.0  # in seconds, before more threads are t
 
 class Crew:
     def __init__(self, pool: ThreadPool) -> None:
-        """It starts with all of the pool's threads, and the caller's."""
+        """It has the pool's threads and the caller's, and starts with one for each core."""
         self._pool = pool
-        self.most = self.size = 1 + pool.start_all()
+        self.most = 1 + pool.start_all()
+        self.size = self._full_size = min(self.most, usable_cores()) if self.most > 1 else 1
         self._seconds = self._busy = self._present = 0.0
         self._pause, self._grows_at = _FIRST_PAUSE, 0.0
 
@@ -60,9 +62,9 @@ class Crew:
                 self._grows_at = now + self._pause
                 self._pause = min(4 * self._pause, _LONGEST_PAUSE)
         elif now >= self._grows_at:
-            if self.size == self.most:
+            if self.size == self._full_size:
                 self._pause = _FIRST_PAUSE
-            self.size = min(2 * self.size, self.most)
+            self.size = min(2 * self.size, self._full_size)
 
 
 @contextlib.contextmanager

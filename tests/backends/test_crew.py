@@ -31,6 +31,8 @@ class Machine:
 def test_the_crew_follows_the_free_cores_and_tries_more_only_now_and_then(monkeypatch):
     machine = Machine(16)
     monkeypatch.setattr(crew, "time", SimpleNamespace(perf_counter=lambda: machine.now))
+    monkeypatch.setattr(crew, "usable_cores", lambda: 16)
+    assert crew.Crew(Machine(64)).size == 16
     team = crew.Crew(machine)
 
     def sizes(free_cores):
@@ -70,6 +72,7 @@ def unsettle(monkeypatch):
         self.size = next(sizes)
         return answers
 
+    monkeypatch.setattr(crew, "usable_cores", lambda: 3)
     monkeypatch.setattr(crew.Crew, "run", run_late)
     return launches
 
