@@ -31,6 +31,9 @@ def _shared(monkeypatch):
     monkeypatch.setattr(policy, "VERTICES_TO_SHARE", 0)
     monkeypatch.setattr(sweeps, "LONGEST_PHASE", 3)
     monkeypatch.setattr(chains, "_VERTICES_FOR_A_MOVE", 1)
+    # All the threads take part, however few or busy the cores are.
+    monkeypatch.setattr("cliquegpu.backends.crew.usable_cores", lambda: 64)
+    monkeypatch.setattr("cliquegpu.backends.crew._FAIR_SHARE", 0)
 
 
 def case(heaviest, seed):
