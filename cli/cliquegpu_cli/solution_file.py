@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cliquegpu import Graph, InputError, OptionError, Result
-from cliquegpu.api.verify import checked_members, settle_plain, verify
+from cliquegpu.api.verify import checked_members, checked_weight, settle_plain
 from cliquegpu.formats.atomic import discard_drafts, is_special
 from cliquegpu.formats.solution import Solution, read_solution, write_solution
 from cliquegpu.formats.solution_names import check_solution_name
@@ -36,10 +36,10 @@ class Question(NamedTuple):
             if solution.is_marked:
                 return None
             raise _not_replaced(solution.name, "no solution of this problem") from None
+        if not {*self.required} <= {self.graph.labels[member] for member in members}:
+            return None
         try:
-            if not {*self.required} <= {self.graph.labels[member] for member in members}:
-                return None
-            return verify(self.graph, solution, edge_weights=self.edge_weights).weight
+            return checked_weight(self.graph, solution, members, None, self.edge_weights)
         except InputError:
             return None
 

@@ -38,6 +38,16 @@ def verify(
 ) -> Verified:
     """Check a stored solution and its claims, or raise InputError with the first fault."""
     members = checked_members(graph, solution, first_vertex)
+    return Verified(len(members), checked_weight(graph, solution, members, weights, edge_weights))
+
+
+def checked_weight(
+    graph: Graph,
+    solution: Solution,
+    members: list[int],
+    weights: WeightChoice,
+    edge_weights: str | None,
+) -> float:
     chosen = choose_weights(graph, weights)
     if edges := choose_edge_weights(graph, edge_weights):
         check_edge_weights({"complement": solution.complement, "vertex_cover": solution.is_cover})
@@ -54,7 +64,7 @@ def verify(
             f"{solution.name}: claims weight {solution.weight}, but its vertices weigh {weight}; "
             "check it with the --weights and --edge-weights of the run that found it"
         )
-    return Verified(len(members), weight)
+    return weight
 
 
 def settle_plain(graph: Graph, solution: Solution, form: str | None) -> None:

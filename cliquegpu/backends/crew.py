@@ -41,10 +41,10 @@ class Crew:
             began, used = time.perf_counter(), time.thread_time()
             return work(item), time.thread_time() - used, time.perf_counter() - began
 
+        if self.most == 1:
+            return [*map(work, items)]
         began = time.perf_counter()
         with _ending_if_late(barriers):
-            if self.most == 1:
-                return [*map(work, items)]
             answers, busy, present = zip(*self._pool.run_all(timed, items, barriers), strict=True)
         seconds = time.perf_counter() - began
         self._seconds, self._present = self._seconds + seconds, self._present + sum(present)

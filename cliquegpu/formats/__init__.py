@@ -119,10 +119,8 @@ def read(
         <Graph: 3 vertices, 2 edges>
     """
     choices = Choices.checked(columns, threshold, labels)
-    choices, has_values = (
-        choices._replace(allows_cut_off=bool(allow_cut_off)),
-        threshold is not None,
-    )
+    choices = choices._replace(allows_cut_off=bool(allow_cut_off))
+    has_values = threshold is not None
 
     def on_ignored_values(name: str) -> None:
         nonlocal has_values

@@ -32,9 +32,9 @@ def edge_lines(
     else:
         after = ending(LOOP_WEIGHT)
         for vertex, name in enumerate(names):
-            others, first = edges.lists.of(vertex), edges.lists.starts[vertex]
+            others = edges.lists.of(vertex)
             earlier = others[others < vertex].tolist()
-            weights = edges.values[first : first + len(earlier)].tolist()
+            weights = edges.of(vertex)[: len(earlier)].tolist()
             yield "".join(
                 f"{before}{name}{between}{names[other]}{ending(weight)}\n"
                 for other, weight in zip(earlier, weights, strict=True)

@@ -243,7 +243,6 @@ def encode(graph: Graph) -> Iterator[bytes]:
         rows = np.split(neighbours + 1, owners.searchsorted(vertices[1:]))
         for vertex, row in zip(vertices, rows, strict=True):
             if edges:
-                first = edges.lists.starts[vertex]
-                row = np.column_stack([row, edges.values[first : first + len(row)]]).ravel()
+                row = np.column_stack([row, edges.of(vertex)]).ravel()
             numbers = row.tolist() if weights is None else [weights[vertex], *row.tolist()]
             yield f"{' '.join(map(str, numbers))}\n".encode()

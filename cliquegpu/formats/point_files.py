@@ -224,8 +224,9 @@ def _numbers(
 
 def _attributes(cells: list[object], delimiter: str | None) -> list[object]:
     commas = Commas(delimiter)
-    for cell in cells:
-        commas.see(0, cell if isinstance(cell, str) and is_number(cell) else "")
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    for text in filter(is_number, texts if "," in "".join(texts) else ()):
+        commas.see(0, text)
     is_clear = commas.doubt is None
     return [_attribute(cell, is_clear) for cell in cells]
 

@@ -65,6 +65,10 @@ class EdgeWeights(NamedTuple):
         starts = keys.searchsorted(np.arange(len(labels) + 1) << 32)
         return cls(Lists(starts, keys.astype(np.int32)), values.take(order, mode="wrap"))
 
+    def of(self, vertex: int) -> Values:
+        """In the order of its neighbours."""
+        return self.values[self.lists.starts[vertex] : self.lists.starts[vertex + 1]]
+
     def among(self, vertices: NDArray[np.int64]) -> "EdgeWeights":
         """The sorted `vertices` are numbered by their places."""
         owners, entries = self.lists.entry_places(vertices)

@@ -168,9 +168,6 @@ def encode(graph: Graph) -> Iterator[bytes]:
             flags[vertex] = vertex in looped
             cells = np.where(flags, b",1", b",0")
             if edges:
-                first, end = edges.lists.starts[vertex : vertex + 2]
                 cells = cells.astype(object)
-                cells[edges.lists.of(vertex)] = [
-                    b",%r" % one for one in edges.values[first:end].tolist()
-                ]
+                cells[edges.lists.of(vertex)] = [b",%r" % one for one in edges.of(vertex).tolist()]
             yield names[vertex].encode() + (b"".join(cells) if edges else cells.tobytes()) + b"\n"

@@ -125,10 +125,12 @@ def _doubt_first_row(
 def encode(graph: Graph) -> Iterator[bytes]:
     """Names that blanks would break get the form of CSV, which is read as an edge list too."""
     if not all(isinstance(label, int) for label in graph.labels):
-        return encode_csv(graph, "\t")
+        yield from encode_csv(graph, "\t")
+        return
     counts = f"# Undirected graph\n# Nodes: {graph.vertex_count} Edges: {line_count(graph)}\n"
     counts += "" if stored_edge_weights(graph) is None else "# source target weight\n"
-    return _with_header(counts, edge_lines(graph, [str(one) for one in graph.labels], "", " "))
+    yield counts.encode()
+    yield from edge_lines(graph, [str(one) for one in graph.labels], "", " ")
 
 
 def encode_csv(graph: Graph, delimiter: str = ",") -> Iterator[bytes]:
@@ -139,8 +141,3 @@ def encode_csv(graph: Graph, delimiter: str = ",") -> Iterator[bytes]:
     yield from edge_lines(graph, names, "", delimiter)
     for vertex in isolated_in(graph).tolist():
         yield f"{names[vertex]}{delimiter * (len(header) - 1)}\n".encode()
-
-
-def _with_header(header: str, lines: Iterator[bytes]) -> Iterator[bytes]:
-    yield header.encode()
-    yield from lines

@@ -13,9 +13,11 @@ from cliquegpu.graph.tables.spelling import is_number
 
 def fits(source: Source) -> bool:
     """With one partner in every row and no suffix, it is left to be read as a list of edges."""
-    if Cells(source).delimiter not in (None, "\t") and source.suffix != ".sif":
+    cells = Cells(source)
+    if cells.delimiter not in (None, "\t") and source.suffix != ".sif":
         return False
-    rows = [trimmed(row) for _, row in _cells(source).sample_rows()]
+    cells.delimiter = _delimiter(source)
+    rows = [trimmed(row) for _, row in cells.sample_rows()]
     widths = {len(row) for row in rows}
     if not rows or 2 in widths or _has_header(rows):
         return False
@@ -43,15 +45,15 @@ def read(source: Source) -> Graph:
     return graph_of(edges, labels=labels)
 
 
-def _cells(source: Source) -> Cells:
+def _delimiter(source: Source) -> str | None:
     """A tab anywhere makes tabs the delimiter, so that names may hold spaces."""
-    cells = Cells(source)
-    cells.delimiter = "\t" if "\t" in source.sample.text else None
-    return cells
+    return "\t" if "\t" in source.sample.text else None
 
 
 def _rows(source: Source) -> Iterator[Row]:
-    return ((line, trimmed(row)) for line, row in _cells(source).all_rows())
+    cells = Cells(source)
+    cells.delimiter = _delimiter(source)
+    return ((line, trimmed(row)) for line, row in cells.all_rows())
 
 
 def _has_header(rows: list[list[str]]) -> bool:

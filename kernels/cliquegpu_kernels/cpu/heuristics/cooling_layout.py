@@ -89,10 +89,8 @@ class ChainWalker(NamedTuple):
 
     def for_threads(self, threads: int, before: int) -> "ChainWalker":
         """Ready for so many, where the last launch had `before`."""
-        self.is_member[before:threads], self.cells[before:threads] = (
-            self.is_member[0],
-            self.cells[0],
-        )
+        self.is_member[before:threads] = self.is_member[0]
+        self.cells[before:threads] = self.cells[0]
         return self
 
 
