@@ -3,7 +3,7 @@
 import io
 from pathlib import Path
 
-from cliquegpu.formats.atomic import write_atomically
+from cliquegpu.inputs.atomic import write_atomically
 
 _TITLES = {
     "C2000.9": ("A dense graph: C2000.9", "Clique size"),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from cliquegpu.formats.atomic import write_atomically
+from cliquegpu.inputs.atomic import write_atomically
 
 ROOT = Path(__file__).parents[1]
 GPU_RECORD = ROOT / "benchmarks" / "gpu-results.json"

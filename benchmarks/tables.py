@@ -10,7 +10,7 @@ from benchmarks.cases import SUITES
 from benchmarks.measuring import OURS
 from benchmarks.plot import draw_curves
 from benchmarks.record import GPU_RECORD, ROOT, write
-from cliquegpu.formats.atomic import write_atomically
+from cliquegpu.inputs.atomic import write_atomically
 
 PUBLISHED = """main dense rates curves proofs weighted-proofs edge-proofs edge-targets sets
 applications networks library scaling instructions papers maxclq""".split()  # noqa: SIM905

@@ -4,27 +4,31 @@ import importlib
 import logging
 from typing import TYPE_CHECKING
 
-from cliquegpu.formats import read, write
-from cliquegpu.formats.wcnf import to_maxsat
-from cliquegpu.graph.graph import Graph
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError, OptionError
 from cliquegpu.system.notices import DefaultHandler
 
-# The searches load at their first use, so that reading a file need not wait for them.
+# These load at their first use, so that a command waits only for what it needs.
 _LAZY = {
-    "solve": "solve",
-    "solve_many": "many",
-    "maximal_cliques": "maximal",
-    "cliques": "sized",
-    "count_cliques": "sized",
+    "Graph": "api.graph",
+    "read": "api.files",
+    "write": "api.files",
+    "to_maxsat": "inputs.wcnf",
+    "solve": "api.solve",
+    "solve_many": "api.many",
+    "maximal_cliques": "api.maximal",
+    "cliques": "api.sized",
+    "count_cliques": "api.sized",
 }
 
 if TYPE_CHECKING:
+    from cliquegpu.api.files import read, write
+    from cliquegpu.api.graph import Graph
     from cliquegpu.api.many import solve_many
     from cliquegpu.api.maximal import maximal_cliques
     from cliquegpu.api.sized import cliques, count_cliques
     from cliquegpu.api.solve import solve
+    from cliquegpu.inputs.wcnf import to_maxsat
 
     __version__: str
 else:
@@ -34,7 +38,8 @@ else:
             return importlib.import_module("importlib.metadata").version("cliquegpu")
         if name not in _LAZY:
             raise AttributeError(f"module 'cliquegpu' has no attribute {name!r}")
-        return getattr(importlib.import_module(f"cliquegpu.api.{_LAZY[name]}"), name)
+        globals()[name] = getattr(importlib.import_module(f"cliquegpu.{_LAZY[name]}"), name)
+        return globals()[name]
 
     def __dir__():
         return sorted({*globals(), *__all__, "__version__"})

@@ -15,8 +15,8 @@ import typer.main
 import cliquegpu
 from benchmarks import record, tables
 from cliquegpu.api.algorithms import ALGORITHMS, parameters_of
-from cliquegpu.formats import READ_FORMATS
-from cliquegpu.formats.solution import to_json
+from cliquegpu.inputs.reading import READ_FORMATS
+from cliquegpu.inputs.solution import to_json
 from cliquegpu_cli.main import app
 from cliquegpu_cli.reading import Reading
 

@@ -10,7 +10,8 @@ from cliquegpu_cli.messages import BAD_INPUT, INTERRUPTED, reporting, say
 from cliquegpu_cli.reading import Reading, reads_graphs
 
 if TYPE_CHECKING:
-    from cliquegpu import Graph, Result
+    from cliquegpu import Result
+    from cliquegpu.graph.graph import Graph
     from cliquegpu_cli.plot import History
 
 
@@ -43,7 +44,7 @@ def bench(
     """Compare algorithms over repeated runs."""
     with reporting():
         from cliquegpu.api.options import check_settings
-        from cliquegpu.formats.atomic import write_atomically
+        from cliquegpu.inputs.atomic import write_atomically
         from cliquegpu.system.seeds import choose_seed
         from cliquegpu_cli import table
         from cliquegpu_cli.plot import Panel, check_plot, write_plot
@@ -60,7 +61,6 @@ def bench(
             "time_limit": time_limit,
             "steps": step_limit,
             "target": goal,
-            "weights": reading.weights,
             "edge_weights": edge_weights,
             "complement": complement,
         }

@@ -1,8 +1,7 @@
 """`cliquegpu convert`."""
 
-import io
+import functools
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -13,12 +12,11 @@ from cliquegpu_cli.options import (
     GraphFile,
     check_output,
 )
-from cliquegpu_cli.reading import Reading, reads_graphs
+from cliquegpu_cli.reading import Reading, as_input, reads_graphs
 
 if TYPE_CHECKING:
-    from cliquegpu import Graph
-    from cliquegpu.formats.choices import Choices
     from cliquegpu.graph.edge_weights import EdgeWeights as EdgeValues
+    from cliquegpu.graph.graph import Graph
 
 
 @reads_graphs
@@ -41,10 +39,8 @@ def convert(
 ) -> None:
     """Write a graph in another format."""
     with reporting():
-        from cliquegpu.formats.atomic import write_atomically
-        from cliquegpu.formats.weight_choice import choose_weights
-        from cliquegpu.formats.writing import FORMATS, checked_parts, encode, format_of_name
-        from cliquegpu.graph.graph import with_weights
+        from cliquegpu.inputs.atomic import write_atomically
+        from cliquegpu.inputs.writing import FORMATS, checked_parts, encode, format_of_name
         from cliquegpu.system.errors import check_choice
 
         to = to or format_of_name(output)
@@ -61,9 +57,7 @@ def convert(
         if "weights" in dropped:
             reading = reading._replace(weights="none")
         graph, edges = _read_whole(reading, graph_file, edge_weights, dropped)
-        pieces = encode(
-            with_weights(graph, choose_weights(graph, reading.weights)), to, edges, dropped
-        )
+        pieces = encode(graph, to, edges, dropped)
         if output == "-":
             sys.stdout.buffer.writelines(pieces)
         else:
@@ -73,23 +67,12 @@ def convert(
 def _read_whole(
     reading: Reading, file: str, edge_weights: str | None, dropped: set[str]
 ) -> tuple["Graph", "EdgeValues | None"]:
-    from cliquegpu.formats import load_whole, read_as
-    from cliquegpu.formats.edge_weight_choice import choose_edge_weights
+    from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
+    from cliquegpu.inputs.reading import read_as
+    from cliquegpu.inputs.writing import load_whole
 
     if edge_weights not in (None, "none"):
         graph = reading.read(file, edge_weights)
         return graph, choose_edge_weights(graph, edge_weights)
-    source, format, charset, choices = reading.arguments(file)
-    content = None
-    if not isinstance(source, str):  # a pipe cannot be read twice
-        content = source.read()
-    elif not Path(source).is_file():
-        content = Path(source).read_bytes()
-
-    def load(choices: "Choices") -> "Graph":
-        if content is None:
-            return read_as(source, format, charset, choices)
-        (stream := io.BytesIO(content)).name = "<stdin>" if file == "-" else file
-        return read_as(stream, format, charset, choices)
-
-    return load_whole(load, choices, dropped)
+    graph, edges = load_whole(functools.partial(read_as, as_input(file)), reading.choices, dropped)
+    return reading.weighted(graph), edges

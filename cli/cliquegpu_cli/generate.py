@@ -11,7 +11,7 @@ from cliquegpu_cli.messages import reporting
 from cliquegpu_cli.options import Seed
 
 if TYPE_CHECKING:
-    from cliquegpu import Graph
+    from cliquegpu.graph.graph import Graph
 
 app = typer.Typer(no_args_is_help=True, help="Write a benchmark graph in DIMACS form.")
 
@@ -128,7 +128,8 @@ def _recipe(family: str, **options: float | None) -> str:
 
 
 def _emit(graph: "Graph", output: str, recipe: str, planted: Sequence[int] = ()) -> None:
-    from cliquegpu.formats import dimacs_ascii, write_commented
+    from cliquegpu.inputs.formats import dimacs_ascii
+    from cliquegpu.inputs.writing import write_commented
 
     comments = [f"cliquegpu generate {recipe}"]
     if planted:

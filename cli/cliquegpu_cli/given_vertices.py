@@ -1,8 +1,9 @@
 """The vertices that `--require` and `--initial` name, as the graph's own labels."""
 
-from cliquegpu import Graph, InputError
+from cliquegpu import InputError
 from cliquegpu.api.verify import checked_members, settle_plain
-from cliquegpu.formats.solution import read_solution
+from cliquegpu.graph.graph import Graph
+from cliquegpu.inputs.solution import read_solution
 
 
 def required_labels(graph: Graph, options: list[str] | None) -> list[object] | None:

@@ -11,7 +11,6 @@ from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends import open_backend
 from cliquegpu.backends.protocol import Kernel, Workload
 from cliquegpu.edge_weights.tabu import EdgeTabu
-from cliquegpu.formats.edge_weight_choice import choose_edge_weights
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import Graph, storage_of
 from cliquegpu.heuristics import sweeps
@@ -19,6 +18,7 @@ from cliquegpu.heuristics.anneal import Anneal
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.two_stage import TwoStageTabu
 from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.problem import Problem

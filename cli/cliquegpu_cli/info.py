@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from cliquegpu_cli.messages import reporting
 from cliquegpu_cli.options import GraphFile, Json
-from cliquegpu_cli.reading import Reading, reads_graphs
+from cliquegpu_cli.reading import Reading, as_input, reads_graphs
 
 if TYPE_CHECKING:
-    from cliquegpu import Graph
+    from cliquegpu.graph.graph import Graph
 
 
 @reads_graphs
@@ -23,21 +23,22 @@ def info(graph_file: GraphFile, reading: Reading, as_json: Json = False) -> None
         return False
 
     with reporting():
-        from cliquegpu.formats import read_with_format
+        from cliquegpu.inputs.reading import format_of, read_source
+        from cliquegpu.inputs.source import open_source
 
         (handler := logging.getLogger("cliquegpu").handlers[-1]).addFilter(keep)
         try:
-            graph, format = read_with_format(*reading.arguments(graph_file))
-            facts = {"format": format, **_facts_of(graph, reading.weights), "notices": notices}
+            with open_source(as_input(graph_file), reading.choices) as source:
+                graph = read_source(source, format := format_of(source))
+            facts = {"format": format, **_facts_of(reading.weighted(graph)), "notices": notices}
         finally:
             handler.removeFilter(keep)
         print(json.dumps(facts) if as_json else _as_text(facts))
 
 
-def _facts_of(graph: "Graph", weight_choice: str | None) -> dict[str, Any]:
+def _facts_of(graph: "Graph") -> dict[str, Any]:
     import numpy as np
 
-    from cliquegpu.formats.weight_choice import choose_weights
     from cliquegpu.graph.graph import degrees_of, looped_in
     from cliquegpu.graph.statistics import component_sizes, degeneracy
 
@@ -58,7 +59,7 @@ def _facts_of(graph: "Graph", weight_choice: str | None) -> dict[str, Any]:
         "components": len(sizes),
         "largest_component": int(sizes.max(initial=0)),
         "degeneracy": degeneracy(graph),
-        "weights": spread(choose_weights(graph, weight_choice)),
+        "weights": spread(graph.weights),
     }
 
 

@@ -68,7 +68,7 @@ def list_cliques(
                 return
             labels, batches = sized.labels, functools.partial(sized.batches, wanted or 0)
         else:
-            listing = MaximalListing(graph, min_size, top, required, reading.weights, complement)
+            listing = MaximalListing(graph, min_size, top, required, None, complement)
             if count:
                 print(listing.count(threads))
                 return

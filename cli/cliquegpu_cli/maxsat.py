@@ -29,13 +29,13 @@ def maxsat(
 ) -> None:
     """Write the problem as WCNF, for a MaxSAT solver."""
     with reporting():
-        from cliquegpu.formats.atomic import write_atomically
-        from cliquegpu.formats.wcnf import encode
+        from cliquegpu.inputs.atomic import write_atomically
+        from cliquegpu.inputs.wcnf import encode
 
         if output != "-":
             check_output(output, [graph_file, *reading.other_files])
         graph = reading.read(graph_file)
-        text = encode(graph, encoding, reading.weights, complement, header)
+        text = encode(graph, encoding, None, complement, header)
         pieces = (piece.encode() for piece in text)
         if output == "-":
             sys.stdout.buffer.writelines(pieces)

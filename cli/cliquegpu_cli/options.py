@@ -80,7 +80,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 def check_output(output: str, inputs: list[str | None]) -> None:
     """Fail now, and not after a long search."""
-    from cliquegpu.formats.atomic import check_writable
+    from cliquegpu.inputs.atomic import check_writable
 
     check_apart(output, inputs, [])
     check_writable(output)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from cliquegpu.formats.atomic import write_atomically
+from cliquegpu.inputs.atomic import write_atomically
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError, OptionError
 from cliquegpu.system.notices import printable

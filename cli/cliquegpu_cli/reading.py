@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NamedTuple
 from typer import Option
 
 if TYPE_CHECKING:
-    from cliquegpu import Graph
-    from cliquegpu.formats.choices import Choices
+    from cliquegpu.graph.graph import Graph
+    from cliquegpu.inputs.choices import Choices
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -36,8 +36,11 @@ class Reading(NamedTuple):
         ),
     ] = None
     charset: Annotated[
-        str | None, _option("NAME", "Of GRAPH, if neither Unicode nor Windows-1252.")
+        str | None, _option("NAME", "Of the text that is read, if it is not UTF-8.")
     ] = None
+    sheet: Annotated[str | None, _option("NAME", "Of GRAPH, if it is a workbook of several.")] = (
+        None
+    )
     columns: Annotated[
         str | None,
         _option(
@@ -82,24 +85,30 @@ class Reading(NamedTuple):
         return [self.weights, self.vertices]
 
     def read(self, file: str, edge_weights: str | None = None) -> "Graph":
-        from cliquegpu.formats import read_as
-        from cliquegpu.formats.edge_weight_choice import name_to_read
+        """With the weights that count."""
+        from cliquegpu.inputs.edge_weight_choice import name_to_read
+        from cliquegpu.inputs.reading import read_as
 
-        source, format, charset, choices = self.arguments(file)
-        return read_as(
-            source, format, charset, choices._replace(edge_weights=name_to_read(edge_weights))
-        )
+        choices = self.choices._replace(edge_weights=name_to_read(edge_weights))
+        return self.weighted(read_as(as_input(file), choices))
+
+    def weighted(self, graph: "Graph") -> "Graph":
+        from cliquegpu.graph.graph import with_weights
+        from cliquegpu.inputs.weight_choice import choose_weights
+
+        return with_weights(graph, choose_weights(graph, self.weights, self.charset))
 
     def read_each(self, file: str) -> Iterator[object]:
-        from cliquegpu.formats.many import read_each
+        from cliquegpu.inputs.many import read_each
 
-        return read_each(*self.arguments(file))
+        return read_each(as_input(file), self.choices)
 
-    def arguments(self, file: str) -> tuple[str | BinaryIO, str | None, str | None, "Choices"]:
-        from cliquegpu.formats.choices import Choices
-        from cliquegpu.formats.weight_choice import uses_own_weights
+    @property
+    def choices(self) -> "Choices":
+        from cliquegpu.inputs.choices import Choices
+        from cliquegpu.inputs.weight_choice import uses_own_weights
 
-        choices = Choices.checked(
+        return Choices.checked(
             self.columns,
             self.threshold,
             self.labels,
@@ -108,12 +117,18 @@ class Reading(NamedTuple):
             self.within,
             self.metric,
         )._replace(
+            format=self.format,
+            charset=self.charset,
+            sheet=self.sheet,
             mutual=self.mutual,
             vertices=self.vertices,
             allows_cut_off=self.allow_cut_off,
             skips_weights=not uses_own_weights(self.weights),
         )
-        return sys.stdin.buffer if file == "-" else file, self.format, self.charset, choices
+
+
+def as_input(file: str) -> str | BinaryIO:
+    return sys.stdin.buffer if file == "-" else file
 
 
 def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:

@@ -125,9 +125,7 @@ def run(
         from cliquegpu import solve
         from cliquegpu.api.options import check_settings
         from cliquegpu.api.progress import progress_display
-        from cliquegpu.formats.solution import PLAIN_FORMATS, to_json
-        from cliquegpu.formats.weight_choice import choose_weights
-        from cliquegpu.graph.graph import with_weights
+        from cliquegpu.inputs.solution import PLAIN_FORMATS, to_json
         from cliquegpu.system.errors import check_choice
         from cliquegpu_cli.given_vertices import initial_labels, required_labels
         from cliquegpu_cli.output import summary
@@ -165,7 +163,6 @@ def run(
             check_plot(plot)
         history = History()
         graph = reading.read(graph_file, edge_weights)
-        graph = with_weights(graph, choose_weights(graph, reading.weights))
         known = initial_labels(graph, initial, complement, vertex_cover, solution_format)
         required = required_labels(graph, require)
         question = Question(graph, edge_weights, complement, vertex_cover, required or ())
@@ -216,7 +213,7 @@ def _print_each(
     options: dict[str, Any],
 ) -> None:
     from cliquegpu.api.many import solve_in_batches
-    from cliquegpu.formats.solution import to_json
+    from cliquegpu.inputs.solution import to_json
 
     with contextlib.closing(solve_in_batches(graphs, weights, threads, seed, options)) as batches:
         for answers in batches:

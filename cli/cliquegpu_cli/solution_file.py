@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cliquegpu import Graph, InputError, OptionError, Result
+from cliquegpu import InputError, OptionError, Result
 from cliquegpu.api.verify import checked_members, checked_weight, settle_plain
-from cliquegpu.formats.atomic import discard_drafts, is_special
-from cliquegpu.formats.solution import Solution, read_solution, write_solution
-from cliquegpu.formats.solution_names import check_solution_name
+from cliquegpu.graph.graph import Graph
+from cliquegpu.inputs.atomic import discard_drafts, is_special
+from cliquegpu.inputs.solution import Solution, read_solution, write_solution
+from cliquegpu.inputs.solution_names import check_solution_name
 from cliquegpu_cli.messages import say
 
 

@@ -45,7 +45,7 @@ def verify(
     with reporting():
         from cliquegpu.api.verify import settle_plain
         from cliquegpu.api.verify import verify as check
-        from cliquegpu.formats.solution import read_solution
+        from cliquegpu.inputs.solution import read_solution
 
         solution = read_solution(solution_file)
         if vertex_cover and solution.complement:
@@ -56,7 +56,7 @@ def verify(
         solution.complement |= complement
         graph = reading.read(graph_file, edge_weights)
         settle_plain(graph, solution, solution_format)
-        size, weight = check(graph, solution, reading.weights, first_vertex, edge_weights)
+        size, weight = check(graph, solution, None, first_vertex, edge_weights)
         if as_json:
             record = {"size": size, "weight": weight, "complement": solution.complement}
             print(json.dumps(record | ({"vertex_cover": True} if solution.is_cover else {})))

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.exact.small_graphs import MOST_NODES, MOST_VERTICES, MOST_WEIGHT, SmallGraphs, Solved
-from cliquegpu.formats import load_graph
-from cliquegpu.formats.weight_choice import choose_weights
-from cliquegpu.graph import matrices
 from cliquegpu.graph.graph import Graph, adjacency_of
-from cliquegpu.graph.weight_scale import WeightScale, weight_of
-from cliquegpu.graph.weight_values import WeightChoice, Weights
+from cliquegpu.graph.weight_scale import Weights, WeightScale, weight_of
+from cliquegpu.inputs import matrices
+from cliquegpu.inputs.reading import load_graph
+from cliquegpu.inputs.weight_choice import choose_weights
+from cliquegpu.inputs.weight_values import WeightChoice
 from cliquegpu.run.result import Result
 from cliquegpu.system.errors import InputError
 

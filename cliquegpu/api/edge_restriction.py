@@ -9,8 +9,7 @@ from cliquegpu.api.restriction import Restriction
 from cliquegpu.graph.edge_scale import EdgeScale
 from cliquegpu.graph.edge_weights import EdgeWeights
 from cliquegpu.graph.graph import Graph
-from cliquegpu.graph.weight_scale import WeightScale, as_written
-from cliquegpu.graph.weight_values import Weights
+from cliquegpu.graph.weight_scale import Weights, WeightScale, as_written
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.problem import Problem
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.formats import load_graph
-from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import lists_of, subgraph_of
-from cliquegpu.graph.weight_values import WeightChoice
+from cliquegpu.inputs.reading import load_graph
+from cliquegpu.inputs.weight_choice import choose_weights
+from cliquegpu.inputs.weight_values import WeightChoice
 from cliquegpu.listing.maximal import MaximalCliques
 from cliquegpu.listing.ranking import Ranking
 from cliquegpu.run.check import require_clique

@@ -16,9 +16,10 @@ from cliquegpu.api.maximal import maximal_cliques
 from cliquegpu.api.solve import solve
 from cliquegpu.exact.worker import EXPLORE
 from cliquegpu.graph.graph import Graph, lists_of, subgraph_of
-from cliquegpu.graph.objects import as_graph
-from cliquegpu.graph.value_use import ValueUse
-from cliquegpu.graph.weight_values import Weights, to_weights
+from cliquegpu.graph.weight_scale import Weights
+from cliquegpu.inputs.objects.graphs import as_graph
+from cliquegpu.inputs.value_use import ValueUse
+from cliquegpu.inputs.weight_values import to_weights
 from cliquegpu.run.loop import OUT_OF_MEMORY
 from cliquegpu.run.result import Result
 from cliquegpu.system.errors import InputError

@@ -15,8 +15,7 @@ import numpy as np
 from cliquegpu.graph.dominant_vertices import settle_dominant
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import Graph, looped_in, subgraph_of
-from cliquegpu.graph.weight_scale import WeightScale, as_written, is_negligible, weight_of
-from cliquegpu.graph.weight_values import Weights
+from cliquegpu.graph.weight_scale import Weights, WeightScale, as_written, is_negligible, weight_of
 from cliquegpu.routes.router import stored_for
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.check import find_bad_pair, require_clique

@@ -6,9 +6,9 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.formats import load_graph
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import lists_of, subgraph_of
+from cliquegpu.inputs.reading import load_graph
 from cliquegpu.listing.sized import SizedCliques
 from cliquegpu.run.check import require_clique
 from cliquegpu.system.errors import check_integer

@@ -27,11 +27,11 @@ from cliquegpu.api.saved_run import SavedRun
 from cliquegpu.api.warm_up import start_warm
 from cliquegpu.backends.devices import DeviceName, names_gpu
 from cliquegpu.cluster import on_cluster
-from cliquegpu.formats import load_graph
-from cliquegpu.formats.edge_weight_choice import asks_for_edge_weights, choose_edge_weights
-from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.graph.weight_values import WeightChoice
+from cliquegpu.inputs.edge_weight_choice import asks_for_edge_weights, choose_edge_weights
+from cliquegpu.inputs.reading import load_graph
+from cliquegpu.inputs.weight_choice import choose_weights
+from cliquegpu.inputs.weight_values import WeightChoice
 from cliquegpu.routes.cpu_fallback import start_with_fallback
 from cliquegpu.routes.router import start_search
 from cliquegpu.run.algorithm import Algorithm

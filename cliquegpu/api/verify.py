@@ -9,13 +9,13 @@ import numpy as np
 
 from cliquegpu.api.edge_restriction import weight_with_edges
 from cliquegpu.api.options import check_edge_weights
-from cliquegpu.formats.edge_weight_choice import choose_edge_weights
-from cliquegpu.formats.solution import PLAIN_FORMATS, Solution
-from cliquegpu.formats.weight_choice import choose_weights
 from cliquegpu.graph.graph import Graph, counts_from_one, looped_in
 from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import weight_of
-from cliquegpu.graph.weight_values import WeightChoice
+from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
+from cliquegpu.inputs.solution import PLAIN_FORMATS, Solution
+from cliquegpu.inputs.weight_choice import choose_weights
+from cliquegpu.inputs.weight_values import WeightChoice
 from cliquegpu.run.check import find_bad_pair
 from cliquegpu.system.errors import InputError, OptionError, check_choice
 

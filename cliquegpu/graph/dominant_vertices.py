@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.graph import Graph, rows_of, storage_of
-from cliquegpu.graph.weight_values import Weights
+from cliquegpu.graph.weight_scale import Weights
 
 _MARGIN = 1.001  # far more than the error of a sum of floats
 _LEAST_GAIN = 100  # in the fineness of the scale; for less, the graph stays as it is

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cliquegpu.graph.edge_weights import EdgeWeights, Values
-from cliquegpu.graph.weight_values import MAX_REAL_TOTAL
+from cliquegpu.graph.weight_scale import MAX_REAL_TOTAL
 from cliquegpu.system.errors import InputError
 
 _MOST_UNITS = 2**59  # of any sum; the kernels add a few such sums in 64 bits

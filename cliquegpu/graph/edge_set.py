@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
-from cliquegpu.graph.edge_weights import EdgeWeights, Values
-from cliquegpu.graph.threshold import Threshold
+from cliquegpu.graph.edge_weights import EdgeValues, PlainValues, Values
 from cliquegpu.system.machine import require_memory
 
 _log = logging.getLogger(__name__)
@@ -41,7 +40,7 @@ class EdgeSet:
 
     def add(self, ends: Ends, weights: Values | None = None) -> None:
         if weights is not None:
-            self._weighted.append((ends, weights))
+            self._weighted.append((ends.astype(np.int32), weights))
         if loops := int(np.count_nonzero(is_loop := ends[0] == ends[1])):
             self.is_looped[ends[0, is_loop]] = True
             ends = ends[:, ~is_loop]
@@ -63,10 +62,10 @@ class EdgeSet:
             self._packed_rows.append((rows, block))
             self._count(edges)
 
-    def set_apart_diagonal(self, threshold: Threshold | None) -> None:
+    def set_apart_diagonal(self, has_threshold: bool) -> None:
         """For a matrix, once it is read. Under a threshold, its diagonal is never loops."""
         self.holds_similarities = True
-        self.is_looped &= threshold is None
+        self.is_looped &= not has_threshold
 
     def become_matrix(self) -> None:
         if self._matrix is None:
@@ -85,9 +84,8 @@ class EdgeSet:
             bitmatrix.symmetrise(self._matrix)
         return self._matrix
 
-    def weights(self, labels: Sequence[Hashable] | None = None) -> EdgeWeights | None:
-        labels = range(1, self.vertices + 1) if labels is None else labels
-        return EdgeWeights.collected(self._name, labels, self._weighted) if self._weighted else None
+    def values(self, labels: Sequence[Hashable]) -> EdgeValues | None:
+        return PlainValues(self._name, labels, self._weighted).weights if self._weighted else None
 
     def _count(self, edges: int) -> None:
         before, self.others = self.others, self.others + edges
@@ -130,6 +128,6 @@ def note_directions(name: str) -> None:
     _log.warning("%s: merged directions: an edge either way joins two vertices", name)
 
 
-def has_edge_values(entries: NDArray[Any]) -> bool:
+def are_more_than_flags(entries: NDArray[Any]) -> bool:
     """Whether a matrix says more than where the edges are."""
     return bool(((entries != 0) & (entries != 1)).any())

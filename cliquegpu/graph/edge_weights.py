@@ -1,6 +1,6 @@
 """A weight for each edge of a graph."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
@@ -13,6 +13,8 @@ from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
 Values = NDArray[Any]
+OWN = "file"
+"""The name of the value that an input itself gives to each edge."""
 
 _ENTRY_BYTES = 48  # while they are sorted
 _EXACT_FLOATS = 2**53
@@ -84,6 +86,30 @@ class EdgeWeights(NamedTuple):
         if self.values.dtype.kind == "f":
             return sum(map(as_written, values)) / Fraction(2)
         return int(sum(values)) // 2
+
+
+EdgeValues = Callable[[str], EdgeWeights]
+"""The values that came with the edges. Few runs want them, so they are sorted only on demand."""
+
+
+class PlainValues(NamedTuple):
+    """The `EdgeValues` of an input whose edges have one value, without a name."""
+
+    name: str
+    labels: Sequence[Hashable]
+    blocks: Sequence[tuple[Ends, Values]]
+
+    def weights(self, choice: str) -> EdgeWeights:
+        require_own(self.name, choice)
+        return EdgeWeights.collected(*self)
+
+
+def require_own(name: str, choice: str) -> None:
+    if choice != OWN:
+        raise InputError(
+            f"{name}: its edges have no attribute {choice!r:.60}; "
+            f"for their plain values, the edge weights are called {OWN}"
+        )
 
 
 def as_values(numbers: Sequence[float | None]) -> Values:

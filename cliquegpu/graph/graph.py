@@ -1,23 +1,17 @@
 """The graph."""
 
 import copy
-import functools
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Ends, Lists
-from cliquegpu.graph.edge_pairs import collect_edges
 from cliquegpu.graph.edge_set import ALWAYS_A_MATRIX, EdgeSet
-from cliquegpu.graph.edge_weights import EdgeWeights
-from cliquegpu.graph.item_sets import edges_of_sets
-from cliquegpu.graph.labels import checked_labels
-from cliquegpu.graph.points import edges_of_points
-from cliquegpu.graph.threshold import Threshold
-from cliquegpu.graph.weight_values import Weights, to_weights
+from cliquegpu.graph.edge_weights import EdgeValues, EdgeWeights
+from cliquegpu.graph.weight_scale import Weights
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import require_memory
 
@@ -28,16 +22,7 @@ _BLOCK_VERTICES = 1 << 14
 
 
 class Graph:
-    """An immutable, undirected, simple graph, with optional vertex weights.
-
-    Get one from `cliquegpu.read`, or from the methods whose names begin with `from`. The
-    constructor is not public, since storage may change.
-
-    Example:
-        >>> graph = cliquegpu.Graph.from_edges([("a", "b")], weights={"a": 2, "b": 5})
-        >>> graph.vertex_count, graph.edge_count, graph.labels, graph.weights.tolist()
-        (2, 1, ('a', 'b'), [2, 5])
-    """
+    """An immutable, undirected, simple graph. Users get the subclass in `api/graph.py`."""
 
     def __init__(
         self,
@@ -61,119 +46,8 @@ class Graph:
         self._edge_count = entries // 2
         self._looped = np.flatnonzero(False if is_looped is None else is_looped)
         self._edge_weights = edge_weights
-        self._read_values: Callable[[str], EdgeWeights | None] | None = None
-        self._has_values = False
-
-    @staticmethod
-    def from_edges(
-        edges: object,
-        *,
-        vertices: Iterable[Hashable] | None = None,
-        weights: Mapping[Any, float] | Sequence[float] | NDArray[Any] | None = None,
-        mutual: bool = False,
-    ) -> "Graph":
-        """Build a graph from pairs of labels. Directions, repeats and self-loops do not count.
-
-        Args:
-            edges: Pairs of any hashable labels, triples that end in a value, or records; an array
-                of shape (m, 2), (m, 3) or (2, m); or a data frame. The ends in a wider table are
-                chosen as in a file. An end that is None or NaN leaves the other a vertex alone.
-                Values are kept for the `edge_weights` of `solve`.
-            vertices: All the labels, in order, isolated ones included. By default those in `edges`:
-                sorted if they are all integers, and otherwise as first met.
-            weights: Of the vertices: a mapping from labels, or a sequence in their order.
-            mutual: Join only the pairs that are given in both directions. All vertices stay.
-
-        Raises:
-            InputError: The ends are unclear or name no vertex, or a weight is wrong.
-            TypeError: `edges` is none of the above.
-
-        Example:
-            >>> cliquegpu.Graph.from_edges([("a", "b"), ("b", "a")], vertices="abc")
-            <Graph: 3 vertices, 1 edges>
-        """
-        rows, table = collect_edges(edges, bool(mutual))
-        found, labels = rows.finish(vertices)
-        graph = graph_of(found, None if weights is None else to_weights(weights, labels), labels)
-        read = table and functools.partial(table.weights, graph.labels)
-        return with_source_of_values(graph, read, rows.has_values)
-
-    @staticmethod
-    def from_points(
-        points: object,
-        *,
-        within: float,
-        metric: Literal["euclidean", "manhattan", "cosine", "haversine"] | None = None,
-        labels: Iterable[Hashable] | None = None,
-    ) -> "Graph":
-        """Join the points that are at most `within` apart, equal ones included.
-
-        Args:
-            points: An array, nested lists or a data frame, with a row for each point.
-            within: The distance. Under "cosine" it is 1 less the similarity.
-            metric: By default "euclidean". "haversine" takes a latitude and a longitude in
-                degrees, and measures in kilometres. Columns that are named so need a metric.
-            labels: By default a frame's index, or else the rows' numbers from 0.
-
-        Raises:
-            InputError: A point is unfit, such as one with NaN. The message names its row.
-            MemoryError: The edges would not fit. It says so before it looks for them.
-
-        Example:
-            >>> cliquegpu.Graph.from_points([(0, 0), (3, 4), (9, 9)], within=5)
-            <Graph: 3 vertices, 1 edges>
-        """
-        found, index = edges_of_points(points, within, metric)
-        names = labels if labels is not None else range(found.vertices) if index is None else index
-        return graph_of(found, labels=checked_labels(names, found.vertices, "the points"))
-
-    @staticmethod
-    def from_matrix(
-        matrix: object,
-        *,
-        at_least: float | None = None,
-        at_most: float | None = None,
-        absolute: bool = False,
-    ) -> "Graph":
-        """Join the pairs whose value lies within limits. The diagonal is ignored.
-
-        Args:
-            matrix: A square array, nested lists, or a data frame that labels the vertices. In a
-                sparse matrix only the stored entries can be edges, zeros included.
-            at_least: The lowest value of an edge. Without either limit, any value but 0 is one.
-            at_most: The highest, as for distances.
-            absolute: Compare values without their sign, as for correlations.
-
-        Raises:
-            InputError: It is not square, or has NaN. The message names the row.
-
-        Example:
-            >>> correlations = [[1, -0.8, 0.1], [-0.8, 1, 0.2], [0.1, 0.2, 1]]
-            >>> cliquegpu.Graph.from_matrix(correlations, at_least=0.6, absolute=True)
-            <Graph: 3 vertices, 1 edges>
-        """
-        from cliquegpu.graph.value_matrices import graph_of_values  # which needs this class
-
-        return graph_of_values(matrix, Threshold.checked(at_least, at_most, absolute, "at_least"))
-
-    @staticmethod
-    def from_sets(sets: Iterable[Iterable[Hashable]] | Mapping[Any, Iterable[Hashable]]) -> "Graph":
-        """Join the sets that share an item, so that an independent set is a packing.
-
-        Args:
-            sets: A mapping from labels to collections of items, or a sequence of such collections,
-                whose labels then count from 0.
-
-        Raises:
-            InputError: A set is a string or no collection, or has None or NaN for an item.
-
-        Example:
-            >>> bids = cliquegpu.Graph.from_sets({"a": {1, 2}, "b": {2, 3}, "c": {3}})
-            >>> cliquegpu.solve(bids, complement=True).clique
-            ['a', 'c']
-        """
-        found, labels = edges_of_sets(sets)
-        return graph_of(found, labels=checked_labels(labels, found.vertices, "the sets"))
+        self._edge_values: EdgeValues | None = None
+        self._has_edge_values = False
 
     @property
     def vertex_count(self) -> int:
@@ -229,22 +103,23 @@ def graph_of(
     labels: Sequence[Hashable] | None = None,
     attributes: Attributes | None = None,
 ) -> Graph:
-    graph = Graph(
-        edges.finish(), weights, labels, attributes, edges.is_looped, edges.weights(labels)
-    )
+    graph = Graph(edges.finish(), weights, labels, attributes, edges.is_looped)
+    graph._edge_values = edges.values(graph.labels)
     return without_self_similarity(graph) if edges.holds_similarities else graph
 
 
-def with_source_of_values(
-    graph: Graph, read: Callable[[str], EdgeWeights | None] | None, has_values: bool
-) -> Graph:
-    """Few runs want the values of edges, so they are read only once `read` is given their name."""
-    graph._read_values, graph._has_values = read, has_values
+def with_edge_values(graph: Graph, values: EdgeValues | None) -> Graph:
+    graph._edge_values = values
     return graph
 
 
-def has_values_in_source(graph: Graph) -> bool:
-    return graph._has_values
+def mark_edge_values(graph: Graph) -> None:
+    """Say that its input gave values to the edges, which a copy of it must not lose."""
+    graph._has_edge_values = True
+
+
+def has_edge_values(graph: Graph) -> bool:
+    return graph._has_edge_values
 
 
 def stored_edge_weights(graph: Graph) -> EdgeWeights | None:
@@ -254,20 +129,23 @@ def stored_edge_weights(graph: Graph) -> EdgeWeights | None:
 def with_weights(graph: Graph, weights: Weights | None) -> Graph:
     changed = copy.copy(graph)
     changed._weights = weights
+    if weights is not None:
+        weights.setflags(write=False)
     return changed
 
 
 def edge_weights_of(graph: Graph, name: str) -> EdgeWeights:
-    """Those that it was read with, if it was. Otherwise it goes back to its source."""
+    """From the values of that name, which its input gave to the edges."""
     if not graph.edge_count:
         return EdgeWeights.collected("", graph.labels, [])
-    if not (weights := graph._edge_weights or (graph._read_values and graph._read_values(name))):
+    if graph._edge_values is None:
         raise InputError(
             "the graph has kept no values of its edges; give solve the path or the object that "
             "has them, or give the edge weights as a matrix"
         )
-    if not (graph._edge_weights or weights.lists.equals(lists_of(graph, False))):
-        raise InputError(f"with the values of {name!r:.60}, the graph's source gives other edges")
+    weights = graph._edge_values(name)
+    if lacking := graph.edge_count - len(weights.values) // 2:
+        raise InputError(f"{lacking} of the graph's {graph.edge_count} edges have no value")
     return weights
 
 

@@ -5,13 +5,15 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.graph.weight_values import Weights
 from cliquegpu.system.errors import INT64_MAX
+
+Weights: TypeAlias = NDArray[np.int64] | NDArray[np.float64]
+MAX_REAL_TOTAL = 1e300
 
 # Ten million weights of one magnitude are rounded more finely than this.
 _SURE_DIGITS = 11

@@ -8,8 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cliquegpu.graph.weight_scale import WeightScale, as_written, is_negligible
-from cliquegpu.graph.weight_values import Weights
+from cliquegpu.graph.weight_scale import Weights, WeightScale, as_written, is_negligible
 from cliquegpu.listing.maximal import Found, MaximalCliques
 from cliquegpu_kernels.layout import Array
 

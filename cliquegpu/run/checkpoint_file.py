@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from cliquegpu.formats.atomic import open_atomically
+from cliquegpu.inputs.atomic import open_atomically
 from cliquegpu.run import migrations, schema
 from cliquegpu.system.errors import InputError
 

@@ -9,7 +9,7 @@ import shutil
 import stat
 from pathlib import Path
 
-from cliquegpu.formats.atomic import check_writable, is_special, open_atomically
+from cliquegpu.inputs.atomic import check_writable, is_special, open_atomically
 from cliquegpu.run.checkpoint_file import is_checkpoint, stored_checksum, write_checkpoint
 from cliquegpu.run.schema import State
 from cliquegpu.system.errors import OptionError

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cliquegpu.formats.atomic import discard_drafts
+from cliquegpu.inputs.atomic import discard_drafts
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.checkpoint_file import read_checkpoint

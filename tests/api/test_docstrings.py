@@ -10,7 +10,7 @@ import pytest
 import cliquegpu
 
 PUBLIC = [getattr(cliquegpu, name) for name in cliquegpu.__all__]
-MEMBER_NAMES = [name for name in vars(cliquegpu.Graph) if name[0] != "_"]
+MEMBER_NAMES = [name for name in dir(cliquegpu.Graph) if name[0] != "_"]
 MEMBERS = [getattr(cliquegpu.Graph, name) for name in MEMBER_NAMES]
 NAMED = dict(zip([*cliquegpu.__all__, *MEMBER_NAMES], PUBLIC + MEMBERS, strict=True))
 

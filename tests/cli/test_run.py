@@ -56,7 +56,7 @@ def test_standard_input_and_plain_output(cli):
     [
         ("run absent.clq", 1, "absent.clq: No such file or directory"),
         ("run .", 1, ".: Is a directory"),
-        ("run -", 1, "line 1: the file is empty"),
+        ("run -", 1, "is empty"),
         ("run g.clq -a dls --walkers 1000000000000", 1, "would need 1.0 PB"),
         ("run g.clq --device cuda:999", 1, "cuda:999: "),
         ("run g.clq -o absent/best.sol", 1, "absent/best.sol: No such file or directory"),

@@ -8,8 +8,8 @@ from cliquegpu import Graph, InputError, OptionError, solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.edge_weights.proof import EdgeProof
 from cliquegpu.edge_weights.tabu import EdgeTabu
-from cliquegpu.formats.edge_weight_choice import choose_edge_weights
 from cliquegpu.graph import bitmatrix
+from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.run import policy
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round

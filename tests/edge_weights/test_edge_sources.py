@@ -1,5 +1,6 @@
 """Each source holds a light triangle, and a heavy edge that hangs from it."""
 
+import io
 import json
 import pickle
 
@@ -78,7 +79,7 @@ def test_named_values_in_files(name, tmp_path):
 def test_a_column_of_objects_does_not_replace_the_column_of_values(tmp_path):
     records = [row | {"notes": {"weight": 0}} for row in FRAME.to_dict("records")]
     (path := tmp_path / "g.json").write_text(json.dumps(records))
-    assert cliquegpu.read(path, threshold=5).edge_count == 3
+    assert cliquegpu.read(path, threshold=5, columns="source,target,weight").edge_count == 3
     assert [solve(path, edge_weights=one).weight for one in ("toll", "file")] == [7.25, 24]
 
 
@@ -126,7 +127,7 @@ def test_plain_values_in_objects(make):
 )
 def test_named_values_in_objects(make):
     assert [solve(make(), edge_weights=one).weight for one in ("toll", "file")] == [7.25, 24]
-    with pytest.raises(InputError, match=r"no weight|no column 'price'"):
+    with pytest.raises(InputError, match=r"no weight|no (column|attribute) 'price'"):
         solve(make(), edge_weights="price")
 
 
@@ -150,8 +151,8 @@ def test_a_matrix_weighs_the_edges_of_any_graph():
         ("a b 1\nb c 2\nb a 3\n", "between 'a' and 'b' is given twice, with the weights 1 and 3"),
         ("from,to,weight\n1,2,5\n2,3,\n3,4,1\n", "between 2 and 3 has no weight"),
         ("from,to,weight\n1,2,5\n2,3,NA\n3,4,1\n", "between 2 and 3 has no weight"),
-        ("from,to,score\na,b,5\nb,c,#REF!\nc,d,1\n", "line 3: expected a number"),
-        ("1 2 5\n2 3 6\n3 4\n", "line 3"),
+        ("from,to,score\na,b,5\nb,c,#REF!\nc,d,1\n", "line 3: in column 3 .'score'., expected a"),
+        ("1 2 5\n2 3 6\n3 4\n", "between 3 and 4 has no weight"),
         ("p edge 3 2\ne 1 2 5\ne 2 3\n", "line 3: expected a value"),
         ("p edge 3 2\ne 1 2 5\ne 2 3 inf\n", "between 2 and 3"),
         ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 5\n2 3\n", "line 4"),
@@ -172,5 +173,29 @@ def test_a_source_that_changes_later_is_never_misread(tmp_path):
     PLAIN["g.txt"](path := tmp_path / "g.txt")
     graph = cliquegpu.read(path)
     path.write_text("1 2 3\n")
-    with pytest.raises(InputError, match="has changed"):
+    assert solve(graph, edge_weights="file").weight == 7.25
+
+
+@pytest.mark.parametrize("name", [*PLAIN, *NAMED])
+def test_a_file_is_read_once_so_a_stream_keeps_its_values(name, tmp_path):
+    (PLAIN | NAMED)[name](path := tmp_path / name)
+    graph = pickle.loads(pickle.dumps(cliquegpu.read(io.BytesIO(path.read_bytes()))))
+    assert solve(graph, edge_weights="file" if name in PLAIN else "toll").weight == 7.25
+    cliquegpu.write(graph, tmp_path / "copy.clq")
+    assert solve(tmp_path / "copy.clq", edge_weights="file").weight == (7.25, 24)[name in NAMED]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "p edge 3 2\ne 1 2 5\ne 2 3\n",
+        "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 5\n2 3\n",
+        "%%MatrixMarket matrix coordinate real skew-symmetric\n3 3 2\n2 1 5\n3 2 4\n",
+        "1 2 5\n2 3 6\n1 3\n",
+        "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]",
+    ],
+)
+def test_a_graph_that_was_read_without_weights_makes_none_up(content):
+    graph = cliquegpu.read(io.BytesIO(content.encode()))
+    with pytest.raises(InputError, match=r"no (value|weight|'weight')|kept no values"):
         solve(graph, edge_weights="file")

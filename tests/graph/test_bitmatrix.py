@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import cliquegpu
-from cliquegpu.formats import graph6
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import adjacency_of, storage_of
+from cliquegpu.inputs.formats import graph6
 from helpers import random_matrix, to_graph
 
 any_size = pytest.mark.parametrize("size", [0, 1, 63, 64, 65, 200, 1023, 1024, 1025, 2100])
@@ -57,7 +57,7 @@ def test_a_large_triangle_becomes_whichever_storage_is_smaller(
 
 
 def test_graph6_may_be_longer_than_any_line_of_text(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr("cliquegpu.formats.source.MAX_LINE", 1000)
+    monkeypatch.setattr("cliquegpu.inputs.source.MAX_LINE", 1000)
     monkeypatch.setattr(graph6, "MAX_LINE", 1000)
     graph, file = to_graph(random_matrix(2000, 0.5, seed=1)), tmp_path / "graph"
     cliquegpu.write(graph, file, format="graph6")

@@ -7,8 +7,8 @@ from cliquegpu import solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.edge_weights.tabu import EdgeTabu
-from cliquegpu.formats.edge_weight_choice import choose_edge_weights
 from cliquegpu.graph import bitmatrix
+from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.run.problem import Problem
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels.cuda import batch

@@ -9,10 +9,10 @@ from cliquegpu import solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.edge_weights.tabu import EdgeTabu
-from cliquegpu.formats.edge_weight_choice import choose_edge_weights
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.dls import Dls
 from cliquegpu.heuristics.two_stage import TwoStageTabu
+from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.run.problem import Problem
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels.cuda import batch, waves

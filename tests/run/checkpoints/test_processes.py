@@ -9,7 +9,7 @@ import time
 import pytest
 
 from cliquegpu import solve, write
-from cliquegpu.formats.solution import read_solution
+from cliquegpu.inputs.solution import read_solution
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import is_clique, random_matrix, to_graph
 from processes import ending_of, running, wait_until

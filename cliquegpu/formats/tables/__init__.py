@@ -1,1 +1,0 @@
-"""Text in rows and cells, whose meaning must be found from evidence."""

@@ -1,1 +1,0 @@
-"""Tables of edges and labelled matrices, whether they come from text, a file or an object."""

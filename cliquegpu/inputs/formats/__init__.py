@@ -1,0 +1,1 @@
+"""The formats that have marks or a structure of their own."""

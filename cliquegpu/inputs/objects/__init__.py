@@ -1,0 +1,1 @@
+"""Graphs from Python's containers and from the objects of other libraries."""

@@ -1,0 +1,1 @@
+"""Graphs that join the points that lie close together."""
