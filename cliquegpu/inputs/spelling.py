@@ -16,9 +16,11 @@ NO_NAME = frozenset(
 )
 """As programs write a gap, and spreadsheets an error. Nan and Na are names."""
 _NO_VALUE = frozenset(["", "-", *(word.lower() for word in NO_NAME if word[-1] not in "!?")])
-_TRUTHS = {"false": 0, "true": 1}
+FLAGS = [{"false": 0, "true": 1}, {"no": 0, "yes": 1}, {"f": 0, "t": 1}, {"n": 0, "y": 1}]
+"""Only the first are numbers wherever they stand. The others need a whole column."""
 
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?([eE][-+]?[0-9]{1,2})?")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run such a cell
 
@@ -46,7 +48,7 @@ def exact_value(cell: object) -> float | None:
     """Like `as_value`, for any object. A whole number of up to 64 bits is an int."""
     if isinstance(cell, str):
         if (value := as_value(cell)) is None:
-            return _TRUTHS.get(cell.lower())
+            return FLAGS[0].get(cell.lower())
         is_long = 2**53 <= abs(value) < 2**63
         if is_long and cell.strip().lstrip("+-").isdecimal():
             return int(cell)
@@ -96,18 +98,22 @@ def whole_in(name: str) -> int | None:
     return int(value) if is_exact and not re.match(r"[-+]?0[0-9]", name) else None
 
 
-def comma_in_doubt(cells: Sequence[object], delimiter: str | None) -> tuple[int, str] | None:
-    """The place of a number whose comma could mark decimals or thousands, and what to say."""
+def mark_in_doubt(cells: Sequence[object], delimiter: str | None) -> tuple[int, str] | None:
+    """The place of a number whose comma or point could mark thousands, and what to say."""
     texts = {cell for cell in cells if isinstance(cell, str)}
     commas = {text for text in texts if "," in text and is_number(text)}
+    points = {text for text in texts if "." in text}
     doubtful = {text for text in commas if THOUSANDS.fullmatch(text)}
     has_hundreds = any(len(text) == 3 and text.isdigit() for text in texts)
-    are_decimal = doubtful < commas or (delimiter == ";" and not has_hundreds)
-    if not commas or (are_decimal and not any("." in text for text in texts)):
-        return None
-    at = next(at for at, cell in enumerate(cells) if cell in (doubtful or commas))
-    cause = f"the comma in {cells[at]!r:.40} could mark decimals or thousands"
-    return at, f"{cause}; write decimals with a point, and thousands with nothing"
+    if commas and (points or not (doubtful < commas or (delimiter == ";" and not has_hundreds))):
+        doubtful = doubtful or commas
+    else:  # where semicolons part the cells, 1.500 beside 900 may be German
+        are_grouped = has_hundreds and all(map(GROUPED_BY_POINTS.fullmatch, points))
+        doubtful = points if delimiter == ";" and are_grouped else set()
+    for at in (at for at, cell in enumerate(cells if doubtful else ()) if cell in doubtful):
+        cause = f"the mark in {cells[at]!r:.40} could be for decimals or thousands"
+        return at, f"{cause}; write decimals with a point, and thousands with nothing"
+    return None
 
 
 def as_cell(label: object) -> str:

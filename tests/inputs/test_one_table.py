@@ -120,6 +120,8 @@ def test_a_frame_with_more_numbers_than_coordinates_is_refused():
         ("from,to,dist,p\na,b,0.1,0.9\nb,c,0.8,0.7\n", "--at-most 0.5", 1),
         ("from,to,weight,p\na,b,9,0.01\nb,c,1,0.7\n", "--threshold 5", 1),
         ("from,to,r,significant\na,b,0.9,TRUE\nb,c,0.1,FALSE\n", "", 1),
+        ("from,to,linked\na,b,yes\nb,c,no\n", "", 1),
+        ("a\tb\tT\nb\tc\tF\nc\ta\tT\n", "--format csv", 1),
         ("source_id,target_id,source_name,target_name\n1,2,a,b\n2,3,b,c\n", "", 2),
     ],
 )
@@ -149,6 +151,12 @@ def test_a_refusal_shows_the_table_and_an_option_that_settles_it(content, option
         ("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n", "", "could be labels or entries"),
         ("name,x,y\na,0,0\nb,1,1\nTotal,1,1\n", "--within 1", "line 4: 'Total' may sum up"),
         ("height,weight\n1.5,60\n1.8,80\n", "--within 1", "which columns are coordinates"),
+        ("from,to\nAnn,Bo\nBo,Cy\nTotal,2\n", "", "line 4: 'Total 2' may sum up"),
+        ("from,to,w\nname,name,kg\na,b,1\nb,c,2\n", "", "line 2: 'name name kg' may give the"),
+        ("from;to;n\na;b;1.500\nb;c;900\n", "--threshold 1000", "decimals or thousands"),
+        ("from,to,share\na,b,10%\n", "--threshold 1", "expected a number, not '10%'"),
+        ("id,age\n1,30\n2,41\n3,30\n", "", "a table of vertices"),
+        ("userId,movieId\n1,1\n1,2\n2,1\n", "", "two kinds of vertices"),
         ("1 2\n", "--sheet edges", "applies only to a workbook"),
     ],
 )

@@ -162,7 +162,7 @@ def test_it_is_read_whole(content, vertices):
         (lines("{a},{b}", "from,to\n", "Source: a survey,\n"), "expected the two ends"),
         (lines("{a},{b},2").replace("2", "unknown", 1), "could be a header or an edge"),
         (lines("{a},{b},2", "who,whom,years\n").replace("2", "none yet", 1), "header or an edge"),
-        (lines("{a},{b}", "from,to\n") * 2, "line 9: its header is repeated"),
+        (lines("{a},{b}", "from,to\n") * 2, "line 9: 'from to' may repeat the header"),
         (lines("{u},0{v}", "from,to\n"), "'1' and '01' may be one vertex|'01' and '1' may be"),
         (lines('{U}000,"{V},000"', "from,to\n"), "may be one vertex"),
         (lines("{u},{v}", "9,\n"), "could be a title or data"),

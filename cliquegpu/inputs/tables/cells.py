@@ -13,7 +13,7 @@ from cliquegpu.graph.edge_weights import as_values
 from cliquegpu.inputs import spelling
 from cliquegpu.inputs.fields import reals_at
 from cliquegpu.inputs.numbering import Numbering, distinct_ids
-from cliquegpu.inputs.spelling import as_text, exact_value
+from cliquegpu.inputs.spelling import GROUPED_BY_POINTS, as_text, exact_value
 
 EMPTY = -1
 LENGTH_BITS = 27
@@ -159,6 +159,12 @@ class Cells:
         return "date" if all(map(_DATE.fullmatch, sample)) else "text"
 
     @property
+    def flags(self) -> dict[str, int]:
+        """What its words mean, if they are such as yes and no."""
+        words = {*map(str.lower, self.sample)}
+        return next((flags for flags in spelling.FLAGS if words and words <= flags.keys()), {})
+
+    @property
     def is_numeric(self) -> bool:
         return self.kind in ("whole", "real")
 
@@ -193,14 +199,17 @@ class Cells:
         """NaN where one is missing. `error` gets the place of a wrong cell, and the cause."""
         if self._text is None and self.array.dtype.kind in "biuf":
             return self.array
-        if self._text is not None and (numbers := self._plain_numbers(self._text)) is not None:
+        may_be_grouped = delimiter == ";" and any(map(GROUPED_BY_POINTS.fullmatch, self.sample))
+        numbers = None if self._text is None or may_be_grouped else self._plain_numbers(self._text)
+        if numbers is not None:
             return numbers
-        cells = self.objects()
-        values = [*map(exact_value, cells)]
+        cells, flags = self.objects(), self.flags
+        meant = [flags.get(as_text(cell).lower(), cell) for cell in cells] if flags else cells
+        values = [*map(exact_value, meant)]
         if None in values:
             at = values.index(None)
             raise error(at, f"expected a number, not {cells[at]!r:.40}")
-        if doubt := spelling.comma_in_doubt(cells, delimiter):
+        if doubt := spelling.mark_in_doubt(cells, delimiter):
             raise error(*doubt)
         return as_values(values)
 

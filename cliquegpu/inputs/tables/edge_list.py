@@ -1,13 +1,13 @@
 """A file with a row for each edge: SNAP, KONECT, NetworkX, CSV, sheets, Parquet and the like."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from cliquegpu.graph.graph import Graph
 from cliquegpu.inputs.source import Source, is_short, quote
-from cliquegpu.inputs.spelling import from_cells
+from cliquegpu.inputs.spelling import from_cells, is_number
 from cliquegpu.inputs.tables import counts as counting
 from cliquegpu.inputs.tables import edges, header, matrix
 from cliquegpu.inputs.tables.counts import Counts
@@ -102,7 +102,7 @@ def _data_and_counts(source: Source, counts: Counts) -> tuple[RowTable, Counts]:
             header.skip_title(table, at)
     if start.is_header and not table.row(start.row)[0].isdigit():  # as N=8 M=7 is
         counts = counting.counts_in_row(table, start.row, counts) or counts
-    if start.is_header is None and counts.edges is None:
+    if start.is_header is None and counts.edges is None and table.row(start.row)[1:]:
         row = quote((table.origin.delimiter or " ").join(table.row(start.row)))
         way_out = "Pass --format csv if it is a header, or --format edges if it is an edge"
         raise data.refusal(f"{data.row_name(0)}: {row} could be a header or an edge", way_out)
@@ -123,6 +123,8 @@ def _check_lengths(source: Source, table: RowTable, is_stated: bool) -> None:
     lengths, headed = table.rows.lengths, len(table.header or ())
     for row in np.flatnonzero(lengths < 2)[:1].tolist():
         raise _no_edge(source, table, row)
+    if table.height and table.column(1).kind == "empty" and table.width == 2 and not table.header:
+        raise _no_edge(source, table, 0)
     if table.is_even or lengths.min() >= table.width <= (headed or table.width):
         return
     if is_stated and not (headed and source.choices.values.is_needed):
@@ -139,19 +141,39 @@ def _check_lengths(source: Source, table: RowTable, is_stated: bool) -> None:
 
 
 def _check_rows(source: Source, table: RowTable, columns: EdgeColumns) -> None:
-    """An end that is missing must be there as an empty cell, and the header must not recur."""
-    if columns.table is not table:
+    """An end that is missing must be there as an empty cell. Some rows are no edges at all."""
+    if columns.table is not table or not table.height:
         return
     for row in np.flatnonzero(table.rows.lengths <= max(columns.ends))[:1].tolist():
         raise _no_edge(source, table, row)
-    names = [table.headings[at] for at in columns.ends if table.header and table.headings[at][1:]]
-    ends = [*map(table.column, columns.ends)]
-    if len(names) == 2 and all(
-        name in end.coded.words for name, end in zip(names, ends, strict=True)
+    if table.header and not source.choices.format:
+        for row, meaning in _strays(table, columns):
+            found = quote(" ".join(table.row(row)))
+            way_out = "remove it, or pass --format csv if it is an edge"
+            raise table.error(row, f"{found} may {meaning}; {way_out}")
+
+
+def _strays(table: RowTable, columns: EdgeColumns) -> Iterator[tuple[int, str]]:
+    one, other = map(table.column, columns.ends)
+    names = [table.headings[at] for at in columns.ends]
+    if all(name[1:] for name in names) and names[0] in one.coded.words:
+        for row, pair in enumerate(zip(one.texts(), other.texts(), strict=True)):
+            if [*pair] == names:
+                yield row, "repeat the header"
+    first, last = one[[0, -1]].texts()
+    if edges.TOTAL.fullmatch(last) and one.count(last) + other.count(last) == 1:
+        yield table.height - 1, "sum up the other rows"
+    numeric = (table.column(at) for at in columns.candidates() if table.column(at).is_numeric)
+    has_a_word = any(
+        header.is_word(column[:1].texts()[0]) and not column.flags for column in numeric
+    )
+    if (
+        first
+        and not is_number(first)
+        and has_a_word
+        and not (one[1:].count(first) or other[1:].count(first))
     ):
-        for row, pair in enumerate(zip(*(end.texts() for end in ends), strict=True)):
-            if [*pair] == names and not source.choices.format:
-                raise table.error(row, "its header is repeated; --format csv makes this an edge")
+        yield 0, "give the units of the columns"
 
 
 def _no_edge(source: Source, table: RowTable, row: int) -> Exception:

@@ -18,7 +18,8 @@ from cliquegpu.inputs.tables.values import EdgeColumns, TableValues
 from cliquegpu.inputs.value_use import ValueUse
 from cliquegpu.system.errors import InputError
 
-FOOTER = re.compile(r"(?i)(grand )?(totals?|sum|count|mean|average):?|.*(: |\d rows).*")
+TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|count|mean|average):?")
+_REMARK = re.compile(r".*(: |\d rows).*")
 _BLOCK_EDGES = 1 << 18
 
 
@@ -55,7 +56,8 @@ def find_vertices(columns: EdgeColumns, way_out: str | None) -> Vertices:
         raise table.refusal("no row has two ends", "Fill in the ends, or quote names such as NA")
     lone = np.flatnonzero(counts == 1)
     for row in lone.tolist() if table.origin.is_file else ():
-        if FOOTER.fullmatch(name := str(vertices.labels[vertices.indices[:, row].max()])):
+        name = str(vertices.labels[vertices.indices[:, row].max()])
+        if TOTAL.fullmatch(name) or _REMARK.fullmatch(name):
             raise table.error(row, f"expected the two ends of an edge, not only {name!r:.40}")
     if len(lone):
         table.note(f"{len(lone)} rows lack an end, and give a vertex alone")

@@ -93,16 +93,22 @@ def _refuse_times(table: Table, pair: Pair, usable: list[int], is_named: bool) -
 
 
 def _refuse_vertices(table: Table, pair: Pair) -> None:
-    """A row may describe one vertex, by its position or by a name and an attribute."""
-    one, other = map(table.column, pair)
-    if means("xy", "".join(table.headings[at] for at in pair)) and one.is_numeric:
-        raise unclear(table, "x and y may be the positions of points, for --within", pair)
-    if table.height > 2 and "text" in (one.kind, other.kind):
-        are_keys = one.is_distinct, other.is_distinct
-        is_keyed = any(are_keys) if one.kind != other.kind else table.header and all(are_keys)
-        if is_keyed and not _overlap(table, pair):
-            cause = "it looks like a table of vertices, with a row for each"
-            raise unclear(table, cause, _likeliest(table, pair))
+    """A row may describe one vertex, or join two kinds of them that are numbered apart."""
+    (one, other), names = map(table.column, pair), [table.headings[at] for at in pair]
+    if one.is_numeric and other.is_numeric:
+        if means("xy", "".join(names)):
+            raise unclear(table, "x and y may be the positions of points, for --within", pair)
+        if all(means(headings.KIND_OF_VERTEX, name) for name in names) and _overlap(table, pair):
+            cause = "it may number two kinds of vertices apart, so that equal numbers are not one"
+            raise unclear(table, cause, pair)
+    is_keyed = means("id|name", names[0]) and one.is_distinct
+    if one.kind != other.kind:
+        is_keyed = one.is_distinct or other.is_distinct
+    elif table.header and one.kind == "text":
+        is_keyed |= one.is_distinct and other.is_distinct
+    if is_keyed and table.height > 2 and not _overlap(table, pair):
+        cause = "it looks like a table of vertices, with a row for each"
+        raise unclear(table, cause, _likeliest(table, pair))
 
 
 def _refuse_other_shapes(table: Table, usable: list[int]) -> None:

@@ -116,7 +116,7 @@ def _last_row_above_numbers(table: RowTable, rows: list[list[str]]) -> int | Non
     lasts = []
     for place in range(max(map(len, rows), default=0)):
         cells = ["".join(row[place : place + 1]) for row in rows]
-        words = [at for at, cell in enumerate(cells) if _is_word(cell)]
+        words = [at for at, cell in enumerate(cells) if is_word(cell)]
         numbers = [at for at, cell in enumerate(cells) if is_number(cell)]
         words = [at for at in words if numbers and at < numbers[0] and at <= MAX_TITLE_LINES]
         if words and len(numbers) >= len(words) and not recurs(table, [cells[words[-1]]]):
@@ -124,7 +124,7 @@ def _last_row_above_numbers(table: RowTable, rows: list[list[str]]) -> int | Non
     return max(lasts, default=None)
 
 
-def _is_word(cell: str) -> bool:
+def is_word(cell: str) -> bool:
     """A value may also be missing, or be written as ?, <0.01 or inf."""
     return as_value(cell) is None and bool(re.search(r"[^\W\d]", cell)) and cell.lower() != "inf"
 
@@ -145,7 +145,7 @@ def _is_numbered(row: list[str]) -> bool:
 
 
 def _is_header_of_pandas(table: RowTable, row: list[str], later: list[list[str]]) -> bool | None:
-    if not row[0] or any(_is_word(cell) for other in later for cell in other[:2]):
+    if not row[0] or any(is_word(cell) for other in later for cell in other[:2]):
         return True
     is_as_pandas_writes = table.origin.delimiter == "," or table.name.lower().endswith(WITH_HEADERS)
     return None if is_as_pandas_writes and row not in later else False

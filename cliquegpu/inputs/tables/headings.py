@@ -9,6 +9,7 @@ _THING = (
     r"|item|member|sample|genome|entity|page|paper|word|city|airport|station|ip|i?id|name|v)"
 )
 VERTEX = rf"{_THING}s?(id|name|label)?|label"
+KIND_OF_VERTEX = r".+id|user|item|movie|product"
 KEY = r"(row|object|edge)?(id|no|nr|num|number)|row"
 ROW_NUMBERS = r"|unnamed0|index|indexlevel0"
 VERTEX_WEIGHT = r"(vertex|node)?(weights?|w)"
@@ -31,7 +32,7 @@ _SIDES = _BEST_SIDES + re.findall(
     "from/to origin/destination origin/dest 1/2 a/b i/j u/v one/two "
     "first/second left/right row/col row/column parent/child head/tail subject/object query/target "
     "query/subject sender/receiver sender/recipient citing/cited bait/prey ego/alter "
-    "follower/followee",
+    "follower/followee user/friend person/friend",
 )
 
 

@@ -46,7 +46,7 @@ class Layout:
             return None
         if -1 in places:
             places = _places([*map(_as_r_would, texts)], [*map(_as_r_would, heads)])
-        if max(places) < 0 and count_up([re.sub("^(V|X|column_)", "", head) for head in heads]):
+        if max(places) < 0 and count_up([re.sub("(?i)^(V|X|column_)", "", head) for head in heads]):
             return None
         self.places = places
         for row in (row for row, place in enumerate(places) if place < 0):
@@ -145,6 +145,6 @@ def _places(rows: list[str], columns: list[str]) -> list[int]:
 
 
 def _as_r_would(name: str) -> str:
-    """R's make.names changes the names of columns, but not those of rows."""
-    name = re.sub(r"[^\w.]", ".", re.sub(r"^X(?=[\W\d_])|(?<=\d)\.0$", "", name))
-    return name.removesuffix(".")
+    """R's make.names changes the names of columns, but not those of rows. So may capitals."""
+    name = re.sub(r"[^\w.]", ".", re.sub(r"^[Xx](?=[\W\d_])|(?<=\d)\.0$", "", name))
+    return name.removesuffix(".").casefold()

@@ -155,8 +155,11 @@ def _check_texts(columns: Sequence[Cells], names: Names, doubt: Callable[[str], 
     for mark in (mark for mark in _LIST_MARKS if mark in everything):
         marked = sorted(text for text in texts if mark in text)
         lists = [text for text in marked if known >= {*map(_bare, text.split(mark))}]
-        if mark == ";" and any(side.isdisjoint(marked) for side in sides):
+        is_in_one_column = any(side.isdisjoint(marked) for side in sides)
+        if mark == ";" and is_in_one_column:
             lists = marked
+        elif mark not in ";|" and not is_in_one_column:  # names that hold it stand in both
+            continue
         if 2 * len(lists) >= len(marked):
             doubt(f"{lists[0]!r:.40} seems to list several vertices, each of which needs a row")
     if len(sides) == 2 and sides[0].isdisjoint(sides[1]):

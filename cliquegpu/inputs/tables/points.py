@@ -18,7 +18,7 @@ from cliquegpu.inputs.source import Source, quote
 from cliquegpu.inputs.spelling import is_number
 from cliquegpu.inputs.tables import header, headings
 from cliquegpu.inputs.tables.cells import Cells
-from cliquegpu.inputs.tables.edges import FOOTER
+from cliquegpu.inputs.tables.edges import TOTAL
 from cliquegpu.inputs.tables.headings import means
 from cliquegpu.inputs.tables.names import as_labels
 from cliquegpu.inputs.tables.table import Origin, RowTable, Table
@@ -62,7 +62,7 @@ def graph_of_table(
         labels = as_labels(cells.texts()) if table.origin.is_file else cells.objects()
     labels = range(first_vertex, first_vertex + table.height) if labels is None else labels
     labels = checked_labels(labels, table.height, table.name)
-    if table.origin.is_file and labels and FOOTER.fullmatch(str(labels[-1])):
+    if table.origin.is_file and labels and TOTAL.fullmatch(str(labels[-1])):
         cause = f"{quote(str(labels[-1]))} may sum up the other rows"
         raise table.error(table.height - 1, f"{cause}; remove it, or rename the point")
     shown = ", ".join(map(table.column_name, places[:4])) + " and more" * (len(places) > 4)

@@ -17,7 +17,7 @@ from cliquegpu.inputs.tables.table import Origin, Rows, RowTable
 from cliquegpu.system.machine import require_memory
 
 _DELIMITERS = "\t;,|"
-_PARTED_BY_BLANKS = re.compile(r"\d+ +\d+( |$)|[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$")
+_PARTED_BY_BLANKS = re.compile(r"\d+ +\d+(\s|$)|[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$")
 _ATTRIBUTES = re.compile(r"[ \t,;|](\{(?:\}|['\"].*\}))\s*$")  # as NetworkX ends a line
 _COMMENT = re.compile(r"[#%]([ \t#%].*)?|// .*|sep=.*|```.*|(?=.*[-:]-)[-=+|: \t]+")
 _MAY_HAVE_COMMENTS = re.compile(r"(?m)^[ \t]*(?:[#%]|// |sep=|```|[-=+|: \t]{2,}$)")

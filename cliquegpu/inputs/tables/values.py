@@ -33,7 +33,11 @@ class EdgeColumns(NamedTuple):
         places = [
             at
             for at in others
-            if (table.column(at).is_numeric or means(headings.VALUE, names[at]))
+            if (
+                table.column(at).is_numeric
+                or table.column(at).flags
+                or means(headings.VALUE, names[at])
+            )
             and table.column(at).kind != "empty"
             and not holds_row_numbers(table, at)
         ]
@@ -43,6 +47,8 @@ class EdgeColumns(NamedTuple):
     def read(self, use: ValueUse) -> tuple[Values, str]:
         """The values, and what a message calls them."""
         table, places = self.table, self.candidates()
+        if not places and table.width == 3:  # reading it then names a cell that is no number
+            places = [*{0, 1, 2}.difference(self.ends)]
         if len(places) == 1 and table.column(places[0]).kind == "attributes":
             key = use.name or "weight"
             values = table.numbers(places[0], table.column(places[0]).attribute(key))
@@ -68,7 +74,7 @@ class EdgeColumns(NamedTuple):
         """For a table whose values nobody has asked for."""
         table = self.table
         for at in self.candidates() if self.value is None else ():
-            if {*map(exact_value, table.column(at).sample)} <= {0, 1}:
+            if table.column(at).flags or {*map(exact_value, table.column(at).sample)} <= {0, 1}:
                 with contextlib.suppress(InputError):
                     flags = np.unique(table.numbers(at))
                     if flags[flags == flags].tolist() == [0, 1]:

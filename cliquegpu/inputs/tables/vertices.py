@@ -2,6 +2,7 @@
 
 import functools
 import os
+import string
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -23,7 +24,8 @@ from cliquegpu.inputs.choices import Choices
 from cliquegpu.inputs.source import Source, open_source, quote
 from cliquegpu.inputs.spelling import NO_NAME, is_number
 from cliquegpu.inputs.tables import header, headings
-from cliquegpu.inputs.tables.edges import FOOTER
+from cliquegpu.inputs.tables.edges import TOTAL
+from cliquegpu.inputs.tables.ends import holds_row_numbers
 from cliquegpu.inputs.tables.names import Lookup
 from cliquegpu.inputs.tables.table import MOST_COLUMNS, RowTable
 
@@ -73,13 +75,10 @@ def _names_in(source: Source, lookup: Lookup) -> list[str]:
     is_lines &= any(" " in name for name in lookup.indices)
     start = header.Start(0, None) if is_lines else header.find_start(whole)
     first = [" ".join(whole.row(0))] if is_lines else whole.row(start.row)
-    if any(lookup.spelled(cell) in lookup.indices for cell in first if cell) and first[0]:
+    if first[0] and any(lookup.spelled(cell) in lookup.indices for cell in first):
         start = start._replace(is_header=False)
-    elif not start.is_header and not any(map(is_number, first)):
-        start = start._replace(is_header=any(map(headings.is_known, first)))
-        if not start.is_header and source.suffix in header.WITH_HEADERS:
-            cause = "could be a header or a vertex; give the file the header vertex"
-            raise whole.error(start.row, f"{quote(first[0])} {cause}")
+    elif not start.is_header:
+        start = start._replace(is_header=_is_header(source, whole[start.row :], first))
     for at in range(start.row):
         header.skip_title(whole, at)
     if start.is_header:
@@ -88,9 +87,22 @@ def _names_in(source: Source, lookup: Lookup) -> list[str]:
     names = [*map(" ".join, table.all_rows())] if is_lines else _column_of(table, lookup)
     for row, name in enumerate(names):
         is_unknown = name not in lookup.indices
-        if not name or (is_unknown and (FOOTER.fullmatch(name) or name in NO_NAME)):
+        if not name or (is_unknown and (TOTAL.fullmatch(name) or name in NO_NAME)):
             raise table.error(row, f"expected a vertex, not {quote(name)}")
     return [*map(lookup.spelled, names)]
+
+
+def _is_header(source: Source, table: RowTable, first: list[str]) -> bool:
+    """Of a first row that names no vertex of the graph. Among numbers or sorted names it is one."""
+    if any(map(headings.is_known, first)):
+        return True
+    names = table.column(0).texts()
+    stems = [name.rstrip(string.digits) for name in names]
+    is_as_pandas = first == ["0"] and source.suffix in header.WITH_HEADERS
+    if is_as_pandas or not (stems[0] in stems[1:] or is_number(names[0]) or names == sorted(names)):
+        cause = "could be a header or a vertex; give the file the header vertex"
+        raise table.error(0, f"{quote(first[0])} {cause}")
+    return False
 
 
 def _column_of(table: RowTable, lookup: Lookup) -> list[str]:
@@ -98,9 +110,13 @@ def _column_of(table: RowTable, lookup: Lookup) -> list[str]:
     if table.height == 1 < len(table.row(0)) and not table.header:
         raise table.error(0, "expected a row for each vertex")
     ranks = [
-        (lookup.count_in(table.column(at)), headings.means(headings.VERTEX, table.headings[at]))
+        (
+            lookup.count_in(table.column(at)),
+            headings.means(headings.VERTEX, table.headings[at]),
+            not holds_row_numbers(table, at),
+        )
         for at in range(min(table.width, MOST_COLUMNS) if table.width > 1 else 0)
-    ] or [(0, False)]
+    ] or [(0, False, False)]
     if ranks.count(max(ranks)) > 1:
         cause = "cannot tell which column names the vertices"
         raise table.refusal(cause, "Put the name vertex above it")

@@ -8,7 +8,7 @@ import numpy as np
 from cliquegpu.graph.weight_scale import Weights
 from cliquegpu.inputs.choices import Choices
 from cliquegpu.inputs.source import Source, open_source, quote
-from cliquegpu.inputs.spelling import comma_in_doubt, is_number
+from cliquegpu.inputs.spelling import is_number, mark_in_doubt
 from cliquegpu.inputs.tables import header, headings
 from cliquegpu.inputs.tables.ends import holds_row_numbers
 from cliquegpu.inputs.tables.headings import means
@@ -40,7 +40,7 @@ def read_weights(
         names, fields = [*lookup.indices], [",".join(filter(None, two)) for two in parts]
     else:
         names, fields = _names_and_fields(table, lookup) if table.height else ([], [])
-    if doubt := comma_in_doubt(fields, table.origin.delimiter):
+    if doubt := mark_in_doubt(fields, table.origin.delimiter):
         raise table.error(*doubt)
 
     weights, unknown = WeightTable(source, len(labels)), []
