@@ -40,7 +40,7 @@ class Question(NamedTuple):
         if not {*self.required} <= {self.graph.labels[member] for member in members}:
             return None
         try:
-            return checked_weight(self.graph, solution, members, None, self.edge_weights)
+            return checked_weight(self.graph, solution, members, self.edge_weights)
         except InputError:
             return None
 

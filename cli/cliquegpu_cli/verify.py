@@ -56,7 +56,7 @@ def verify(
         solution.complement |= complement
         graph = reading.read(graph_file, edge_weights)
         settle_plain(graph, solution, solution_format)
-        size, weight = check(graph, solution, None, first_vertex, edge_weights)
+        size, weight = check(graph, solution, first_vertex, edge_weights)
         if as_json:
             record = {"size": size, "weight": weight, "complement": solution.complement}
             print(json.dumps(record | ({"vertex_cover": True} if solution.is_cover else {})))

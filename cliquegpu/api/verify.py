@@ -14,8 +14,6 @@ from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.inputs.solution import PLAIN_FORMATS, Solution
-from cliquegpu.inputs.weight_choice import choose_weights
-from cliquegpu.inputs.weight_values import WeightChoice
 from cliquegpu.run.check import find_bad_pair
 from cliquegpu.system.errors import InputError, OptionError, check_choice
 
@@ -32,33 +30,30 @@ class Verified(NamedTuple):
 def verify(
     graph: Graph,
     solution: Solution,
-    weights: WeightChoice = None,
     first_vertex: int | None = None,
     edge_weights: str | None = None,
 ) -> Verified:
     """Check a stored solution and its claims, or raise InputError with the first fault."""
     members = checked_members(graph, solution, first_vertex)
-    return Verified(len(members), checked_weight(graph, solution, members, weights, edge_weights))
+    return Verified(len(members), checked_weight(graph, solution, members, edge_weights))
 
 
 def checked_weight(
     graph: Graph,
     solution: Solution,
     members: list[int],
-    weights: WeightChoice,
     edge_weights: str | None,
 ) -> float:
-    chosen = choose_weights(graph, weights)
     if edges := choose_edge_weights(graph, edge_weights):
         check_edge_weights({"complement": solution.complement, "vertex_cover": solution.is_cover})
-        weight = weight_with_edges(members, chosen, edges)
+        weight = weight_with_edges(members, graph.weights, edges)
     elif solution.is_edge_weighted and edge_weights is None:
         raise InputError(
             f"{solution.name}: was found with edge weights; "
             "check it with the --edge-weights of that run"
         )
     else:
-        weight = weight_of(members, chosen)
+        weight = weight_of(members, graph.weights)
     if solution.weight not in (None, weight):
         raise InputError(
             f"{solution.name}: claims weight {solution.weight}, but its vertices weigh {weight}; "

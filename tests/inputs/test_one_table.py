@@ -166,6 +166,19 @@ def test_a_message_names_its_own_cause(content, options, cause, cli):
     assert cause in run.stderr
 
 
+def test_the_names_of_sif_may_hold_commas():
+    assert parse("1,2-diol pp 1,3-diol\n", "net.sif").labels == ("1,2-diol", "1,3-diol")
+
+
+def test_a_matrix_without_its_last_row_has_no_column_of_labels():
+    with pytest.raises(InputError, match="2 rows and 3 columns"):
+        parse("0 0.5 0.7\n0.5 0 0.2\n", format="matrix")
+
+
+def test_a_matrix_may_have_its_labels_last_and_in_other_capitals():
+    assert edges_of(parse("C,B,A,\n0,1,0,a\n0,0,1,b\n0,0,0,c\n")) == {frozenset("ab")}
+
+
 def test_a_row_may_end_in_an_empty_cell():
     assert parse("a,b,1,x\nb,c,2,\nc,a,,\na,d,3,y\n").edge_count == 4
 

@@ -14,6 +14,7 @@ from cliquegpu.inputs import spelling
 from cliquegpu.inputs.fields import reals_at
 from cliquegpu.inputs.numbering import Numbering, distinct_ids
 from cliquegpu.inputs.spelling import GROUPED_BY_POINTS, as_text, exact_value
+from cliquegpu.system.errors import InputError
 
 EMPTY = -1
 LENGTH_BITS = 27
@@ -22,7 +23,7 @@ _SAMPLED_CELLS = 100
 _BLOCK_CELLS = 1 << 16
 _DATE = re.compile(r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4}|\d\d?:\d\d)([ T:.+].*)?")
 
-Kind = Literal["empty", "whole", "real", "date", "attributes", "text"]
+Kind = Literal["empty", "whole", "real", "date", "attributes", "lists", "text"]
 
 
 class Coded(NamedTuple):
@@ -87,8 +88,10 @@ class Cells:
         return len(starts)
 
     def count_zeros(self) -> int:
+        if self.array.dtype.kind not in "biuf":
+            return [*map(exact_value, self.objects())].count(0)
         if self._text is None or self._has_only_numbers:
-            return int(np.count_nonzero(np.equal(self.array, 0)))
+            return int(np.count_nonzero(self.array == 0))
         text, words = np.frombuffer(self._text, np.uint8), self[self.array < EMPTY]
         starts, lengths = _spans(words.array)
         likely = words[(text[starts] == ord("0")) & (text[starts + lengths - 1] == ord("0"))]
@@ -106,7 +109,6 @@ class Cells:
 
     @functools.cached_property
     def coded(self) -> Coded:
-        """Raises TypeError for a cell that cannot be hashed."""
         array, words = self.array, Numbering()
         if self._text is not None:
             if self._has_only_numbers:
@@ -122,7 +124,11 @@ class Cells:
         if array.dtype.kind in "iu" and 0 <= array.min(initial=0) <= array.max(initial=0) < 2**63:
             return Coded(array.astype(np.int64, copy=False), [])
         if array.dtype == object:
-            return Coded(~words.indices(array.tolist()), [*words])
+            try:
+                return Coded(~words.indices(array.tolist()), [*words])
+            except TypeError as error:
+                cause = f"a cell that may be an end is not one name ({error})"
+                raise InputError(f"{cause}; give each edge its own row") from None
         distinct, indices = np.unique(array, return_inverse=True)
         return Coded(~indices, distinct.tolist())
 
@@ -150,6 +156,8 @@ class Cells:
             return "whole"
         if not (sample := self.sample):
             return "text" if self.is_filled.any() else "empty"
+        if any(isinstance(cell, list | np.ndarray) for cell in self.array[:_SAMPLED_CELLS]):
+            return "lists"
         if all(text[0] + text[-1] == "{}" for text in sample):
             return "attributes"
         values = [*map(exact_value, sample)]

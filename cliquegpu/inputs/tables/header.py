@@ -54,7 +54,7 @@ def find_start(table: RowTable, wanted: Sequence[object] = ()) -> Start:
     above_numbers = _last_row_above_numbers(table, rows[top:])
     top += above_numbers or 0
     if not rows[top + 1 :]:
-        return Start(top, bool(rows) and not rows[top][0] and _is_numbered(rows[top]))
+        return Start(top, bool(rows) and not rows[top][0] and len(rows[top]) > 2)
     first, lengths = rows[top], table.rows.lengths[top + 1 : _LEADING_ROWS]
     if _is_numbered(first):
         return Start(top, _is_header_of_pandas(table, first, rows[top + 1 :]))
@@ -66,11 +66,10 @@ def find_start(table: RowTable, wanted: Sequence[object] = ()) -> Start:
     if above_numbers is not None:
         is_known = sum(map(headings.is_known, first)) > 1
         return Start(top, True if is_known or not is_like_data else None)
+    has_corner = not first[0] and len(first) > 2
     if is_like_data:
-        return Start(top, False)
-    is_known = sum(map(headings.is_known, first)) >= min(len(first), 2) or (
-        not first[0] and len(first) > 2
-    )
+        return Start(top, None if has_corner and not recurs(table, first) else False)
+    is_known = has_corner or sum(map(headings.is_known, first)) >= min(len(first), 2)
     return Start(top, True if is_known or headings.twins(first, ".*", [("from", "to")]) else None)
 
 

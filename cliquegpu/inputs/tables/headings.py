@@ -34,6 +34,12 @@ _SIDES = _BEST_SIDES + re.findall(
     "query/subject sender/receiver sender/recipient citing/cited bait/prey ego/alter "
     "follower/followee user/friend person/friend",
 )
+_RANKS = [
+    (_BEST_SIDES, ""),
+    (_BEST_SIDES, VERTEX),
+    (_SIDES, f"|{VERTEX}"),
+    ([("source", "to"), ("from", "target")], ""),
+]
 
 
 def means(pattern: str, heading: str) -> bool:
@@ -54,7 +60,7 @@ def place_of(name: str, header: Sequence[str]) -> int | None:
 
 def named_ends(header: Sequence[str]) -> list[tuple[int, int]]:
     """The pairs such as from and to, or gene1 and gene2. Source and target outrank the others."""
-    for sides, stem in ((_BEST_SIDES, ""), (_BEST_SIDES, VERTEX), (_SIDES, f"|{VERTEX}")):
+    for sides, stem in _RANKS:
         if pairs := twins(header, stem, sides):
             return pairs
     return []

@@ -42,7 +42,7 @@ def read_sif(source: Source) -> Graph:
         found = quote(" ".join(table.row(row)))
         raise table.error(row, f"expected 'VERTEX KIND VERTEX' or a vertex, found {found}")
     first = table.row(0) if table.height > 2 and not source.choices.format else []
-    if first[1:] and not recurs(table, first):
+    if first and table.rows.lengths[0] > 1 and not recurs(table, first):
         raise table.error(
             0, f"{quote(' '.join(first))} could be a title; if not, pass --format sif"
         )

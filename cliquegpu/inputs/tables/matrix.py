@@ -50,7 +50,8 @@ def find_layout(table: Table) -> Layout | None:
             is_square and _has_numbers(layout, _CORNER)
         )
         return layout if is_meant else None
-    if sides[1:] and not any(map(count_up, sides)):
+    is_marked = layout.table.header or not all(map(is_number, sides[0] if sides else ()))
+    if sides[1:] and is_marked and not any(map(count_up, sides)):
         return layout
     names = layout.table.headings
     for name in (names[one] for one, _ in headings.named_ends(names)):
@@ -134,7 +135,12 @@ def _refuse_doubts(whole: RowTable, layout: Layout) -> None:
     table, labels = layout.table, [*map(as_text, layout.labels or ())]
     if layout.fault:
         return
-    if layout.shifts and not labels:
+    has_one_side = not (layout.row_labels and layout.column_labels)
+    if labels and has_one_side and all(map(is_number, labels)):
+        if not _has_the_look(layout, [labels]):
+            shape = f"{whole.height - layout.titles} rows and {table.width} columns"
+            raise InputError(f"{table.name}: as a matrix, it has {shape}; it may be cut off")
+    elif layout.shifts and not labels:
         diagonal = {*_entries(layout, _CORNER).diagonal().tolist()}
         if diagonal != {0} and not (len(diagonal) == 1 and "." in "".join(table.row(1))):
             cause = "a triangle without labels needs a plain diagonal, since it might lack one"

@@ -101,6 +101,8 @@ def _of_rows(whole: RowTable) -> Layout:
     if len(first) == table.height - 1 > 1 and table.rows.lengths[1:].min() >= len(first):
         has_header = True
     body = table[int(has_header) :]
+    if body.width == body.height + 1 > 3 and has_header and _ends_in_names(body):
+        return _with_labels_last(body, [*first], titles)
     has_corner = has_header and (len(first) > body.height or not first[0])
     has_labels = has_corner or body.width > body.height or body.column(0).kind == "text"
     body.header = [*first] if has_header and has_corner == has_labels else None
@@ -127,9 +129,18 @@ def _of_columns(table: Table) -> Layout:
     if table.width != size + 1 or not count_up(index or ()):
         return Layout(table, 0, index, header)
     if table.headings[size].startswith("__index") or table.column(size).kind == "text":
-        entries = Table(table.origin, [*map(table.column, range(size))])  # Parquet's index is last
-        return Layout(entries, 0, table.column(size).objects(), header and header[:-1])
+        return _with_labels_last(table, header)  # where Parquet has the index of pandas
     return Layout(table, 1, table.column(0).objects(), header and header[1:])
+
+
+def _ends_in_names(table: Table) -> bool:
+    return table.column(0).kind != "text" and table.column(table.width - 1).kind == "text"
+
+
+def _with_labels_last(table: Table, header: list[Hashable] | None, titles: int = 0) -> Layout:
+    entries = Table(table.origin, [*map(table.column, range(table.height))])
+    labels = table.column(table.height).objects()
+    return Layout(entries, 0, labels, header and header[: table.height], titles)
 
 
 def _are_distinct(labels: Sequence[Hashable] | None) -> bool:

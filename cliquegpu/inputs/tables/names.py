@@ -34,12 +34,10 @@ def vertices_in(table: Table, columns: Sequence[Cells], way_out: str | None = No
 
     With a `way_out`, which says how to take them as they stand, doubtful names are refused.
     """
-    try:
-        words = {word for column in columns for word in column.coded.words}
-    except TypeError as error:
-        cause = f"an end is not one name ({error})"
-        raise InputError(f"{table.name}: {cause}; give each edge its own row") from None
+    words = {word for column in columns for word in column.coded.words}
     names = _of_a_file(words) if table.origin.is_file else _of_an_object(words)
+    if way_out and "" in names:  # as a frame has it that was read from text
+        names[""] = None
 
     def doubt(cause: str) -> None:
         if way_out:

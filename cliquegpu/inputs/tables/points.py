@@ -79,7 +79,7 @@ def graph_of_table(
 def _data_of(source: Source) -> RowTable:
     whole, choices = header.table_of(source, sheets=["points"]), source.choices
     if not whole.height:
-        raise source.fault("holds no points")
+        raise source.fault("is empty")
     start = header.find_start(whole, choices.columns or ())
     if choices.format == "csv" or not any(map(is_number, whole.row(start.row))):
         start = start._replace(is_header=True)
@@ -91,7 +91,8 @@ def _data_of(source: Source) -> RowTable:
         if not start.is_header:
             raise header.title_or_data(whole, at)  # or it heads one column with decimal commas
         header.skip_title(whole, at)
-    table = header.below(whole, start)
+    if not (table := header.below(whole, start)).height:
+        raise source.fault("holds no points")
     width = len(table.header or table.row(0))
     for row in np.flatnonzero(table.filled_lengths() > width)[:1] if table.width > width else ():
         raise table.error(row, f"has {len(table.row(row))} cells, and the first row {width}")
@@ -129,10 +130,8 @@ def _find_coordinates(table: Table, choices: Choices, named: int | None) -> list
         if not any(names) and len(places) > 1 and table.height > 2:
             is_clear &= not table.column(places[0]).counts_the_rows
     else:
-        places = [
-            at for at in range(table.width) if at in numeric or not _names_the_rows(table, at)
-        ]
-        is_clear = True
+        places = numeric
+        is_clear = all(at in numeric or _names_the_rows(table, at) for at in range(table.width))
     if not is_clear:
         example = ",".join(str(at + 1) for at in places[-2:]) or "1,2"
         way_out = f"Name them, as in --columns {example}" if is_file else "Pass only those columns"
@@ -142,7 +141,7 @@ def _find_coordinates(table: Table, choices: Choices, named: int | None) -> list
 
 def _names_the_rows(table: Table, at: int) -> bool:
     column, names = table.column(at), table.headings
-    is_key = not column.is_numeric or (any(names) and means(_KEY, names[at]))
+    is_key = column.kind in ("text", "date") or (any(names) and means(_KEY, names[at]))
     return is_key and len({*column.texts()} - {""}) == table.height
 
 

@@ -43,6 +43,9 @@ class _Splitter:
         lines = [line for line in lines if line.strip() and not _COMMENT.fullmatch(line.strip())]
         unmarked = [line for line in lines if line.lstrip()[0] not in "#%"]
         self._delimiter = delimiter = _delimiter(unmarked or lines, has_lists)
+        is_sif = "sif" in (source.choices.format, source.suffix[1:])
+        if is_sif and delimiter != "\t" and any(" " in line.strip() for line in lines):
+            self._delimiter = delimiter = None  # its names may hold commas
         quotes_names = 10 * sum('"' in line for line in unmarked) > 9 * len(unmarked)
         self._origin = Origin(source.name, True, delimiter, quotes_names=quotes_names)
         self._sample = [[cell.strip() for cell in line.split(delimiter)] for line in lines]
