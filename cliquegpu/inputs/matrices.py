@@ -26,6 +26,7 @@ from cliquegpu.system.machine import require_memory
 _log = logging.getLogger(__name__)
 
 _BLOCK_BYTES = 1 << 18  # a block is compared twice, and should stay in the cache meanwhile
+_CHECKED_BLOCKS = 1024
 
 
 class _MatrixValues(NamedTuple):
@@ -69,13 +70,10 @@ def of_rows(
             has_values |= not is_flags and _has_values(name, block)
         bits.view(np.uint8)[rows, : -(-vertices // 8)] = packed = bitmatrix.pack(flags)
         if use.is_kept:
-            weighted.append(
-                (
-                    rows.start,
-                    packed,
-                    np.ones(1, int) if is_flags else block.ravel().compress(flags.ravel()),
-                )
-            )
+            values = np.ones(1, int) if is_flags else block.ravel().compress(flags.ravel())
+            weighted.append((rows.start, packed, values))
+            if not len(weighted) % _CHECKED_BLOCKS:
+                require_memory(_CHECKED_BLOCKS * _BLOCK_BYTES, f"{name}: the values of its edges")
         is_looped[rows] = flags[:, rows].diagonal()
     bitmatrix.flip_diagonal(bits, np.flatnonzero(is_looped))
     note_loops(name, has_loops * int(is_looped.sum()), vertices)

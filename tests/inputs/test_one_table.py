@@ -115,6 +115,7 @@ def test_a_frame_with_more_numbers_than_coordinates_is_refused():
     [
         ("BRCA1,TP53\nEGFR,KRAS\nKRAS,MYC\n", "", 2),
         ("giver\ttaker\nAnn\tBo\nBo\tCy\n", "", 2),
+        ("Ann,Bo,met\nCy,Di\nDi,Ed\n", "", 2),
         ("200 900\n1 2\n2 3\n", "", 3),
         ("1700 1 2\n1800 2 3\n1900 1 3\n", "", 3),
         ("from,to,dist,p\na,b,0.1,0.9\nb,c,0.8,0.7\n", "--at-most 0.5", 1),
@@ -177,6 +178,19 @@ def test_a_matrix_without_its_last_row_has_no_column_of_labels():
 
 def test_a_matrix_may_have_its_labels_last_and_in_other_capitals():
     assert edges_of(parse("C,B,A,\n0,1,0,a\n0,0,1,b\n0,0,0,c\n")) == {frozenset("ab")}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# edge weight list\n1 2 3\n2 3 3\n3 1 2\n",
+        "0 1\n1 x\nx 0\n",
+        "#w u v\n9 1 2\n9 2 3\n8 1 3\n",
+    ],
+)
+def test_prose_and_a_first_edge_are_no_header(content):
+    graph = parse(content)
+    assert (graph.vertex_count, graph.edge_count) == (3, 3)
 
 
 def test_a_row_may_end_in_an_empty_cell():

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from cliquegpu.inputs.source import Source, quote
+from cliquegpu.inputs.spelling import is_number
 from cliquegpu.inputs.tables.table import RowTable
 
 _BARE = re.compile(r"(0|[1-9][0-9]{0,17})(?: \1(?= ))?(?: (0|[1-9][0-9]{0,17}))?")
@@ -57,7 +58,7 @@ def counts_in_first_row(table: RowTable) -> Counts | None:
         return None  # which spares a pass over all rows
     rest = table[1:]
     ends = [rest.column(0), rest.column(1)]
-    if all(column.kind == "text" for column in ends):
+    if not any(is_number(name) for column in ends for name in column.sample):
         return counts
     ids = [one for column in ends for one in column.extremes()]
     if not ids or not _labels_for(min(ids), max(ids), vertices):

@@ -1,15 +1,15 @@
 """A file with a row for each edge: SNAP, KONECT, NetworkX, CSV, sheets, Parquet and the like."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from cliquegpu.graph.graph import Graph
 from cliquegpu.inputs.source import Source, is_short, quote
-from cliquegpu.inputs.spelling import from_cells, is_number
+from cliquegpu.inputs.spelling import from_cells
 from cliquegpu.inputs.tables import counts as counting
-from cliquegpu.inputs.tables import edges, header, matrix
+from cliquegpu.inputs.tables import edges, header, headings, matrix
 from cliquegpu.inputs.tables.counts import Counts
 from cliquegpu.inputs.tables.ends import unclear
 from cliquegpu.inputs.tables.header import Start
@@ -33,17 +33,7 @@ def read(source: Source) -> Graph:
     if source.ends_mid_line and is_short(table.height, counts.edges or 0):
         table = table[:-1]  # a cut within a line could turn one edge into another
 
-    chosen: Sequence[int | str] = choices.columns or ()
-    is_konect = re.match(r"% *a?sym\b", comments)  # the ends, the weight and the time
-    if (
-        not chosen
-        and table.width == 3
-        and (marks := {*table.column(1).sample})
-        and marks <= _ARROWS
-    ):
-        chosen = (0, 2)
-    elif not chosen and table.height and (form == "edges" or is_konect):
-        chosen = (0, 1, 2) if is_konect and table.width > 2 else (0, 1)
+    chosen = choices.columns or _ends_by_marks(table, form, comments)
     _check_lengths(source, table, is_stated=bool(choices.columns) or form == "edges")
     columns = edges.select(table, chosen, choices.values)
     _check_rows(source, table, columns)
@@ -82,6 +72,14 @@ def read_typed(source: Source, table: Table, every: range | None = None) -> Grap
     return edges.graph_of_rows(columns, vertices, choices.values, choices.mutual)
 
 
+def _ends_by_marks(table: RowTable, form: str | None, comments: str) -> tuple[int, ...]:
+    if table.width == 3 and (marks := {*table.column(1).sample}) and marks <= _ARROWS:
+        return 0, 2
+    if table.height and re.match(r"% *a?sym\b", comments):  # KONECT: the ends, a weight, a time
+        return (0, 1, 2)[: table.width]
+    return (0, 1) if table.height and form == "edges" else ()
+
+
 def _data_and_counts(source: Source, counts: Counts) -> tuple[RowTable, Counts]:
     table, form = header.table_of(source), source.choices.format
     start = header.find_start(table, source.choices.columns or ())
@@ -108,7 +106,10 @@ def _data_and_counts(source: Source, counts: Counts) -> tuple[RowTable, Counts]:
         raise data.refusal(f"{data.row_name(0)}: {row} could be a header or an edge", way_out)
     may_count = form is None and counts.edges is None and not start.is_header
     if may_count and (found := counting.counts_in_first_row(data)):
-        return header.below(table, Start(start.row + 1, False)), found
+        data, counts = data[1:], found
+    is_asked_for = source.choices.columns or source.choices.values.name
+    if not (start.is_header or is_asked_for or headings.named_ends(data.headings)):
+        data.header = None  # a comment above the rows may be prose
     return data, counts
 
 
@@ -125,7 +126,7 @@ def _check_lengths(source: Source, table: RowTable, is_stated: bool) -> None:
         raise _no_edge(source, table, row)
     if table.height and table.column(1).kind == "empty" and table.width == 2 and not table.header:
         raise _no_edge(source, table, 0)
-    if table.is_even or lengths.min() >= table.width <= (headed or table.width):
+    if table.is_even or (lengths.min() >= table.width and not headed):
         return
     if is_stated and not (headed and source.choices.values.is_needed):
         return
@@ -163,17 +164,11 @@ def _strays(table: RowTable, columns: EdgeColumns) -> Iterator[tuple[int, str]]:
     first, last = one[[0, -1]].texts()
     if edges.TOTAL.fullmatch(last) and one.count(last) + other.count(last) == 1:
         yield table.height - 1, "sum up the other rows"
-    numeric = (table.column(at) for at in columns.candidates() if table.column(at).is_numeric)
-    has_a_word = any(
-        header.is_word(column[:1].texts()[0]) and not column.flags for column in numeric
-    )
-    if (
-        first
-        and not is_number(first)
-        and has_a_word
-        and not (one[1:].count(first) or other[1:].count(first))
-    ):
-        yield 0, "give the units of the columns"
+    for column in map(table.column, columns.candidates()):
+        has_a_unit = column.is_numeric and header.is_word(column[:1].texts()[0])
+        if has_a_unit and header.is_word(first) and not column.flags:
+            is_edge = one[1:].count(first) or other[1:].count(first)
+            yield from () if is_edge else [(0, "give the units of the columns")]
 
 
 def _no_edge(source: Source, table: RowTable, row: int) -> Exception:

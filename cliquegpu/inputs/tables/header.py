@@ -59,9 +59,9 @@ def find_start(table: RowTable, wanted: Sequence[object] = ()) -> Start:
     if _is_numbered(first):
         return Start(top, _is_header_of_pandas(table, first, rows[top + 1 :]))
     if len(first) > lengths.max() or len(first) + 1 < min(lengths.min(), MOST_COLUMNS):
-        is_title = above_numbers is not None or not any(map(is_number, first))
-        is_title = is_title and not recurs(table, first)
-        return Start(top + is_title, False)
+        if above_numbers is not None and not recurs(table, first):
+            return Start(top + 1, False)
+        return Start(top, False if any(map(is_number, first)) or recurs(table, first) else None)
     is_like_data = any(map(is_number, first)) or recurs(table, first[:2])
     if above_numbers is not None:
         is_known = sum(map(headings.is_known, first)) > 1
@@ -130,10 +130,8 @@ def is_word(cell: str) -> bool:
 
 def recurs(table: RowTable, row: list[str]) -> bool:
     """Whether one of its words stands in another cell too."""
-    cells, names = (
-        table.rows.cells,
-        [name for name in row[:MOST_COLUMNS] if name and not is_number(name)],
-    )
+    cells = table.rows.cells
+    names = [name for name in row[:MOST_COLUMNS] if name and not is_number(name)]
     return any(some.count(name) > 1 for some in (cells[:1000], cells) for name in names)
 
 
@@ -144,7 +142,7 @@ def _is_numbered(row: list[str]) -> bool:
 
 
 def _is_header_of_pandas(table: RowTable, row: list[str], later: list[list[str]]) -> bool | None:
-    if not row[0] or any(is_word(cell) for other in later for cell in other[:2]):
+    if not row[0] or not any(is_number(cell) for other in later for cell in other[:2]):
         return True
     is_as_pandas_writes = table.origin.delimiter == "," or table.name.lower().endswith(WITH_HEADERS)
     return None if is_as_pandas_writes and row not in later else False
