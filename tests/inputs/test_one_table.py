@@ -156,6 +156,7 @@ def test_a_refusal_shows_the_table_and_an_option_that_settles_it(content, option
         ("from,to,w\nname,name,kg\na,b,1\nb,c,2\n", "", "line 2: 'name name kg' may give the"),
         ("from;to;n\na;b;1.500\nb;c;900\n", "--threshold 1000", "decimals or thousands"),
         ("from,to,share\na,b,10%\n", "--threshold 1", "expected a number, not '10%'"),
+        ("from to\nAnn Lee Bo Lee\nBo Lee Cy Lee\n", "", "line 2 has 4 cells"),
         ("id,age\n1,30\n2,41\n3,30\n", "", "a table of vertices"),
         ("userId,movieId\n1,1\n1,2\n2,1\n", "", "two kinds of vertices"),
         ("1 2\n", "--sheet edges", "applies only to a workbook"),
@@ -185,6 +186,7 @@ def test_a_matrix_may_have_its_labels_last_and_in_other_capitals():
     [
         "# edge weight list\n1 2 3\n2 3 3\n3 1 2\n",
         "0 1\n1 x\nx 0\n",
+        "\t0\t1\n\t1\t2\n\t2\t0\n",
         "#w u v\n9 1 2\n9 2 3\n8 1 3\n",
     ],
 )

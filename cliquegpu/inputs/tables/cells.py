@@ -83,9 +83,9 @@ class Cells:
             return 0
         starts, lengths = _spans(self.array[self.array < 0])
         starts, text = starts[lengths == len(spelled)], np.frombuffer(self._text, np.uint8)
-        for at in reversed(range(len(spelled))):
+        for at in range(len(spelled))[:-5:-1]:  # which leaves few to compare whole
             starts = starts[text[starts + at] == spelled[at]]
-        return len(starts)
+        return sum(self._text.startswith(spelled, start) for start in starts.tolist())
 
     def count_zeros(self) -> int:
         if self.array.dtype.kind not in "biuf":

@@ -120,24 +120,26 @@ def _is_surely_headed(source: Source, table: RowTable, start: Start) -> bool:
 
 
 def _check_lengths(source: Source, table: RowTable, is_stated: bool) -> None:
-    """A last value may be left out. Other differences shift cells, or are lists."""
+    """A last value may be left out, or lack a heading. Anything else shifts cells, or is a list."""
     lengths, headed = table.rows.lengths, len(table.header or ())
     for row in np.flatnonzero(lengths < 2)[:1].tolist():
         raise _no_edge(source, table, row)
     if table.height and table.column(1).kind == "empty" and table.width == 2 and not table.header:
         raise _no_edge(source, table, 0)
-    if table.is_even or (lengths.min() >= table.width and not headed):
+    if not table.height or table.width <= (headed or lengths.min()):
         return
-    if is_stated and not (headed and source.choices.values.is_needed):
+    if is_stated and not (headed and source.choices.values.is_needed and not table.is_even):
         return
-    last = table.column(table.width - 1)
-    may_lack_a_value = last.kind != "text" and (
-        last.kind != "whole" or not table.column(0).is_distinct or table.height < 4
-    )
-    if table.width > headed and (headed or lengths.min() < table.width - 1 or not may_lack_a_value):
-        row = int(np.argmax(lengths != (headed or lengths[0])))
+    last = table.column(table.width - 1).kind
+    if headed:
+        is_a_value = table.is_even and last != "text"
+    else:  # among whole numbers, a row for each vertex could list neighbours
+        may_be_lists = last == "whole" and table.height > 3 and table.column(0).is_distinct
+        is_a_value = last != "text" and lengths.min() == table.width - 1 and not may_be_lists
+    if not is_a_value:
+        row = int(np.argmax(lengths > headed if headed else lengths != lengths[0]))
         cause = f"{table.row_name(row)} has {lengths[row]} cells, so its rows differ in length"
-        advice = "a comma within a number or a name needs quotes" if headed else _LISTS
+        advice = "a space or a comma within a number or a name needs quotes" if headed else _LISTS
         raise unclear(table, f"{cause} ({advice})")
 
 

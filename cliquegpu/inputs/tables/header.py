@@ -54,7 +54,7 @@ def find_start(table: RowTable, wanted: Sequence[object] = ()) -> Start:
     above_numbers = _last_row_above_numbers(table, rows[top:])
     top += above_numbers or 0
     if not rows[top + 1 :]:
-        return Start(top, bool(rows) and not rows[top][0] and len(rows[top]) > 2)
+        return Start(top, bool(rows) and not rows[top][0] and _is_numbered(rows[top]))
     first, lengths = rows[top], table.rows.lengths[top + 1 : _LEADING_ROWS]
     if _is_numbered(first):
         return Start(top, _is_header_of_pandas(table, first, rows[top + 1 :]))
@@ -66,7 +66,7 @@ def find_start(table: RowTable, wanted: Sequence[object] = ()) -> Start:
     if above_numbers is not None:
         is_known = sum(map(headings.is_known, first)) > 1
         return Start(top, True if is_known or not is_like_data else None)
-    has_corner = not first[0] and len(first) > 2
+    has_corner = not first[0] and len(first) > 2 and table.column(0).kind != "empty"
     if is_like_data:
         return Start(top, None if has_corner and not recurs(table, first) else False)
     is_known = has_corner or sum(map(headings.is_known, first)) >= min(len(first), 2)
@@ -142,7 +142,10 @@ def _is_numbered(row: list[str]) -> bool:
 
 
 def _is_header_of_pandas(table: RowTable, row: list[str], later: list[list[str]]) -> bool | None:
-    if not row[0] or not any(is_number(cell) for other in later for cell in other[:2]):
+    has_corner = not row[0] and table.column(0).kind != "empty"
+    if has_corner or not any(
+        is_number(cell) for other in later for cell in other[: 2 + (not row[0])]
+    ):
         return True
     is_as_pandas_writes = table.origin.delimiter == "," or table.name.lower().endswith(WITH_HEADERS)
     return None if is_as_pandas_writes and row not in later else False

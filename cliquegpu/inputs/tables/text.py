@@ -18,7 +18,9 @@ from cliquegpu.system.machine import require_memory
 
 _DELIMITERS = "\t;,|"
 _PARTED_BY_BLANKS = re.compile(r"\d+ +\d+(\s|$)|[^\s,;|]+ +[^\s,;|]+ +-?\d+,\d+$")
-_ATTRIBUTES = re.compile(r"[ \t,;|](\{(?:\}|['\"].*\}))\s*$")  # as NetworkX ends a line
+_ATTRIBUTES = re.compile(
+    r"(?=.*\}\s*$)(.*?[ \t,;|])(\{(?:\}|['\"].*\}))\s*$"
+)  # as NetworkX ends a line
 _COMMENT = re.compile(r"[#%]([ \t#%].*)?|// .*|sep=.*|```.*|(?=.*[-:]-)[-=+|: \t]+")
 _MAY_HAVE_COMMENTS = re.compile(r"(?m)^[ \t]*(?:[#%]|// |sep=|```|[-=+|: \t]{2,}$)")
 _QUOTED_NO_NAME = re.compile(f'"({"|".join(map(re.escape, NO_NAME))})"')
@@ -130,9 +132,9 @@ class _Splitter:
             raise self._source.error(row[0][0], f"a quotation mark is stray ({error})") from None
 
     def _for_csv(self, line: str) -> str:
-        if "{" in line and (found := _ATTRIBUTES.search(line)):
-            attributes = found[1].replace('"', '""')
-            line = f'{line[: found.start(1)]}"{attributes}"'
+        if "{" in line and (found := _ATTRIBUTES.match(line)):
+            attributes = found[2].replace('"', '""')
+            line = f'{found[1]}"{attributes}"'
         return line if self._delimiter else line.replace("\t", " ").strip()
 
     def _check_stray_quotes(self, lines: list[tuple[int, str]]) -> None:
@@ -173,7 +175,8 @@ class _Splitter:
 
 def _delimiter(lines: list[str], has_lists: bool) -> str | None:
     """The mark that most lines have, or None for blanks. A title or a lone name may lack it."""
-    lines = [re.sub(r'"[^"]*"', "x", _ATTRIBUTES.sub("", line)).strip(" ") for line in lines]
+    lines = [found[1][:-1] if (found := _ATTRIBUTES.match(one)) else one for one in lines]
+    lines = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in lines]
     if has_lists and any("\t" in line.strip() for line in lines):
         return "\t"
     lines = [line for line in lines if re.search(r"[ \t;,|]", line)]
