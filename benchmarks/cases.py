@@ -406,6 +406,10 @@ SUITES: dict[str, list[Case]] = {
         Case("proof with edge weights", Named("gnp 150 0.7", *ON_EDGES), ALONE, runs=7),
         Case("small call", "gnp 100 0.5", ALONE, {"calls": 50}, runs=9),
         Case("small command", "gnp 60 0.5", {OURS: Command("run GRAPH")}, runs=9),
+        *(
+            Case(f"reading {name}", "power-law 100000", {OURS: Command(f"info {word}")}, runs=5)
+            for name, word in {"numbers": "EDGES", "names and values": "TABLE"}.items()
+        ),
         Case("network", "power-law 100000", ALONE, runs=5),
         Case(
             "network by dls", "power-law 30000", ALONE, {"algorithm": "dls", "steps": 1e6}, runs=5

@@ -80,6 +80,19 @@ class Instance:
         return self._write_dimacs("graph.clq", self.edges, self.weights)
 
     @functools.cached_property
+    def edge_list(self) -> Path:
+        np.savetxt(path := self._scratch / "edges.txt", self.edges, "%d")
+        return path
+
+    @functools.cached_property
+    def named_table(self) -> Path:
+        form, header = "gene%d,gene%d,0.5", "source,target,score"
+        np.savetxt(
+            path := self._scratch / "edges.csv", self.edges, form, header=header, comments=""
+        )
+        return path
+
+    @functools.cached_property
     def conflict_dimacs(self) -> Path:
         ends = self.conflicts.entries(np.arange(self.size))
         return self._write_dimacs("conflicts.clq", ends[:, ends[0] < ends[1]].T, None)

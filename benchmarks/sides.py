@@ -64,13 +64,14 @@ class Solve:
 
 
 class Command:
-    """A whole process. GRAPH among the words stands for the graph's file."""
+    """A whole process. GRAPH, EDGES or TABLE among the words stands for a file of the graph."""
 
     def __init__(self, words: str, is_cold: bool = False) -> None:
         self._words, self._is_cold = words.split(), is_cold
 
     def __call__(self, run: Run) -> dict[str, float]:
-        words = [run.instance.dimacs if one == "GRAPH" else one for one in self._words]
+        files = {"GRAPH": "dimacs", "EDGES": "edge_list", "TABLE": "named_table"}
+        words = [getattr(run.instance, files[one]) if one in files else one for one in self._words]
         command = [run.python or sys.executable, "-P", "-m", "cliquegpu_cli", *words]
         with tempfile.TemporaryDirectory() as cache:
             environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if self._is_cold else {})
