@@ -157,6 +157,8 @@ def test_a_refusal_shows_the_table_and_an_option_that_settles_it(content, option
         ("from;to;n\na;b;1.500\nb;c;900\n", "--threshold 1000", "decimals or thousands"),
         ("from,to,share\na,b,10%\n", "--threshold 1", "expected a number, not '10%'"),
         ("from to\nAnn Lee Bo Lee\nBo Lee Cy Lee\n", "", "line 2 has 4 cells"),
+        ("id,x,y\np,high,0\nq,1,1\nr,2,2\n", "--within 1", "line 2: in column 2 ('x'), exp"),
+        ("id,x,y\n,m,m\nq,1,1\nr,2,2\n", "--within 1", "line 2: in column 2 ('x'), exp"),
         ("id,age\n1,30\n2,41\n3,30\n", "", "a table of vertices"),
         ("userId,movieId\n1,1\n1,2\n2,1\n", "", "two kinds of vertices"),
         ("1 2\n", "--sheet edges", "applies only to a workbook"),
@@ -193,6 +195,10 @@ def test_a_matrix_may_have_its_labels_last_and_in_other_capitals():
 def test_prose_and_a_first_edge_are_no_header(content):
     graph = parse(content)
     assert (graph.vertex_count, graph.edge_count) == (3, 3)
+
+
+def test_sets_may_have_a_title_above_their_header():
+    assert parse("Our auction\nbid,item\na,x\nb,x\n", format="sets").labels == ("a", "b")
 
 
 def test_a_row_may_end_in_an_empty_cell():

@@ -15,6 +15,7 @@ WITH_HEADERS = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 """The suffixes of tables that usually have one."""
 GRAPH_SHEETS = ("edges", "links")
 
+_FROM_TO = [("from", "to")]
 _LEADING_ROWS = 2 * MAX_TITLE_LINES + 2
 
 
@@ -50,6 +51,10 @@ def find_start(table: RowTable, wanted: Sequence[object] = ()) -> Start:
     for at in range(len(leading)):
         if _names_the_ends(table, rows, at):
             return Start(at, True)
+    for at, row in enumerate(rows[: len(leading) - 1]):
+        is_as_wide = len(row) >= max(len(rows[-1]), 2) and not any(map(is_number, row))
+        if is_as_wide and _has_known_names(row) and not recurs(table, row[:2]):
+            return Start(at, True)
     top = next((at for at, row in enumerate(leading) if len(row) > 1), 0)
     above_numbers = _last_row_above_numbers(table, rows[top:])
     top += above_numbers or 0
@@ -64,13 +69,12 @@ def find_start(table: RowTable, wanted: Sequence[object] = ()) -> Start:
         return Start(top, False if any(map(is_number, first)) or recurs(table, first) else None)
     is_like_data = any(map(is_number, first)) or recurs(table, first[:2])
     if above_numbers is not None:
-        is_known = sum(map(headings.is_known, first)) > 1
-        return Start(top, True if is_known or not is_like_data else None)
+        return Start(top, True if _has_known_names(first) or not is_like_data else None)
     has_corner = not first[0] and len(first) > 2 and table.column(0).kind != "empty"
     if is_like_data:
         return Start(top, None if has_corner and not recurs(table, first) else False)
-    is_known = has_corner or sum(map(headings.is_known, first)) >= min(len(first), 2)
-    return Start(top, True if is_known or headings.twins(first, ".*", [("from", "to")]) else None)
+    is_marked = has_corner or _has_known_names(first) or headings.twins(first, ".*", _FROM_TO)
+    return Start(top, True if is_marked else None)
 
 
 def below(table: RowTable, start: Start) -> RowTable:
@@ -93,6 +97,11 @@ def skip_title(table: RowTable, at: int) -> None:
 def title_or_data(table: RowTable, at: int) -> InputError:
     way_out = "put # and a space before a title, or move a row below the first whole one"
     return table.error(at, f"{quote(' '.join(table.row(at)))} could be a title or data; {way_out}")
+
+
+def _has_known_names(row: list[str]) -> bool:
+    axes = len(row) > 2 and {"x", "y"} <= {*map(str.lower, row)}
+    return axes or sum(map(headings.is_known, row)) >= min(len(row), 2)
 
 
 def _names_the_ends(table: RowTable, rows: list[list[str]], at: int) -> bool:

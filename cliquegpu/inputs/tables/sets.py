@@ -5,10 +5,10 @@ from collections import defaultdict
 
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.inputs.objects.item_sets import join_sets
-from cliquegpu.inputs.source import Source, quote
+from cliquegpu.inputs.source import MAX_TITLE_LINES, Source, quote
 from cliquegpu.inputs.spelling import NO_NAME
 from cliquegpu.inputs.tables import headings
-from cliquegpu.inputs.tables.header import table_of
+from cliquegpu.inputs.tables.header import skip_title, table_of
 from cliquegpu.inputs.tables.headings import means
 from cliquegpu.inputs.tables.lists import without_colons
 from cliquegpu.inputs.tables.names import as_labels
@@ -21,9 +21,14 @@ _SEVERAL = re.compile(r"[,;|]|^[\[{(]|^\w+( \w*\d\w*)+ \w*\d\w*$|^\d+ \d+$")
 def read(source: Source) -> Graph:
     """Rows with one name add up, so a table of names and single items will do too."""
     table = without_colons(table_of(source, has_lists=True))
-    if table.height and _has_header(table):
-        source.note(f"{table.row_name(0)}: skipped {quote(' '.join(table.row(0)))} as a header")
-        table = table[1:]
+    for at in range(min(table.height, MAX_TITLE_LINES + 1)):
+        if _is_header(table, at):
+            for title in range(at):
+                skip_title(table, title)
+            found = quote(" ".join(table.row(at)))
+            source.note(f"{table.row_name(at)}: skipped {found} as a header")
+            table = table[at + 1 :]
+            break
     if not table.height:
         raise source.fault("holds no sets")
     sets = defaultdict[str, set[str]](set)
@@ -40,10 +45,12 @@ def read(source: Source) -> Graph:
     return graph_of(join_sets(source.name, [*sets.values()]), labels=as_labels([*sets]))
 
 
-def _has_header(table: RowTable) -> bool:
+def _is_header(table: RowTable, at: int) -> bool:
     """If so, all columns after the first must hold items, as `item1` and `item2` do."""
-    first, *others = table.row(0)
+    first, *others = table.row(at)
     is_heading = not first or (first[1:] and means(f"{_SET}|{headings.VERTEX}", first))
+    if at and not (means(_SET, first) and others):  # below a title, it must be plainer
+        return False
     words = [cell for cell in (first, *others) if cell and not cell.isdigit()]
     if not is_heading or any(table.rows.cells.count(word) > 1 for word in words):
         return False
@@ -57,5 +64,5 @@ def _has_header(table: RowTable) -> bool:
             way_out = "remove it or, if it does hold items, the header"
         else:
             continue
-        raise table.error(0, f"the column {quote(name)} would be read as items; {way_out}")
+        raise table.error(at, f"the column {quote(name)} would be read as items; {way_out}")
     return True

@@ -177,7 +177,9 @@ def _delimiter(lines: list[str], has_lists: bool) -> str | None:
     """The mark that most lines have, or None for blanks. A title or a lone name may lack it."""
     lines = [found[1][:-1] if (found := _ATTRIBUTES.match(one)) else one for one in lines]
     lines = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in lines]
-    if has_lists and any("\t" in line.strip() for line in lines):
+    tabs = sum("\t" in line.strip() for line in lines)
+    is_stray = tabs == 1 and len(lines) > 2 and all("," in line for line in lines)
+    if has_lists and tabs and not is_stray:
         return "\t"
     lines = [line for line in lines if re.search(r"[ \t;,|]", line)]
     parted = [line for line in lines if not _PARTED_BY_BLANKS.match(line)]
