@@ -60,7 +60,7 @@ class Cells:
         if self._text is None:
             return list(self.array.tolist())
         starts, lengths = _spans(self.array[self.array < 0])
-        words = iter(_slices(self._text, starts, lengths)) if len(starts) else iter(())
+        words = iter(_slices(self._text, starts, lengths))
         return [
             str(code) if code >= 0 else next(words).decode().strip() for code in self.array.tolist()
         ]

@@ -39,7 +39,8 @@ def counts_in_comments(text: str) -> Counts:
 
 def counts_in_row(table: RowTable, at: int, earlier: Counts) -> Counts | None:
     """One number, or two on one line or on two, or a number beside a word such as vertices."""
-    text, place = " ".join(table.row(at)), f"{table.row_name(at)}: {quote(' '.join(table.row(at)))}"
+    text = " ".join(table.row(at))
+    place = f"{table.row_name(at)}: {quote(text)}"
     if found := _BARE.fullmatch(text):
         if earlier.place and earlier.edges is None and not found[2]:
             return earlier._replace(edges=int(found[1]))

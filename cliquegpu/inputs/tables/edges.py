@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cliquegpu.graph.adjacency_lists import Ends
 from cliquegpu.graph.edge_set import EdgeSet, require_room_for_edges
+from cliquegpu.graph.edge_weights import Values
 from cliquegpu.graph.graph import Graph, graph_of, with_edge_values
 from cliquegpu.inputs.tables.ends import find_ends, with_split_ends
 from cliquegpu.inputs.tables.names import Vertices, vertices_in
@@ -72,8 +73,11 @@ def graph_of_rows(columns: EdgeColumns, vertices: Vertices, use: ValueUse, mutua
     table, (labels, ends) = columns.table, vertices
     is_edge = None if ends.min(initial=0) >= 0 else ends.min(axis=0) >= 0
     candidates = columns.candidates() if table.height else []
+    parsed: dict[str, tuple[Values, str]] = {}
     if use.is_needed and table.height:
         values, value_name = columns.read(use)
+        if use.weights:
+            parsed[use.weights] = values, value_name
         if use.threshold:
             is_kept = use.threshold.admits(values)
             is_edge = is_kept if is_edge is None else is_edge & is_kept
@@ -88,7 +92,7 @@ def graph_of_rows(columns: EdgeColumns, vertices: Vertices, use: ValueUse, mutua
     graph = graph_of_ends(table.name, labels, ends := ends[:, rows], bool(candidates))
     keeps_table = use.is_kept and table.width > 2
     return with_edge_values(
-        graph, TableValues(columns, labels, ends, rows).weights if keeps_table else None
+        graph, TableValues(columns, labels, ends, rows, parsed).weights if keeps_table else None
     )
 
 
@@ -103,11 +107,18 @@ def graph_of_ends(
 
 
 def are_mutual(table: Table, ends: Ends) -> NDArray[np.bool_]:
+    is_mutual, places = mutual_pairs(ends)
+    table.inform(
+        f"kept the {is_mutual.sum()} of {len(is_mutual)} pairs that are also given in reverse"
+    )
+    return is_mutual[places]
+
+
+def mutual_pairs(ends: Ends) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
+    """Whether each distinct pair is also given in reverse, and which of those each edge is."""
     ones, others = ends.astype(np.int64)
     pairs, places = np.unique(ones << 32 | others, return_inverse=True)
-    is_mutual = np.isin(pairs, pairs >> 32 | (pairs & 0xFFFF_FFFF) << 32, assume_unique=True)
-    table.inform(f"kept the {is_mutual.sum()} of {len(pairs)} pairs that are also given in reverse")
-    return is_mutual[places]
+    return np.isin(pairs, pairs >> 32 | (pairs & 0xFFFF_FFFF) << 32, assume_unique=True), places
 
 
 def among(name: str, vertices: Vertices, every: Iterable[Hashable]) -> Vertices:

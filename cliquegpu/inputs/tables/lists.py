@@ -9,7 +9,7 @@ from cliquegpu.graph.graph import Graph
 from cliquegpu.inputs.source import Source, quote
 from cliquegpu.inputs.tables import headings
 from cliquegpu.inputs.tables.cells import Cells
-from cliquegpu.inputs.tables.edges import are_mutual, graph_of_ends
+from cliquegpu.inputs.tables.edges import are_mutual, graph_of_ends, mutual_pairs
 from cliquegpu.inputs.tables.header import recurs, table_of
 from cliquegpu.inputs.tables.names import Vertices, vertices_in
 from cliquegpu.inputs.tables.table import Rows, RowTable
@@ -80,8 +80,7 @@ def are_neighbours(table: RowTable) -> bool:
     if not (table.column(0).is_filled.all() and table.column(0).is_distinct and table.width > 2):
         return False
     vertices, ends = _lists(table, first_neighbour=1)
-    is_mutual = {*map(tuple, ends.T.tolist())} == {*map(tuple, ends[::-1].T.tolist())}
-    is_ragged = lengths[0] == 1 or len(lengths) > 2 or is_mutual
+    is_ragged = lengths[0] == 1 or len(lengths) > 2 or mutual_pairs(ends)[0].all()
     return bool(is_ragged and not (ends[0] == ends[1]).any() and not _find_fault(vertices))
 
 

@@ -83,8 +83,7 @@ def _data_of(source: Source) -> RowTable:
     start = header.find_start(whole, choices.columns or ())
     if choices.format == "csv" or not any(map(is_number, whole.row(start.row))):
         start = start._replace(is_header=True)
-    is_whole = all(whole.column(at).kind == "whole" for at in range(min(whole.width, 9)))
-    if start.is_header is None and not (is_whole and is_number(whole.row(start.row)[0])):
+    if start.is_header is None and not _is_whole_point(whole, start.row):
         way_out = "pass --format csv if it is a header, and else write it with decimal points"
         raise whole.error(start.row, f"could be a point or a header; {way_out}")
     for at in range(start.row):
@@ -93,10 +92,15 @@ def _data_of(source: Source) -> RowTable:
         header.skip_title(whole, at)
     if not (table := header.below(whole, start)).height:
         raise source.fault("holds no points")
-    width = len(table.header or table.row(0))
-    for row in np.flatnonzero(table.filled_lengths() > width)[:1] if table.width > width else ():
+    if (row := table.first_overlong_row()) is not None:
+        width = len(table.header or table.row(0))
         raise table.error(row, f"has {len(table.row(row))} cells, and the first row {width}")
     return table
+
+
+def _is_whole_point(table: RowTable, row: int) -> bool:
+    are_whole = all(table.column(at).kind == "whole" for at in range(min(table.width, 9)))
+    return are_whole and is_number(table.row(row)[0])
 
 
 def _find_coordinates(table: Table, choices: Choices, named: int | None) -> list[int]:

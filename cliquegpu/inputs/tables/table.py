@@ -182,6 +182,13 @@ class RowTable(Table):
         """For each cell, its place within its row."""
         return np.arange(len(self.rows.cells)) - self.starts.repeat(self.rows.lengths)
 
+    def first_overlong_row(self) -> int | None:
+        """One with a cell beyond the header, or beyond the first row if there is no header."""
+        width = len(self.header or self.row(0))
+        if self.width <= width:
+            return None
+        return next(map(int, np.flatnonzero(self.filled_lengths() > width)), None)
+
     def filled_lengths(self) -> NDArray[Any]:
         """Of each row, up to its last cell that is not empty."""
         filled = np.append(-1, np.flatnonzero(self.rows.cells.is_filled))

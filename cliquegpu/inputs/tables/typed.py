@@ -1,5 +1,6 @@
 """Turns a frame, Parquet, a sheet, rows or records into a table. Cells keep their types."""
 
+import functools
 import itertools
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -98,14 +99,15 @@ def sheet_table(source: Source, usual_names: Sequence[str]) -> RowTable:
 
 def _chosen_sheet(source: Source, calamine: Any, usual_names: Sequence[str]) -> Any:
     book, wanted = calamine.CalamineWorkbook.from_filelike(source.stream), source.choices.sheet
+    load = functools.lru_cache(maxsize=1)(book.get_sheet_by_name)
     if wanted is not None:
         sheets, usual_names = book.sheet_names, [wanted.lower()]
     else:
         visible = calamine.SheetVisibleEnum.Visible
         sheets = [one.name for one in book.sheets_metadata if one.visible == visible]
-        sheets = [name for name in sheets if book.get_sheet_by_name(name).height] or sheets[:1]
+        sheets = [name for name in sheets if load(name).height] or sheets[:1]
         if len(sheets) == 1:
-            return book.get_sheet_by_name(sheets[0])
+            return load(sheets[0])
     named = [name for name in sheets if name.strip().lower() in usual_names]
     if len(named) != 1:
         found = ", ".join(f"{name!r:.40}" for name in sheets[:8])
@@ -114,7 +116,7 @@ def _chosen_sheet(source: Source, calamine: Any, usual_names: Sequence[str]) -> 
         raise InputError(f"{source.name}: its sheets are {found}; {way_out}")
     if wanted is None:
         source.note(f"read only the sheet {named[0]!r}")
-    return book.get_sheet_by_name(named[0])
+    return load(named[0])
 
 
 def _sheet_cell(cell: object) -> object:

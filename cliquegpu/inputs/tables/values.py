@@ -1,7 +1,6 @@
 """Which column of a table holds the values of its edges."""
 
-import contextlib
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,14 +71,8 @@ class EdgeColumns(NamedTuple):
 
     def check_flags(self) -> None:
         """For a table whose values nobody has asked for."""
-        table = self.table
-        for at in self.candidates() if self.value is None else ():
-            if table.column(at).flags or {*map(exact_value, table.column(at).sample)} <= {0, 1}:
-                with contextlib.suppress(InputError):
-                    flags = np.unique(table.numbers(at))
-                    if flags[flags == flags].tolist() == [0, 1]:
-                        break
-        else:
+        table, places = self.table, self.candidates() if self.value is None else []
+        if (at := next(filter(self._holds_flags, places), None)) is None:
             return
         ends = ",".join(str(end + 1) for end in self.ends)
         way_out = "Pass only the rows that are edges, or only the two columns of the ends"
@@ -99,6 +92,16 @@ class EdgeColumns(NamedTuple):
                 f"as edges{'; --threshold drops them' * self.table.origin.is_file}"
             )
 
+    def _holds_flags(self, at: int) -> bool:
+        column = self.table.column(at)
+        if not (column.flags or {*map(exact_value, column.sample)} <= {0, 1}):
+            return False
+        try:
+            values = np.unique(self.table.numbers(at))
+        except InputError:
+            return False
+        return bool(values[values == values].tolist() == [0, 1])
+
     def _has_attributes(self, at: int) -> bool:
         column = self.table.column(at)
         return column.kind == "attributes" and any(text != "{}" for text in column.sample)
@@ -117,9 +120,11 @@ class TableValues(NamedTuple):
     ends: Ends
     rows: slice | NDArray[Any]
     """Those that gave the `ends`."""
+    parsed: Mapping[str, tuple[Values, str]]
+    """What the reader has taken from the columns already, by the choice of weights."""
 
     def weights(self, choice: str) -> EdgeWeights:
         name = self.columns.table.name
-        values, value_name = self.columns.read(ValueUse(weights=choice))
+        values, value_name = self.parsed.get(choice) or self.columns.read(ValueUse(weights=choice))
         note_edge_weights(name, value_name)
         return EdgeWeights.collected(name, self.labels, [(self.ends, values[self.rows])])

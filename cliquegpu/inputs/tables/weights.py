@@ -86,10 +86,9 @@ def _names_and_fields(table: RowTable, lookup: Lookup) -> tuple[list[str], list[
         rows = [*table.all_rows()]
         if any(" ".join(row[:-1]) in lookup.indices for row in rows if row[2:]):
             return [" ".join(row[:-1]) for row in rows], [row[-1] for row in rows]
-    width = len(table.header or table.row(0))
-    for row in np.flatnonzero(table.filled_lengths() > width)[:1].tolist():
+    if (overlong := table.first_overlong_row()) is not None:
         cause = "has more cells than the first row; a decimal comma needs quotes or semicolons"
-        raise table.error(row, cause)
+        raise table.error(overlong, cause)
 
     names, places = table.headings, range(min(table.width, MOST_COLUMNS))
     named = [at for at in places if means(headings.VERTEX_WEIGHT, names[at])]
