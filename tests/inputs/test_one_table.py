@@ -326,3 +326,25 @@ def test_a_dimacs_file_loads_only_its_own_reader():
         "dimacs_lines",
         "edge_text",
     }
+
+
+@pytest.mark.parametrize("kind", [int, float, np.int64, np.float32, np.float64])
+@pytest.mark.parametrize("vertices", [range(4), range(6, -1, -1)])
+def test_a_range_of_vertices_acts_as_its_list(kind, vertices):
+    pairs = [(kind(0), kind(1)), (kind(1), kind(3))]
+    graph, listed = (Graph.from_edges(pairs, vertices=one) for one in (vertices, [*vertices]))
+    assert (list(graph.labels), edges_of(graph)) == (list(listed.labels), edges_of(listed))
+
+
+@pytest.mark.parametrize("stray", [1.5, 4, -1, "1", float("inf")])
+def test_a_range_of_vertices_refuses_a_stray_end(stray):
+    with pytest.raises(InputError, match="not in `vertices`"):
+        Graph.from_edges([(0, stray)], vertices=range(4))
+
+
+@pytest.mark.parametrize(
+    "text", ["# Nodes: 5\n", "# a remark\n" * 300 + "# Nodes: 5 Edges: 0\n"], ids=["half", "late"]
+)
+def test_counts_that_are_not_read_give_no_empty_graph(text):
+    with pytest.raises(InputError, match="only comments"):
+        parse(text)

@@ -27,6 +27,11 @@ class Counts(NamedTuple):
     """Of a line that is no comment, and so may also be something else."""
 
 
+def opening_of(source: Source) -> str:
+    """The text in which comments may describe the rows."""
+    return "" if source.is_workbook else source.sample.text[:2000]
+
+
 def counts_in_comments(text: str) -> Counts:
     """As SNAP and KONECT give them."""
     found = _IN_A_COMMENT.search(text)

@@ -25,7 +25,7 @@ _LISTS = "--format adjlist, sif or metis reads lists, and names that hold spaces
 def read(source: Source) -> Graph:
     """The format "edges" has only edges, and "csv" a header first."""
     choices, form = source.choices, source.choices.format
-    comments = "" if source.is_workbook else source.sample.text[:2000]
+    comments = counting.opening_of(source)
     if form is None and re.match(r"\s*%\s*bip\b", comments):
         cause = "is bipartite, and numbers each side on its own"
         raise source.fault(f"{cause}; --format edges would take equal numbers for one vertex")

@@ -123,15 +123,26 @@ def mutual_pairs(ends: Ends) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
 
 def among(name: str, vertices: Vertices, every: Iterable[Hashable]) -> Vertices:
     """With the labels `every`, in their order."""
-    known = every if isinstance(every, range) else list(every)
-    if isinstance(known, range) and isinstance(vertices.labels, range) and known == vertices.labels:
-        return vertices
-    place_of = dict[Hashable, int](zip(known, itertools.count())) if known is not every else None
-    if place_of is not None and len(place_of) < len(known):
-        raise InputError("`vertices` lists a label twice")
-    places = []
-    for label in vertices.labels:
-        if label not in (known if place_of is None and type(label) is int else place_of or ()):
-            raise InputError(f"{name}: an edge names {label!r:.60}, which is not in `vertices`")
-        places.append(known.index(label) if place_of is None else place_of[label])  # type: ignore[arg-type]
-    return Vertices(known, np.array([*places, -1], np.int64)[vertices.indices])
+    labels = every if isinstance(every, range) else list(every)
+    if isinstance(labels, range):  # which may be too long for a dict
+        if labels == vertices.labels:
+            return vertices
+        places = [_place_in_range(labels, label) for label in vertices.labels]
+    else:
+        place_of = dict[Hashable, int](zip(labels, itertools.count()))
+        if len(place_of) < len(labels):
+            raise InputError("`vertices` lists a label twice")
+        places = [*map(place_of.get, vertices.labels)]
+    if None in places:
+        stray = vertices.labels[places.index(None)]
+        raise InputError(f"{name}: an edge names {stray!r:.60}, which is not in `vertices`")
+    return Vertices(labels, np.array([*places, -1], np.int64)[vertices.indices])
+
+
+def _place_in_range(labels: range, label: Hashable) -> int | None:
+    """As in a dict, 1.0 is 1. A range would compare a float or a text with each of its numbers."""
+    if isinstance(label, float | np.floating) and label.is_integer():
+        label = int(label)
+    if not isinstance(label, int | np.integer) or int(label) not in labels:
+        return None
+    return labels.index(int(label))

@@ -3,7 +3,7 @@
 import re
 
 from cliquegpu.inputs.source import Source
-from cliquegpu.inputs.tables import lists, matrix
+from cliquegpu.inputs.tables import counts, lists, matrix
 from cliquegpu.inputs.tables.header import table_of
 
 _FROM_NETWORKX = re.compile(r"#.*\n# GMT \w{3} \w{3} +\d+ [\d:]+ \d+\n#.*\n")
@@ -16,7 +16,7 @@ def shape_of(source: Source) -> str:
         return "adjlist"
     table = table_of(source, has_lists=source.suffix in (*_LIST_SUFFIXES, ".sif"))
     if not table.height:
-        if source.is_workbook or not re.search(r"(?im)^# *nodes: *\d", source.sample.text):
+        if counts.counts_in_comments(counts.opening_of(source)).vertices is None:
             raise source.fault("is empty, or has only comments")
         return "edges"
     if source.choices.columns:
