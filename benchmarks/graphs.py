@@ -39,7 +39,7 @@ class Named(NamedTuple):
 
 class Instance:
     def __init__(self, named: Named, folder: Path, seed: int, scratch: Path) -> None:
-        self.seed, self._scratch = seed, scratch
+        self.folder, self.seed, self._scratch = folder, seed, scratch
         random = np.random.default_rng([seed, 31])
         self.size, edges, weights, self.complement = _made(named.name, folder, random)
         if named.weights == "mod200":

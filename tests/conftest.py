@@ -57,8 +57,6 @@ def no_proof(monkeypatch):
 def cli(tmp_path, monkeypatch):
     """Runs a command in a folder that holds g.clq: the triangle 2-3-4, and the path 1-2, 4-5."""
     monkeypatch.chdir(tmp_path)
-    # Which test meets a compile depends on their order.
-    monkeypatch.setattr("cliquegpu.backends.compiling.announce", lambda **_: None)
     (tmp_path / "g.clq").write_text("p edge 5 5\ne 1 2\ne 2 3\ne 3 4\ne 2 4\ne 4 5\n")
 
     def invoke(*words, stdin=None):
@@ -80,9 +78,3 @@ def client():
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
-
-
-@pytest.fixture(autouse=True)
-def _no_warm_up(monkeypatch):
-    """Which test is the first of its process depends on their order."""
-    monkeypatch.setattr("cliquegpu.api.solve.start_warm", lambda _, start, job: start(job))

@@ -25,7 +25,7 @@ def doctor(
         ),
     ] = "auto",
     compiles: Annotated[
-        bool, Option("--compile", help="Only fill the cache with every kernel of the CPU.")
+        bool, Option("--compile", help="Only compile any kernel whose code is missing or stale.")
     ] = False,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object, to attach to a report.")
@@ -36,7 +36,7 @@ def doctor(
         import json
 
         show = (lambda _: None) if as_json else _show
-        findings = _fill_cache(show) if compiles else _check_devices(device, show)
+        findings = _compile_missing(show) if compiles else _check_devices(device, show)
         if as_json:
             print(json.dumps({"versions": _versions()} | findings, indent=2))
         if failed := [gpu["device"] for gpu in findings.get("gpus", []) if not gpu["passed"]]:
@@ -45,16 +45,16 @@ def doctor(
             fail(findings["cuda_error"], BAD_INPUT)
 
 
-def _fill_cache(show: Show) -> Findings:
-    from cliquegpu.api.precompile import fill_cache
+def _compile_missing(show: Show) -> Findings:
+    from cliquegpu.backends.cpu_kernel import compile_missing
 
-    show("compiling every kernel, which takes a minute or two")
-    show(f"{(count := fill_cache())} kernels are in the cache")
+    show(f"{(count := compile_missing())} kernels are ready")
     return {"cached_kernels": count}
 
 
 def _check_devices(device: str, show: Show) -> Findings:
     from cliquegpu import InputError
+    from cliquegpu.backends.cpu_kernel import target
     from cliquegpu.system.machine import available_memory, usable_cores
     from cliquegpu_kernels.cuda.installation import GpuError
 
@@ -65,8 +65,9 @@ def _check_devices(device: str, show: Show) -> Findings:
         trouble = str(error)
         if device == "auto":
             show(f"cuda: not available: {error}")
-    show(f"cpu: {usable_cores()} cores")
-    cpu = {"cores": usable_cores(), "available_memory": available_memory()} | _rate("cpu", show)
+    show(f"cpu: {usable_cores()} cores, with the kernels for {target().name}")
+    cpu: Findings = {"cores": usable_cores(), "instructions": target().name}
+    cpu |= {"available_memory": available_memory()} | _rate("cpu", show)
     gpus = [_check_card(name, card, show) for name, card in cards.items()]
     return {"cpu": cpu, "gpus": gpus, "cuda_error": trouble}
 

@@ -14,7 +14,6 @@ import networkx as nx
 from cliquegpu.api.many import solve_many
 from cliquegpu.api.maximal import maximal_cliques
 from cliquegpu.api.solve import solve
-from cliquegpu.exact.worker import EXPLORE
 from cliquegpu.graph.graph import Graph, lists_of, subgraph_of
 from cliquegpu.graph.weight_scale import Weights
 from cliquegpu.inputs.objects.graphs import as_graph
@@ -25,7 +24,6 @@ from cliquegpu.run.result import Result
 from cliquegpu.system.errors import InputError
 
 _APPROXIMATION_SECONDS = 1.0
-_SOON_PROVED = 200  # vertices; `exact` is faster, but `auto` may prove these without a compile
 
 
 @dataclass
@@ -53,8 +51,7 @@ def max_weight_clique(G: _Wrapped, weight: Hashable | None = "weight") -> tuple[
             raise ValueError(f"the attribute {weight!r} of node {node!r} is not an integer")
         weights.append(data[weight])
     weights = weights if weight is None else _held(weights, G.network)
-    algorithm = "exact" if EXPLORE.is_loaded or len(G.network) > _SOON_PROVED else "auto"
-    result = _solve(G, algorithm=algorithm, weights=weights, time_limit=math.inf, device="cpu")
+    result = _solve(G, algorithm="exact", weights=weights, time_limit=math.inf, device="cpu")
     return _proved(result).clique, result.weight
 
 

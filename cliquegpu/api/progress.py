@@ -1,6 +1,7 @@
 """Shows a running search: a live line on a terminal or in a notebook, and plain lines in a log."""
 
 import contextlib
+import functools
 import math
 import sys
 import time
@@ -12,6 +13,7 @@ from cliquegpu.run.result import Progress
 from cliquegpu.system.notices import say, unless_standard_error_fails
 
 Show: TypeAlias = Callable[[Progress], None]
+_Describe: TypeAlias = Callable[[Progress], str]
 
 _REDRAW_SECONDS = 0.1
 _LOG_GAP_SECONDS = 0.25  # the first rounds improve many times within milliseconds
@@ -20,7 +22,7 @@ _LOG_HEARTBEAT_SECONDS = 5.0
 
 @contextlib.contextmanager
 def progress_display(is_cover: bool = False) -> Iterator[Show]:
-    describe = _Describer("best independent set" if is_cover else "best size")
+    describe = functools.partial(_describe, "best independent set" if is_cover else "best size")
     if type(sys.stderr).__module__.startswith("ipykernel"):  # no terminal, but it heeds a return
         try:
             yield _now_and_then(describe, lambda text: _overwrite_line(f"\r{text:100}"))
@@ -31,7 +33,9 @@ def progress_display(is_cover: bool = False) -> Iterator[Show]:
     with unless_standard_error_fails():
         is_terminal = sys.stderr.isatty()
     with (
-        _live_line(describe) if is_terminal else contextlib.nullcontext(log_lines(describe)) as show
+        _live_line(describe)
+        if is_terminal
+        else contextlib.nullcontext(_log_lines(describe)) as show
     ):
         yield show
 
@@ -41,24 +45,12 @@ def _overwrite_line(text: str) -> None:
         print(text, end="", file=sys.stderr, flush=True)
 
 
-class _Describer:
-    """It tells from two calls in a row whether the search's clock stands still."""
-
-    def __init__(self, best: str = "best size") -> None:
-        self._best, self._began = best, time.monotonic()
-        self._last = self._began, 0.0
-
-    def __call__(self, progress: Progress) -> str:
-        (then, searched), now = self._last, time.monotonic()
-        self._last = now, progress.search_seconds
-        is_waiting = not progress.steps and progress.search_seconds - searched < (now - then) / 10
-        best = f"{self._best} {progress.size}"
-        if is_waiting or _is_warming_up(progress):
-            return f"{best}, getting the kernels ready ({now - self._began:.1f} s)"
-        return ", ".join([f"{progress.search_seconds:.1f} s", best, *_details(progress)])
+def _describe(best: str, progress: Progress) -> str:
+    parts = [f"{progress.search_seconds:.1f} s", f"{best} {progress.size}", *_details(progress)]
+    return ", ".join(parts)
 
 
-def _now_and_then(describe: _Describer, draw: Callable[[str], None]) -> Show:
+def _now_and_then(describe: _Describe, draw: Callable[[str], None]) -> Show:
     drawn_at = -math.inf
 
     def redraw(progress: Progress) -> None:
@@ -71,14 +63,14 @@ def _now_and_then(describe: _Describer, draw: Callable[[str], None]) -> Show:
 
 
 @contextlib.contextmanager
-def _live_line(describe: _Describer) -> Iterator[Show]:
+def _live_line(describe: _Describe) -> Iterator[Show]:
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
 
     console = Console(stderr=True)
     if not console.is_interactive:
-        yield log_lines(describe)
+        yield _log_lines(describe)
         return
     live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
 
@@ -94,27 +86,18 @@ def _live_line(describe: _Describer) -> Iterator[Show]:
             live.stop()
 
 
-def log_lines(describe: _Describer | None = None) -> Show:
-    describe, logged_at, logged_bounds = describe or _Describer(), 0.0, None
-    logged_size = 0
+def _log_lines(describe: _Describe) -> Show:
+    logged_at, logged_bounds = 0.0, None
 
     def log(progress: Progress) -> None:
-        nonlocal logged_at, logged_bounds, logged_size
+        nonlocal logged_at, logged_bounds
         bounds = progress.weight, progress.upper_bound
         gap = _LOG_GAP_SECONDS if bounds != logged_bounds else _LOG_HEARTBEAT_SECONDS
-        if _is_warming_up(progress) and progress.size > logged_size:
-            logged_size = progress.size
-            say(describe(progress))
-        elif progress.search_seconds - logged_at >= gap:
+        if progress.search_seconds - logged_at >= gap:
             logged_at, logged_bounds = progress.search_seconds, bounds
             say(describe(progress))
 
     return log
-
-
-def _is_warming_up(progress: Progress) -> bool:
-    """The search's clock then stands still."""
-    return progress.steps == 0 and progress.search_seconds < _LOG_GAP_SECONDS
 
 
 def _details(progress: Progress) -> list[str]:

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import gc
 import logging
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -24,7 +23,6 @@ from cliquegpu.api.progress import progress_display
 from cliquegpu.api.restriction import Restriction
 from cliquegpu.api.results import ResultBuilder
 from cliquegpu.api.saved_run import SavedRun
-from cliquegpu.api.warm_up import start_warm
 from cliquegpu.backends.devices import DeviceName, names_gpu
 from cliquegpu.cluster import on_cluster
 from cliquegpu.graph.adjacency_lists import Lists
@@ -39,7 +37,7 @@ from cliquegpu.run.checkpoint_place import check_checkpoint_path
 from cliquegpu.run.fingerprint import fingerprint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
-from cliquegpu.run.loop import OUT_OF_MEMORY, Loop, Outcome
+from cliquegpu.run.loop import Loop, Outcome
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.run.saver import Saver
 from cliquegpu.run.search import INITIAL, Clique, Search, Start
@@ -228,8 +226,6 @@ def solve(
         outcome = loop.run(lambda: _begin(method, job, graph.edge_count, start, earlier))
     if outcome.stop_reason == "max_cliques" and max_cliques is None:
         _log.warning("the list is cut at its default length; --max-cliques allows more")
-    if outcome.stop_reason == OUT_OF_MEMORY:
-        gc.collect()  # a search refers to itself, and the result needs its room
     return builder.result(outcome)
 
 
@@ -243,11 +239,8 @@ def _with_initial(earlier: Outcome | None, job: Job) -> Outcome | None:
 def _begin(
     method: Algorithm, job: Job, edges: int, on_cluster: Start | None, earlier: Outcome | None
 ) -> Search:
-    warms_up = method.is_portfolio and not on_cluster
-    prepare = start_warm if warms_up else lambda _, start, job: start(job)
-
     def start(job: Job) -> Search:
-        search = start_search(method, job, edges, on_cluster, prepare)
+        search = start_search(method, job, edges, on_cluster)
         if earlier and earlier.best.strategy == INITIAL:
             search.hear_of(earlier.best.weight)
         return search

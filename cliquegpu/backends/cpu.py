@@ -41,7 +41,7 @@ class CpuBackend:
     def advance(self, kernel: Kernel, walkers: int, *arguments: object) -> int:
         claimed, group = np.zeros(1, np.int64), _group_size(walkers, self._threads)
         shares = [Share(claimed, walkers, group, *own) for own in self._workspaces]
-        function = kernel.cpu.compiled_for(self._graph, self._batch, shares[0], *arguments)
+        function = kernel.cpu.load()
 
         def run(share: Share) -> int:
             return function(self._graph, self._batch, share, *arguments) or 0

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from cliquegpu.backends import compile_ahead, warn_of_unusable_gpu
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.lists import CpuLists, GpuLists, ListBackend, Row, effort_rate
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.run import policy

@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 from cliquegpu.backends import open_gpus
 from cliquegpu.backends.card import CardShare
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.crew import Crew
 from cliquegpu.backends.protocol import Workload
 from cliquegpu.run import policy
@@ -86,7 +86,7 @@ class CpuLists:
                 barriers.append(new_barrier())
                 tasks += [(view, own._replace(thread=one), barriers[-1]) for one in range(threads)]
         if tasks:
-            function = kernel.compiled_for(*tasks[0])
+            function = kernel.load()
             self._crew.run(lambda task: function(*task), tasks, barriers if threads > 1 else [])
         return any(barrier[IS_LATE] for barrier in barriers)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 from numpy.typing import NDArray
 
 from cliquegpu.backends.batch import walker_bytes
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.programs import LEADER, Program, program_for

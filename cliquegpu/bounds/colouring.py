@@ -1,6 +1,6 @@
 """The upper bound of a greedy colouring: a clique has at most one vertex in each colour class."""
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import PackedGraph

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.crew import Crew
 from cliquegpu.bounds.row_lists import RowLists
 from cliquegpu.run import policy
@@ -69,7 +69,7 @@ class FirstOrder:
         wanted = len(rows.others) // _ENTRIES_FOR_A_THREAD
         most = min(self._crew.most, wanted) if wanted > 1 else 1
         spans = functools.cache(lambda threads: _spans(vertices, rows, threads))
-        iterate = _iterate.compiled_for(vertices, rows, spans(most)[0], 0, 0, 1, new_barrier())
+        iterate = _iterate.load()
 
         def launch(age: int, count: int) -> int:
             threads, barrier = min(self._crew.size, most) if most > 1 else 1, new_barrier()

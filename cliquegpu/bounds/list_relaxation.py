@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.bounds.certificate import FixedPoint
 from cliquegpu.bounds.first_order import FirstOrder
 from cliquegpu.bounds.priced_rows import PricedRows

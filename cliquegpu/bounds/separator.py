@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.bounds.row_lists import RowLists
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.run import policy
@@ -54,7 +54,7 @@ class Separator:
         for part, look in zip(parts, self._looks, strict=True):
             look.uses[:] = look.tally[[layout.NEXT_SEED, layout.ROWS]] = 0
             looks.append(look._replace(values=values, ranks=ranks, seeds=part))
-        find, busy = kernel.compiled_for(looks[0], setting, 1), looks
+        find, busy = kernel.load(), looks
         while busy and effort > 0:
             work = min(policy.STAGE_EFFORT, effort // len(busy)) // _WORK_COST + 1
             left = self._pool.run_all(lambda look: find(look, setting, work), busy)  # noqa: B023

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable
 
 from cliquegpu.cluster.connection import Connection
-from cliquegpu.cluster.proof_task import ProofTask, TaskResult, run_proof_task, warm_up
+from cliquegpu.cluster.proof_task import ProofTask, TaskResult, load_kernel, run_proof_task
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.proof import Plan
 from cliquegpu.exact.search import ExactSearch
@@ -17,7 +17,7 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.search import Round
 from cliquegpu.system.clock import off_the_clock
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu.system.interrupt import insistent_interrupt
+from cliquegpu.system.interrupt import immediate_interrupt
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
 from cliquegpu_kernels.layout import Array
 
@@ -37,17 +37,19 @@ class ClusterProof(ExactSearch):
     """It begins on one thread here, and moves to the workers once its order is final."""
 
     def __init__(self, connection: Connection, job: Job, plan: Plan) -> None:
-        """The workers compile meanwhile. It waits for the first, and briefly for the rest."""
-        self._connection, warm = connection, list[None]()
-        with off_the_clock(), insistent_interrupt():
+        """The workers load the kernel meanwhile. It awaits one, and briefly the rest."""
+        self._connection, ready = connection, list[None]()
+        with off_the_clock(), immediate_interrupt():
             connection.listen_while(lambda: not connection.has_counted)
         for worker in connection.workers:
-            connection.submit(warm_up, None, warm.append, worker)
+            connection.submit(load_kernel, None, ready.append, worker)
         delegate = functools.partial(Coordinator, connection)
         super().__init__(job, plan._replace(threads=1, delegate=delegate))
-        with off_the_clock(), insistent_interrupt():
-            connection.listen_while(lambda: connection.workers and not warm)
-            connection.listen_while(lambda: len(warm) < len(connection.workers), _STRAGGLER_SECONDS)
+        with off_the_clock(), immediate_interrupt():
+            connection.listen_while(lambda: connection.workers and not ready)
+            connection.listen_while(
+                lambda: len(ready) < len(connection.workers), _STRAGGLER_SECONDS
+            )
 
     def advance(self, round: Round) -> None:
         super().advance(round)

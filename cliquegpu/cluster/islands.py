@@ -78,7 +78,7 @@ class Islands(Search):
         if self._notice_wait and self._notice_wait.is_due:
             self._notice_wait = None
             if all(not one.so_far or one.so_far.seconds < 1 for one in self._islands):
-                _log.info("waiting for the workers, which may be compiling or busy")
+                _log.info("waiting for the workers, which may be busy")
         if connection.is_ready and connection.workers:
             self._place_islands(round)
         waited = connection.listen()

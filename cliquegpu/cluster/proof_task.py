@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from cliquegpu.cluster.worker_state import worker_state
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
-from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.exact.threads import Threads
-from cliquegpu.exact.worker import EXPLORE, Engine, MatrixWorker, new_signals
+from cliquegpu.exact.worker import EXPLORE
 from cliquegpu.run import policy
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
@@ -32,9 +31,8 @@ class TaskResult(NamedTuple):
     work: int
 
 
-def warm_up(*_: object) -> bytes:
-    """Compile the kernel, by preparing the search of an empty graph."""
-    MatrixWorker(Engine(EXPLORE, Subgraph.empty(), 1, 0), new_signals(0))
+def load_kernel(*_: object) -> bytes:
+    EXPLORE.load()
     return pickle.dumps(None)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.edge_scale import largest_sum
 from cliquegpu.presolve.roots import ORDER_BY_CORE
 from cliquegpu.run.problem import Problem
@@ -47,7 +47,7 @@ class Rooted(NamedTuple):
         )
         colours, shares = np.zeros((2, vertices), np.int64)
         by_colour = np.zeros((3, int(np.diff(starts).max(initial=0)) + 2), np.int64)
-        _bound_roots._replace(variant=values.itemsize // 8)(graph, colours, shares, by_colour)
+        _bound_roots(graph, colours, shares, by_colour)
         has_no_negative = values.min(initial=0) >= 0 and weights.min(initial=0) >= 0
         return cls(graph, order, int(colours.max(initial=0)) + 1, bool(has_no_negative))
 

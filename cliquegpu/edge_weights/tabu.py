@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cliquegpu.backends.batch import new_batch, set_row
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Workload
 from cliquegpu.graph.packed import aligned_zeros
 from cliquegpu.heuristics.heuristic import Heuristic
@@ -38,7 +38,7 @@ class EdgeTabu(Heuristic):
         self.kind = np.dtype(np.int32 if is_narrow else np.int64)
         self._width = -(-self.problem.vertex_count // 64) * 64
         self._matrix: Numbers | None = None
-        cpu = CpuKernel("edge_weights.tabu", "advance_edge_tabu", self.kind.itemsize // 8)
+        cpu = CpuKernel("edge_weights.tabu", "advance_edge_tabu")
         self._kernel = Kernel(cpu, (edge_tabu.PROGRAMS[self.kind.itemsize],), edge_tabu.advance)
 
     def workload(self, graph: PackedGraph) -> Workload:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.edge_weights.roots import Rooted
 from cliquegpu.exact.subgraph import labels_in, to_bits
 from cliquegpu.exact.worker import Subproblem, Worker
@@ -44,9 +44,7 @@ class EdgeWorker(Worker):
         places = np.zeros(len(graph.weights), np.int32)
         self._own = EdgeStack(signals=signals, places=places, **arrays)
         super().__init__(self._own)
-        self._kernel = EXPLORE._replace(variant=graph.values.itemsize // 8).compiled_for(
-            graph, self._own
-        )
+        self._kernel = EXPLORE.load()
         self.state[layout.HAS_NO_NEGATIVE] = rooted.has_no_negative
 
     def start(self, subproblem: Subproblem) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.exact.proof import Plan
 from cliquegpu.exact.search import ExactSearch, start_exact
 from cliquegpu.run.algorithm import Algorithm

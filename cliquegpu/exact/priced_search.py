@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.bounds.list_relaxation import ListRelaxation
 from cliquegpu.bounds.priced_rows import PricedRows
 from cliquegpu.presolve.component_sets import ComponentSets
@@ -53,7 +53,7 @@ class PricedBranching(Search):
                 return
             self._begin(priced, component)
         searches, work = self._searches, round.effort // (_WORK_COST * self._threads) + 1
-        advance = _advance_search.compiled_for(searches[0], work, round.steps_left)
+        advance = _advance_search.load()
         before = np.sum([one.tally[[layout.WORK, layout.NODES]] for one in searches], axis=0)
         verdicts = self._pool.run_all(lambda one: advance(one, work, round.steps_left), searches)
         done = np.sum([one.tally[[layout.WORK, layout.NODES]] for one in searches], axis=0) - before

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.bounds.colouring import colouring_bound
 from cliquegpu.bounds.relaxation import Relaxation
 from cliquegpu.exact import bounds

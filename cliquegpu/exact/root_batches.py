@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.presolve.roots import Roots
 from cliquegpu.run import policy
 from cliquegpu.run.search import Clique, Round, Search
@@ -35,8 +35,7 @@ class RootBatches(Search):
 
     def advance(self, round: Round) -> None:
         limits = min(round.effort, policy.ROUND_EFFORT), round.steps_left
-        (scan, room), claimed = self._spaces[0], self._claimed
-        prove = _prove_roots.compiled_for(scan, claimed, room, *limits)
+        prove, claimed = _prove_roots.load(), self._claimed
         for scan, _ in self._spaces:
             scan.tally[[BEST_SIZE, BEST_WEIGHT]] = 0, self.incumbent
         done = self._pool.run_all(lambda own: prove(own[0], claimed, own[1], *limits), self._spaces)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.edge_set import note_directions
 from cliquegpu_kernels.layout import Array
@@ -66,7 +66,7 @@ class SmallGraphs(NamedTuple):
             best.view(np.int64),
             nodes,
         )
-        solve_small, started = _solve_small.compiled_for(*arguments), time.perf_counter()
+        solve_small, started = _solve_small.load(), time.perf_counter()
         solve_small(*arguments)
         seconds, is_member = (time.perf_counter() - started) / count, bitmatrix.unpack(best, size)
         adjacent = np.bitwise_count(self.rows & best[:, None]).sum(axis=2, dtype=np.int16)

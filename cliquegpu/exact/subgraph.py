@@ -6,7 +6,7 @@ from typing import NamedTuple, Self, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph import bitmatrix
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.exact.stack import VIEW_HEADER, view_words

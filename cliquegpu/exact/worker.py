@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.exact.subgraph import Subgraph, from_bits, labels_in, to_bits
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.machine import require_memory
@@ -158,7 +158,7 @@ class MatrixWorker(Worker):
         super().__init__(
             Stack(signals=signals, **{name: _padded(one) for name, one in shapes.items()})
         )
-        self._kernel = engine.kernel.compiled_for(self._stack)
+        self._kernel = engine.kernel.load()
         self.state[stack.IS_WEIGHTED] = engine.is_weighted
         self.state[stack.USES_MAXSAT] = engine.uses_maxsat
         self.state[stack.KEEPS_ORDER] = engine.subgraph.keeps_order

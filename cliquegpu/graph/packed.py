@@ -26,7 +26,7 @@ def pack_graph(adjacency: bitmatrix.Bits, weights: Array | None, complement: boo
     if not complement:
         bitmatrix.flip_diagonal(rows, np.arange(vertices))
         counts -= 1
-    # A copy, because numba would compile again for a read-only array.
+    # A copy, because the weights may be a view with gaps.
     return PackedGraph(rows, np.ones(1, np.int64) if weights is None else weights.copy(), counts)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from cliquegpu.backends.batch import best_of, new_batch
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
 from cliquegpu.heuristics.incumbent import Incumbent
 from cliquegpu.heuristics.pheromone import TRAIL_KERNELS, AntAlgorithm, Pheromone

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.cooled import Cooled, spread_of
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
 from cliquegpu_kernels.layout import Array
 
-_KERNEL = CpuKernel("heuristics.chains", "advance_chains")
 _HOT, _COLD = (0.12, 0.19), (0.05, 0.025)  # of a typical grade, for equal and for unequal weights
 _LOSSES_TO_A_GRADE = 4.5  # where chains lose far less than a grade, their losses set the scale
 _STEADY_SCALE = 1.15  # without cooling; on dense graphs, they find most while this hot
@@ -25,6 +24,7 @@ class EjectionChains(Cooled):
     """A step is one chain."""
 
     name = "chains"
+    kernel = CpuKernel("heuristics.chains", "advance_chains")
     _longest, _later_loss, _whole_loss = 16, 0.35, 1.0  # the losses are in mean grades
 
     def _prepare(self) -> Iterator[None]:
@@ -66,9 +66,6 @@ class EjectionChains(Cooled):
         self._walkers = [one._replace(noise=int(256 * _NOISE * scale)) for one in self._walkers]
         hot, cold = (scale * float(np.interp(self._spread, (0, 1), one)) for one in (_HOT, _COLD))
         return hot, cold
-
-    def _kernel(self) -> CpuKernel:
-        return _KERNEL
 
 
 class LongChains(EjectionChains):

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.lists import CpuLists, ListBackend, Row
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
@@ -38,6 +38,7 @@ class Cooled(Search):
     """
 
     name: ClassVar[str]
+    kernel: ClassVar[CpuKernel]
     _walkers: list[Any]
     """Their arrays, once they are set up."""
 
@@ -132,9 +133,6 @@ class Cooled(Search):
     ) -> SweepWalker | ChainWalker:
         raise NotImplementedError
 
-    def _kernel(self) -> CpuKernel:
-        raise NotImplementedError
-
     @property
     def _relative_speed(self) -> int:
         """Of its device, over that of the CPU, which merges the sets."""
@@ -174,7 +172,7 @@ class Cooled(Search):
         before = np.sum([one.tally for one in walkers], axis=0)
         shares = divide(min(steps, INT64_MAX // 4), [1] * len(walkers))
         launch = Launch(0, self._together, 0, effort, fixed)
-        self.backend.advance(self._kernel(), walkers, shares, launch)
+        self.backend.advance(self.kernel, walkers, shares, launch)
         done = np.sum([one.tally for one in walkers], axis=0) - before
         self.steps += int(done[layout.STEPS])
         self.effort += int(done[layout.EFFORT])

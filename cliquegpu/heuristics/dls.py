@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 
 from cliquegpu.backends.batch import new_batch
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Exchange, Kernel, Workload
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
 from cliquegpu.heuristics.dls import DlsWalkers, merging_workload
 from cliquegpu.heuristics.incumbent import Incumbent

@@ -5,7 +5,7 @@ That is the focused Metropolis search of Seitz, Alava and Orponen (2005), with r
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Kernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.kick import KicksOnLists

@@ -13,8 +13,8 @@ from cliquegpu.backends.batch import (
     random_states,
     set_row,
 )
-from cliquegpu.backends.compiling import CpuKernel
 from cliquegpu.backends.cpu import CpuBackend
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists

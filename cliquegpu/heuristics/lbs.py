@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from cliquegpu.backends.batch import new_batch
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Workload
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import FINISHED, Walkers

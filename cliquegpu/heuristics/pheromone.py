@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.run import schema

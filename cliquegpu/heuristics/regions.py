@@ -6,8 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
-from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
@@ -40,7 +39,6 @@ class Regions(Search):
         if len(lossy := self.lossy_vertices()):
             centres[::2] = (int(draws.choice(lossy)) for _ in centres[::2])
         solve = functools.partial(solve_region, sets.graph, sets.is_chosen, size)
-        load_kernels()
         for improved, effort in [
             *(self._pool.map if self._job.threads > 1 else map)(solve, centres)
         ]:
@@ -70,13 +68,3 @@ def solve_region(
             improved[region[end.value.lift([])]] = True
             return improved, effort
     return None, effort
-
-
-@functools.cache
-def load_kernels() -> None:
-    """On the search's own thread, whose clock then stands still. This graph needs them all."""
-    ring = np.arange(5)
-    ends = np.hstack([[ring, (ring + 1) % 5], [ring, ring + 5], [ring + 5, (ring + 2) % 5 + 5]])
-    solve_region(
-        Conflicts(Lists.of_edges(10, [ends]), np.ones(10, np.int64)), np.zeros(10, bool), 10, 0
-    )

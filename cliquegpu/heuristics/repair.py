@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cliquegpu.backends.batch import new_batch
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Leader
 from cliquegpu.graph.packed import pack_subgraph
 from cliquegpu.heuristics.heuristic import Heuristic

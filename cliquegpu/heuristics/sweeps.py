@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Kernel, Workload
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
@@ -18,8 +18,7 @@ from cliquegpu_kernels.cpu.heuristics.cooling_layout import LANES
 from cliquegpu_kernels.cuda.heuristics import anneal
 from cliquegpu_kernels.layout import Array
 
-_ADVANCE = {size: CpuKernel("heuristics.anneal", "advance_anneal", size) for size in (1, 2, 4)}
-KERNEL = Kernel(_ADVANCE[1], (anneal.PROGRAM,))
+KERNEL = Kernel(CpuKernel("heuristics.anneal", "advance_anneal"), (anneal.PROGRAM,))
 _colour = CpuKernel("heuristics.anneal", "colour_breadth_first")
 _copy_lists = CpuKernel("heuristics.anneal", "copy_lists")
 
@@ -35,6 +34,7 @@ class Sweeps(Cooled):
     """A step offers a move to 64 vertices of one colour class."""
 
     name = "anneal"
+    kernel = KERNEL.cpu
 
     def _prepare(self) -> Iterator[None]:
         """Renumber by colour, and within a class breadth first, which keeps neighbours close."""
@@ -106,9 +106,6 @@ class Sweeps(Cooled):
 
     def _temperatures(self) -> tuple[float, float]:
         return self._range
-
-    def _kernel(self) -> CpuKernel:
-        return _ADVANCE[self._walkers[0].gains.itemsize]
 
     def _in_graph_order(self, flags: layout.Bytes) -> Flags:
         return flags.take(self._places).view(bool)

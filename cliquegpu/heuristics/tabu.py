@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.backends.batch import missed_by, new_batch, place_clique, set_row
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Workload
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers

@@ -4,12 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cliquegpu.backends.batch import new_batch
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Workload
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu_kernels.cuda.programs import variants
-from cliquegpu_kernels.layout import AVAILABLE, MEMBERS, Batch, PackedGraph, TabuSettings, tiles_for
+from cliquegpu_kernels.layout import (
+    AVAILABLE,
+    MEMBERS,
+    MOST_UNROLLED_TILES,
+    Batch,
+    PackedGraph,
+    TabuSettings,
+    tiles_for,
+)
 
 _KERNEL = Kernel(
     CpuKernel("heuristics.two_stage", "advance_two_stage"),
@@ -18,8 +26,6 @@ _KERNEL = Kernel(
 )
 _DEPTH = 20_000_000
 _LONGEST_TENURE = 15  # twice this still fits in the rings
-STEPS_WORTH_A_COMPILE = 2_000_000  # a shorter search would never win back its time
-MOST_UNROLLED_TILES = 8  # the gain falls from a fifth at one tile to a fifteenth here
 
 
 @dataclass
@@ -27,7 +33,6 @@ class TwoStageTabu(Heuristic):
     name = "two-stage tabu"
 
     settings: TabuSettings
-    may_unroll: bool = True
 
     def workload(self, graph: PackedGraph) -> Workload:
         return Workload(graph.vertex_count, (_KERNEL,))
@@ -36,29 +41,18 @@ class TwoStageTabu(Heuristic):
         batch = new_batch(graph, backend.walkers, seed)
         batch.counters["entering"] = batch.counters["leaving"] = graph.vertex_count
         backend.load(graph, batch)
-        return _Walkers(backend, self.settings, tiles_for(graph.vertex_count), self.may_unroll)
+        tiles = tiles_for(graph.vertex_count)
+        # A tuple picks the copy of the kernel that is unrolled for its length.
+        count = (0,) * tiles if tiles <= MOST_UNROLLED_TILES else tiles
+        return _Walkers(backend, _KERNEL, self.settings, count)
 
 
 class _Walkers(Walkers):
-    """A long walk moves to a kernel compiled for its length of row. The steps stay the same."""
-
-    def __init__(
-        self, backend: Backend, settings: TabuSettings, tiles: int, may_unroll: bool
-    ) -> None:
-        super().__init__(backend, _KERNEL, settings, tiles)
-        self._settings, self._tiles = settings, tiles
-        self._unrolls = may_unroll and tiles <= MOST_UNROLLED_TILES
-
     def place(self, batch: Batch, graph: PackedGraph, members: Sequence[int]) -> None:
         """Here members are free to move too, and the counts lack no exchange."""
         super().place(batch, graph, members)
         batch.bits[:, :, AVAILABLE] |= batch.bits[:, :, MEMBERS]
         batch.counters["entering"] = graph.vertex_count
-
-    def take_turns(self, turns: int, steps_left: int) -> None:
-        if self.steps >= STEPS_WORTH_A_COMPILE and self._unrolls:
-            self.arguments = self._settings, (0,) * self._tiles
-        super().take_turns(turns, steps_left)
 
 
 def settings_for(graph: PackedGraph, stretch: int = 1) -> TabuSettings:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.presolve.roots import Roots
 from cliquegpu.system.machine import require_memory
@@ -69,7 +69,7 @@ class MaximalCliques:
         roots = self._roots[(-self._later.degrees[self._roots]).argsort(kind="stable")]
         claimed, must_stop = np.zeros(1, np.int64), threading.Event()
         tasks = [self._task(roots, claimed) for _ in range(threads)]
-        list_maximal = _list_maximal.compiled_for(tasks[0], _ROUND_WORK)
+        list_maximal = _list_maximal.load()
 
         def count_own(task: layout.Enumeration) -> int:
             total, goes_on = 0, True

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.presolve.roots import Roots
 from cliquegpu.system.machine import require_memory
@@ -59,7 +59,7 @@ class SizedCliques:
         claimed, must_stop = np.zeros(1, np.int64), threading.Event()
         threads = min(threads, len(roots) // 16 + 1)
         tasks = [self._task(roots, size, claimed, self._largest + 2) for _ in range(threads)]
-        count = _count_by_pivots.compiled_for(*tasks[0], _ROUND_WORK)
+        count = _count_by_pivots.load()
 
         def count_own(task: tuple[Scan, Sized]) -> None:
             while count(*task, _ROUND_WORK) and not must_stop.is_set():

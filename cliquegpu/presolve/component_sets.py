@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Components, Conflicts
 from cliquegpu.run import policy

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.packed import pack_subgraph
 from cliquegpu.presolve.reduction import Reduction, clique_of
 from cliquegpu.run import schema

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import stage_entries

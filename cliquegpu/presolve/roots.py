@@ -5,7 +5,7 @@ import hashlib
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.run import schema
 from cliquegpu.run.schema import State

@@ -5,7 +5,7 @@ They stay as they are, since its results must. Older checkpoints have them for `
 
 import numpy as np
 
-from cliquegpu.backends.compiling import CpuKernel
+from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.presolve.reduction import Reduction, clique_of
 from cliquegpu.routes.nested import Reduced

@@ -1,9 +1,6 @@
 """Builds the search for a job: the algorithm, inside whatever the graph's structure calls for."""
 
-import functools
-from collections.abc import Callable
 from contextlib import closing
-from typing import TypeAlias
 
 import numpy as np
 
@@ -29,9 +26,6 @@ from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Details, Search, Start
 from cliquegpu.system.errors import OptionError
 
-Prepare: TypeAlias = Callable[[str | None, Start, Job], Search]
-"""Starts a stage, or with None the algorithm itself, once its kernels are ready."""
-
 
 def stored_for(algorithm: Algorithm, graph: Graph, complement: bool) -> Bits | Lists:
     """Some formats give a sparse graph as a matrix. That must not change the route of a proof."""
@@ -41,9 +35,7 @@ def stored_for(algorithm: Algorithm, graph: Graph, complement: bool) -> Bits | L
     return lists_of(graph, complement=False) if needs_lists else storage_of(graph)
 
 
-def start_search(
-    algorithm: Algorithm, job: Job, edges: int, on_cluster: Start | None, prepare: Prepare
-) -> Search:
+def start_search(algorithm: Algorithm, job: Job, edges: int, on_cluster: Start | None) -> Search:
     saved = job.saved or {}
     if not on_cluster and "islands" in saved.get("part", saved):
         raise OptionError(
@@ -51,7 +43,7 @@ def start_search(
             "--scheduler local will do"
         )
     stage = next(iter(job.saved_route), None) if saved else _first_stage(algorithm, job, edges)
-    start = functools.partial(prepare, None, on_cluster or algorithm.start)
+    start = on_cluster or algorithm.start
     if stage == EdgeWeighted.stage:
         return EdgeWeighted(job, algorithm)
     if stage == PrunedComplement.stage:
@@ -64,7 +56,7 @@ def start_search(
     walkers = job.walkers or (0 if algorithm.is_exact else default_walkers(job.threads))
     details = Details("cpu" if job.device == "auto" else job.device, walkers)
     if stage == Network.stage:
-        return prepare(stage, lambda job: Network(job, algorithm, start, details), job)
+        return Network(job, algorithm, start, details)
 
     def start_rest(job: Job) -> Search:
         if algorithm.is_exact and isinstance(job.problem.adjacency, Lists):
@@ -72,13 +64,7 @@ def start_search(
         return start(job)
 
     takes_lists = not (algorithm.is_exact and on_cluster)  # a cluster's proof needs a matrix
-    return prepare(
-        stage,
-        lambda job: IndependentSets(
-            job, algorithm, start_rest, details, takes_lists, not on_cluster
-        ),
-        job,
-    )
+    return IndependentSets(job, algorithm, start_rest, details, takes_lists, not on_cluster)
 
 
 def _first_stage(algorithm: Algorithm, job: Job, edges: int) -> str | None:

@@ -1,6 +1,7 @@
 """The one loop. It owns the clock, the limits, Ctrl-C, progress and the timing of checkpoints."""
 
 import contextlib
+import gc
 import logging
 import threading
 from collections.abc import Callable, Sequence
@@ -79,6 +80,19 @@ class Loop:
 
     def run(self, start: Callable[[], Search]) -> Outcome:
         """Start a search, and advance it until it is done or a limit is met."""
+        try:
+            self._run(start)
+        except MemoryError:  # there may have been no room even to fetch the best clique
+            if self._broken_by != OUT_OF_MEMORY:
+                raise
+        if self._broken_by == OUT_OF_MEMORY:
+            gc.collect()  # a search refers to itself, and the answer needs its room
+            self._fetch_best()
+        if self._error:
+            raise self._error
+        return self._now
+
+    def _run(self, start: Callable[[], Search]) -> None:
         keeper = self._keeper
         with (
             new_clock(self._earlier.seconds),
@@ -94,20 +108,22 @@ class Loop:
             self._attempt(search, search.finish)
             self._observe(search)
             self._now = self._now._replace(stop_reason=self._success() or reason)
-            if self._broken_by and self._problem:
-                self._now = self._now._replace(best=self._now.best.weighed_again(self._problem))
+            if self._broken_by:
+                self._fetch_best()
             try:
                 self._report(search)
             except MemoryError:
                 pass  # the caller still gets the outcome
             except DeviceError as error:
                 self._break_off(error)
-            outcome = self._now._replace(best=self._now.best.fetched(), fault=self._fault)
+            self._now = self._now._replace(best=self._now.best.fetched(), fault=self._fault)
             if keeper:
-                keeper.finish(outcome)
-        if self._error:
-            raise self._error
-        return outcome
+                keeper.finish(self._now)
+
+    def _fetch_best(self) -> None:
+        assert self._problem  # without it, no search is broken off
+        if callable(self._now.best.source):
+            self._now = self._now._replace(best=self._now.best.weighed_again(self._problem))
 
     def _advance(self, search: Search) -> None:
         limits, started = self._limits, search_seconds()

@@ -237,10 +237,3 @@ GAIN_TO_MOVE = 2  # how many times as fast as the cores a GPU must anneal, to ta
 VERTICES_FOR_A_CARD = 500_000  # in all walkers of `anneal`; with fewer, it waits between phases
 MOST_CARD_WALKERS = 8  # since the CPU sets up each of them, and merges its sets
 MOST_MATRICES_ON_A_CARD = 4
-
-# The searches in plain Python, while kernels are missing.
-PLAIN_EDGES, PLAIN_VERTICES = 40_000, 4096  # a plain proof of a larger graph would seldom end
-FIRST_PLAIN_ROUNDS = 2  # of that proof; they take a fraction of the time that numba needs to load
-LATER_PLAIN_ROUNDS = 20  # more would only keep a core from compiling
-STALLED_PLAIN_STEPS = 20_000  # so would a walker that has gained nothing for this long
-SOON_PROVED = 150  # vertices; a smaller graph seldom needs the walkers' kernels

@@ -8,7 +8,7 @@ INT64_MAX = 2**63 - 1
 
 
 class InputError(ValueError):
-    """A file is wrong, or a GPU or numba is unusable. The message names the place and the cause.
+    """A file is wrong, or a GPU or a package unusable. The message names the place and the cause.
 
     Example:
         >>> cliquegpu.solve({1: [2], 2: []}, required=[3])

@@ -30,21 +30,9 @@ def deferred_interrupt(event: threading.Event | None = None) -> Iterator[threadi
         yield interrupted
 
 
-@contextlib.contextmanager
-def insistent_interrupt() -> Iterator[None]:
-    """Raise KeyboardInterrupt again if the block swallowed it, as LLVM's callbacks do."""
-    interrupted = threading.Event()
-
-    def remember_and_raise() -> None:
-        interrupted.set()
-        raise KeyboardInterrupt
-
-    try:
-        with _on_interrupt(remember_and_raise):
-            yield
-    finally:
-        if interrupted.is_set():
-            raise KeyboardInterrupt
+def immediate_interrupt() -> contextlib.AbstractContextManager[None]:
+    """Let Ctrl-C raise KeyboardInterrupt at once, even within a search."""
+    return _on_interrupt(_raise_interrupt)
 
 
 @contextlib.contextmanager

@@ -2,15 +2,23 @@
 
 Vertex v of a set is bit v % 64 of word v // 64. Sets are padded with zeros to whole tiles of
 512 vertices: one cache line, and one turn of a vector loop.
+
+A kernel is compiled for the types that its annotations name. An array has one axis unless it is
+marked otherwise, and each choice in a union gets a copy of the kernel.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Annotated, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+_Kind = TypeVar("_Kind")
+TwoAxes = Annotated[_Kind, 2]
+ThreeAxes = Annotated[_Kind, 3]
+FourAxes = Annotated[_Kind, 4]
+
 Array: TypeAlias = NDArray[np.int64]
-Numbers: TypeAlias = NDArray[np.signedinteger[Any]]
+Numbers: TypeAlias = NDArray[np.int32 | np.int64]
 """Edge weights, in 32 bits if all their sums allow it, and otherwise in 64."""
 
 TILE_WORDS = 8
@@ -24,6 +32,7 @@ SWAPPED_IN = 3  # entered on the current plateau
 BEST = 4  # the heaviest clique so far
 MISSES = 5  # the lowest bit plane of the miss counts; the penalty planes follow the highest
 
+MOST_UNROLLED_TILES = 8  # unrolling gains a fifth at one tile, and a fifteenth here
 MIN_MISS_PLANES = 5
 PENALTY_PLANES = 32
 
@@ -65,7 +74,7 @@ COUNTERS = np.dtype(
 class PackedGraph(NamedTuple):
     """A graph of n vertices, stored as its complement because that is what moves count."""
 
-    non_neighbours: NDArray[np.uint64]
+    non_neighbours: TwoAxes[NDArray[np.uint64]]
     """[n + 2, words]: the non-neighbours of each vertex, an empty row, and the row of all."""
     weights: NDArray[np.int64]
     """[n]: the weight of each vertex. Or [1]: the weight of all, which stays in the cache."""
@@ -89,10 +98,10 @@ class PackedGraph(NamedTuple):
 class Batch(NamedTuple):
     """The whole state of a batch of walkers."""
 
-    bits: NDArray[np.uint64]
+    bits: FourAxes[NDArray[np.uint64]]
     """[walker, tile, row, word]: rows interleave so that a tile's rows lie at fixed offsets."""
-    counters: NDArray[np.void]
-    """[walker], of dtype COUNTERS."""
+    counters: Annotated[NDArray[np.void], COUNTERS]
+    """[walker]"""
     miss_planes: int
     """How many rows from MISSES on hold miss counts."""
 
@@ -129,7 +138,7 @@ LEVEL_PADDING = 64  # that many levels may be read past the last
 class Colony(NamedTuple):
     """What the CPU needs to run many cycles of ants in one launch. A GPU runs only one."""
 
-    levels: NDArray[np.uint32]
+    levels: TwoAxes[NDArray[np.uint32]]
     """[n, n] on edges, or [1, n] on vertices."""
     powers: NDArray[np.uint32]
     """[2 ** POWER_BITS]: the appeal of each quantised level, at least 1."""

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from cliquegpu import Progress, write
-from cliquegpu.api.progress import log_lines
+from cliquegpu.api.progress import progress_display
 from helpers import is_clique, random_matrix, to_graph
 from processes import COMMAND
 
@@ -91,10 +91,14 @@ def test_the_result_is_printed_though_the_disk_is_full(cli):
 
 
 def test_a_log_gets_improvements_and_a_heartbeat(capsys):
-    log = log_lines()
-    for seconds, size in [(0.01, 5), (1, 7), (2, 7), (3, 8), (4, 8), (9, 8)]:
-        steps = int(seconds * 2e6)
-        log(Progress(size=size, weight=size, steps=steps, search_seconds=seconds, seconds_left=1))
+    with progress_display() as log:
+        for seconds, size in [(0.01, 5), (1, 7), (2, 7), (3, 8), (4, 8), (9, 8)]:
+            steps = int(seconds * 2e6)
+            log(
+                Progress(
+                    size=size, weight=size, steps=steps, search_seconds=seconds, seconds_left=1
+                )
+            )
     assert capsys.readouterr().err.splitlines() == [
         f"cliquegpu: {seconds}.0 s, best size {size}, 2.00 million steps/s, 1.0 s left"
         for seconds, size in [(1, 7), (3, 8), (9, 8)]

@@ -127,7 +127,7 @@ def test_info_agrees_with_networkx(cli, count, edges):
 
 
 def test_info_says_what_was_dropped_and_compiles_nothing(cli, monkeypatch):
-    monkeypatch.setattr("cliquegpu.backends.compiling.CpuKernel.__call__", None)
+    monkeypatch.setattr("cliquegpu.backends.cpu_kernel.CpuKernel.__call__", None)
     lines = cli("info -", stdin="source,target,weight\na,b,1\nb,b,2\n").stdout.splitlines()
     assert {"vertices: 2", "edges: 1", "self loops: 1"} <= {*lines}
     assert any(line.startswith("notice:") and "weight" in line for line in lines)

@@ -7,7 +7,6 @@ from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.heuristics import two_stage
 from cliquegpu.heuristics.two_stage import TwoStageTabu, settings_for
 from cliquegpu_kernels import layout
-from cliquegpu_kernels.cpu.heuristics.two_stage import advance_two_stage
 from cliquegpu_kernels.layout import TabuSettings
 from helpers import (
     clique_with_outsiders,
@@ -71,9 +70,12 @@ def test_it_finds_the_optimum_of_small_graphs():
         assert walkers.leader().weight == heaviest_clique_weight(matrix)
 
 
+@pytest.mark.parametrize("tiles", range(1, layout.MOST_UNROLLED_TILES + 2))
+def test_the_kernel_for_each_length_of_row_makes_the_same_moves(tiles):
+    assert "swap" in follow(random_matrix(512 * tiles - 9, 0.7, seed=4), [10, 1, 100])
+
+
 @pytest.mark.parametrize("vertices", [50, 1100])
-def test_the_kernel_for_one_length_of_row_makes_the_same_moves(vertices, monkeypatch):
-    monkeypatch.setattr(two_stage, "STEPS_WORTH_A_COMPILE", 20)
+def test_the_kernel_for_any_length_of_row_makes_the_same_moves(vertices, monkeypatch):
+    monkeypatch.setattr(two_stage, "MOST_UNROLLED_TILES", 0)
     assert "swap" in follow(random_matrix(vertices, 0.7, seed=4), [10, 1, 300])
-    lengths = [getattr(signature[-1], "count", None) for signature in advance_two_stage.signatures]
-    assert layout.tiles_for(vertices) in lengths

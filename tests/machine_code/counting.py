@@ -29,7 +29,7 @@ from machine_code.kernel import Counts
 from machine_code.memory import SECTOR_BYTES
 
 STRATEGIES = {
-    "two-stage tabu": TwoStageTabu(TabuSettings(6, 5, 10**7), may_unroll=False),
+    "two-stage tabu": TwoStageTabu(TabuSettings(6, 5, 10**7)),
     "tabu": Tabu(),
     "weighted tabu": Tabu(),
     "dls": Dls(),

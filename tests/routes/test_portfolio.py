@@ -16,7 +16,7 @@ from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round
-from cliquegpu.system.interrupt import insistent_interrupt
+from cliquegpu.system.interrupt import immediate_interrupt
 from helpers import (
     benchmark_graph,
     ctrl_c,
@@ -147,7 +147,7 @@ def test_a_penalty_delay_asks_for_dls():
 
 def test_ctrl_c_during_a_compile_returns_the_clique_so_far(monkeypatch):
     def compile_forever(*_):
-        with insistent_interrupt():
+        with immediate_interrupt():
             ctrl_c()
             pytest.fail("the compile went on")
 

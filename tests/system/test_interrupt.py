@@ -1,15 +1,17 @@
-import contextlib
 import signal
 
 import pytest
 
-from cliquegpu.system.interrupt import deferred_interrupt, insistent_interrupt
+from cliquegpu.system.interrupt import deferred_interrupt, immediate_interrupt
 
 
-def test_a_swallowed_interrupt_is_raised_again():
-    with pytest.raises(KeyboardInterrupt), insistent_interrupt():  # noqa: SIM117
-        with contextlib.suppress(KeyboardInterrupt):
+def test_an_interrupt_can_be_immediate_within_a_search():
+    with deferred_interrupt() as interrupted:
+        with pytest.raises(KeyboardInterrupt), immediate_interrupt():
             signal.raise_signal(signal.SIGINT)
+        assert not interrupted.is_set()
+        signal.raise_signal(signal.SIGINT)
+    assert interrupted.is_set()
 
 
 def test_the_applications_own_handler_stays_in_charge():

@@ -1,7 +1,6 @@
 """Whether a proof is plainly hopeless, judged before anything is spent on setting it up."""
 
 import random
-from collections.abc import Callable
 
 import numpy as np
 
@@ -12,9 +11,7 @@ from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import PackedGraph
 
 
-def is_hopeless(
-    graph: PackedGraph, best: int, seed: int, colour: Callable[..., int] = colouring_bound
-) -> bool:
+def is_hopeless(graph: PackedGraph, best: int, seed: int) -> bool:
     """Walk down the tree at random, counting only nodes whose colours leave a very wide gap."""
     weights, draws, work = graph.vertex_weights, random.Random(seed), 0.0
     widest_gap = policy.WIDEST_GAP * int(weights.mean())
@@ -22,7 +19,7 @@ def is_hopeless(
         candidates, room, like_it = graph.non_neighbours[-1].copy(), best, 1 / policy.FORECAST_WALKS
         while room > 0:
             limit = min(room + min(room, widest_gap), INT64_MAX)
-            if colour(graph, candidates, limit) <= limit:
+            if colouring_bound(graph, candidates, limit) <= limit:
                 break
             flags = bitmatrix.unpack(candidates, 64 * len(candidates))
             members = np.flatnonzero(flags)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 Reals = NDArray[np.float32]
 
@@ -41,7 +41,7 @@ class Separation(NamedTuple):
     """By vertex: the rows found so far that hold it."""
     stamps: Array
     """[2 n]"""
-    space: Vertices
+    space: TwoAxes[Vertices]
     """[3, max(2 n, ROOM)]"""
     heap: Array
     found: Vertices
@@ -88,7 +88,7 @@ class PricedSearch(NamedTuple):
     """By row: its limit, less its vertices that are in."""
     trail: Vertices
     """The vertices that are not free, in order."""
-    frames: Array
+    frames: TwoAxes[Array]
     """[n + 1, 4]: the trail's length, the slack, a vertex, and the state that is left to try."""
     tally: Array
     claimed: Array

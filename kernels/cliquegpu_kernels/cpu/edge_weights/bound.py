@@ -25,7 +25,7 @@ from cliquegpu_kernels.cpu.primitives.signed import (
     spread,
 )
 from cliquegpu_kernels.cpu.primitives.simd import load, lowest_bit, offset, popcount, store
-from cliquegpu_kernels.layout import TILE_WORDS, Array, Numbers
+from cliquegpu_kernels.layout import TILE_WORDS, Array, Numbers, TwoAxes
 
 _HIGHEST_BOUND = 1 << 61  # above any clique's weight, and still safe to add to
 
@@ -82,7 +82,9 @@ def try_pivot(frame: Frame, view: View) -> None:
 
 
 @kernel
-def bound_roots(graph: RootedGraph, colours: Array, shares: Array, by_colour: Array) -> None:
+def bound_roots(
+    graph: RootedGraph, colours: Array, shares: Array, by_colour: TwoAxes[Array]
+) -> None:
     """The same bound under one greedy colouring of the lists. `by_colour` has three clear rows."""
     seen_by, heaviest, highest = by_colour[0], by_colour[1], by_colour[2]
     for root in range(len(colours)):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.exact.stack import STATE_WORDS
-from cliquegpu_kernels.layout import TILE_WORDS, Array, Numbers
+from cliquegpu_kernels.layout import TILE_WORDS, Array, Numbers, ThreeAxes, TwoAxes
 
 # More words of `state`. The roots from the first up to the second are still to be searched.
 FIRST_ROOT, END_OF_ROOTS = STATE_WORDS, STATE_WORDS + 1
@@ -32,16 +32,16 @@ class RootedGraph(NamedTuple):
 class EdgeStack(NamedTuple):
     state: Array
     signals: Array
-    frames: Array
-    sets: Array
+    frames: TwoAxes[Array]
+    sets: ThreeAxes[Array]
     path: Array
-    gains: Array
+    gains: TwoAxes[Array]
     """[depth, words]: what each candidate would add to the frame's clique."""
     arena: Array
     """For subgraphs. Each has its size, labels and adjacency, and then the matrix of weights."""
     places: NDArray[np.int32]
     """By label: 0, except while a root is packed."""
-    lines: Array
+    lines: TwoAxes[Array]
     """[LINES, words]: scratch space for one node."""
 
 

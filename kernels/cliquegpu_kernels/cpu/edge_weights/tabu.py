@@ -55,6 +55,7 @@ from cliquegpu_kernels.layout import (
     PackedGraph,
     Share,
     TabuSettings,
+    TwoAxes,
 )
 
 _LOWEST = -(1 << 63)
@@ -78,7 +79,7 @@ def advance_edge_tabu(
     steps: int,
     goal: int,
     settings: TabuSettings,
-    matrix: Numbers,
+    matrix: TwoAxes[Numbers],
 ) -> None:
     """`matrix` has a row for each vertex, a row of zeros for none, and the vertices' weights.
 

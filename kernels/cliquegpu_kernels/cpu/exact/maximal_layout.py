@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 # The places in `state`.
 ROOT = 0
@@ -42,5 +42,5 @@ class Enumeration(NamedTuple):
     frames: Array
     members: Vertices
     """Of the cliques found, one after another, and each in order."""
-    found: Array
+    found: TwoAxes[Array]
     """[2, clique]: where it ends in `members`, and its weight."""

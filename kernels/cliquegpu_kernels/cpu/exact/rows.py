@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.simd import lowest_bit, popcount
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 _MOST_WORK = 40_000_000  # in one call; later cuts find what it leaves
 _RECOUNTS = 3  # after so many vertices have joined, the degrees among candidates hardly change
@@ -13,7 +13,11 @@ _RECOUNTS = 3  # after so many vertices have joined, the degrees among candidate
 
 @kernel
 def find_violated_sets(
-    rows: Array, values: NDArray[np.float64], seeds: Array, found: Array, space: Array
+    rows: TwoAxes[Array],
+    values: NDArray[np.float64],
+    seeds: Array,
+    found: TwoAxes[Array],
+    space: TwoAxes[Array],
 ) -> tuple[int, int]:
     """From each seed, a greedy independent set whose values exceed 1, made maximal.
 
@@ -48,7 +52,9 @@ def find_violated_sets(
 
 
 @kernel
-def cover_by_sets(rows: Array, order: Array, found: Array, space: Array) -> tuple[int, int]:
+def cover_by_sets(
+    rows: TwoAxes[Array], order: Array, found: TwoAxes[Array], space: TwoAxes[Array]
+) -> tuple[int, int]:
     """Large independent sets, until they hold all of `order` or fill `found`; else as above."""
     count, work, candidates, covered = 0, 0, space[0], space[2]
     for word in range(rows.shape[1]):
@@ -97,7 +103,7 @@ def _extend(rows: Array, members: Array, candidates: Array, degrees: Array) -> i
 
 
 @kernel
-def label_blocks(rows: Array, labels: Array, votes: Array, sweeps: int) -> None:
+def label_blocks(rows: TwoAxes[Array], labels: Array, votes: Array, sweeps: int) -> None:
     """Label propagation among non-neighbours, where a pair counts by the third ones it shares."""
     for _ in range(sweeps):
         for vertex in range(len(labels)):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 DEPTH, ROOT, WORDS, FOUND = range(4)
 STATE_WORDS = 24  # so that the threads' do not share a cache line
@@ -16,7 +16,7 @@ class Sized(NamedTuple):
     """[1]: how many roots the threads have taken. All have the same array."""
     state: Array
     frames: Array
-    leaves: Array
+    leaves: TwoAxes[Array]
     """[held, pivots], for a count."""
-    found: Vertices
+    found: TwoAxes[Vertices]
     """[clique, member], for a list."""

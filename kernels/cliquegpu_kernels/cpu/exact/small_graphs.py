@@ -1,5 +1,7 @@
 """A heaviest clique of each of many small graphs."""
 
+from typing import Annotated
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,13 +16,13 @@ from cliquegpu_kernels.cpu.primitives.simd import (
     stack_words,
     words_at,
 )
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, ThreeAxes, TwoAxes
 
 _GATHER = 0x0102040810204080  # moves the low bit of each byte of a word into its top byte
 
 
 @kernel
-def pack_matrices(flags: NDArray[np.uint8], rows: Array) -> int:
+def pack_matrices(flags: NDArray[np.uint8], rows: ThreeAxes[Array]) -> int:
     """From flags of 0 and 1, with 8 bytes to spare at the end, to [graph, n, words] of zeros.
 
     Directions are merged and loops dropped. Bit 0 of the result tells of those, bit 1 of these.
@@ -52,13 +54,13 @@ def pack_matrices(flags: NDArray[np.uint8], rows: Array) -> int:
 
 @kernel
 def solve_small(
-    rows: Array,
-    weights: Array,
+    rows: ThreeAxes[Array],
+    weights: TwoAxes[Array],
     flip: int,
     most_nodes: int,
-    span: Count,
+    span: Annotated[Count, 1],
     room: Array,
-    best: Array,
+    best: TwoAxes[Array],
     nodes: Array,
 ) -> None:
     """`rows` is [graph, n, words], `weights` [graph, n], and `best` [graph, words] of zeros.

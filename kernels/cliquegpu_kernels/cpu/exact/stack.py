@@ -6,7 +6,7 @@ branches still to try: every clique that could beat the incumbent has one of tho
 
 from typing import NamedTuple
 
-from cliquegpu_kernels.layout import TILE_WORDS, Array
+from cliquegpu_kernels.layout import TILE_WORDS, Array, ThreeAxes, TwoAxes
 
 # What a kernel returns. After FOUND, the caller reads the top frame's clique and drops the frame.
 EXHAUSTED, PAUSED, FOUND = range(3)
@@ -57,15 +57,15 @@ MAX_CONFLICTS = 64  # the relaxation variables of a node fill one word
 class Stack(NamedTuple):
     state: Array
     signals: Array
-    frames: Array  # [depth, FRAME_WORDS]
-    sets: Array  # [depth, 2, words]
+    frames: TwoAxes[Array]  # [depth, FRAME_WORDS]
+    sets: ThreeAxes[Array]  # [depth, 2, words]
     path: Array  # [depth], as labels
     arena: Array  # for repacked subgraphs
     # The rest is scratch space for one node.
-    by_vertex: Array
-    by_class: Array
-    class_sets: Array
-    spare_sets: Array
+    by_vertex: TwoAxes[Array]
+    by_class: TwoAxes[Array]
+    class_sets: TwoAxes[Array]
+    spare_sets: TwoAxes[Array]
 
 
 def view_words(vertices: int) -> int:

@@ -11,7 +11,7 @@ from cliquegpu_kernels.cpu.primitives import sets
 from cliquegpu_kernels.cpu.primitives.loops import between, each, members
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import either, offset, words_at
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 # A sort key has three fields of this many bits: non-neighbours left and at first, and place.
 _FIELD = 21
@@ -85,7 +85,12 @@ def repack(view: View, candidates: Words, block: Words, keeps_order: bool, space
 
 @kernel
 def renumber(
-    source: NDArray[np.uint64], order: Array, start: int, stop: int, target: Array, scratch: Array
+    source: TwoAxes[NDArray[np.uint64]],
+    order: Array,
+    start: int,
+    stop: int,
+    target: TwoAxes[Array],
+    scratch: TwoAxes[Array],
 ) -> None:
     """Take some of the 3n steps that sort the n vertices in `order` by degeneracy, and pack them.
 

@@ -1,12 +1,12 @@
 """The arrays of the two searches on lists that are cooled: `anneal` and `chains`."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, ThreeAxes, TwoAxes
 
 Bytes = NDArray[np.uint8]
 
@@ -41,13 +41,13 @@ class SweepWalker(NamedTuple):
     is_member: Bytes
     best: Bytes
     tally: Array
-    gains: NDArray[Any]
+    gains: TwoAxes[NDArray[np.int8 | np.int16 | np.int32]]
     """[threads, n]. A column's sum is the gain of letting the vertex enter or leave."""
-    moving: Vertices
+    moving: TwoAxes[Vertices]
     """[threads, longest phase]"""
-    leaving: Vertices
+    leaving: TwoAxes[Vertices]
     """[threads, WAITING_TO_LEAVE + highest degree + 1]"""
-    reports: Array
+    reports: TwoAxes[Array]
     """[threads, 16]: the change of weight, and the effort, since the launch began."""
 
     def for_threads(self, threads: int, before: int) -> "SweepWalker":
@@ -66,13 +66,13 @@ class ChainWalker(NamedTuple):
     grades: Vertices
     best: Bytes
     tally: Array
-    is_member: Bytes
+    is_member: TwoAxes[Bytes]
     """[threads, n]"""
-    cells: Vertices
+    cells: TwoAxes[Vertices]
     """[threads, 2 n]: a vertex's grade less those of its member neighbours, and a stamp."""
-    scratch: Vertices
+    scratch: TwoAxes[Vertices]
     """[threads, CANDIDATES + 1 + room for the vertices that a chain moves]"""
-    proposals: Array
+    proposals: ThreeAxes[Array]
     """[2, threads, room]: a header, then each chain's gain, length and vertices."""
     batch: int
     """The chains that are tried on the same set."""

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cliquegpu_kernels.layout import TwoAxes
+
 MEMBER = -1  # as a miss count
 
 
@@ -12,7 +14,7 @@ class Annealing(NamedTuple):
     starts: NDArray[np.int64]
     """[n + 1]: where each vertex's list begins in `non_neighbours`."""
     non_neighbours: NDArray[np.int32]
-    misses: NDArray[np.int32]
+    misses: TwoAxes[NDArray[np.int32]]
     """[walker, n], or MEMBER."""
     hottest: float
     """The loss that is accepted half of the time, at the start of a cycle."""
@@ -28,8 +30,8 @@ class Focus(NamedTuple):
     row_starts: NDArray[np.int64]
     rows: NDArray[np.int32]
     """For each vertex, the sets that hold it."""
-    lacks: NDArray[np.int32]
+    lacks: TwoAxes[NDArray[np.int32]]
     """[walker, set]: how many it is short."""
-    listed: NDArray[np.int32]
+    listed: TwoAxes[NDArray[np.int32]]
     """[walker, set + 1]: a count, and so many sets. Among them is each that it is short of."""
-    is_listed: NDArray[np.bool_]
+    is_listed: TwoAxes[NDArray[np.bool_]]

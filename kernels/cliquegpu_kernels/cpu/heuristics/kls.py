@@ -4,12 +4,12 @@ A pass adds and drops vertices, each at most once, until no member of its first 
 AVAILABLE holds the vertices that it may still add, and SWAPPED_IN those that it may still drop.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu_kernels.cpu.heuristics.kls_layout import EVERYONE, PASS_BEST, POOL, KlsSettings
+from cliquegpu_kernels.cpu.heuristics.kls_layout import EVERYONE, PASS_BEST, POOL, RUN, KlsSettings
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import between, each, members
 from cliquegpu_kernels.cpu.primitives.lowering import Words
@@ -63,7 +63,7 @@ def advance_kls(
     steps: int,
     goal: int,
     chosen: NDArray[np.int64],
-    runs: NDArray[np.void],
+    runs: Annotated[NDArray[np.void], RUN],
     settings: KlsSettings,
 ) -> None:
     """Advance the `chosen` walkers by `steps` steps each, or until they have made their starts."""

@@ -48,6 +48,7 @@ from cliquegpu_kernels.layout import (
     Batch,
     PackedGraph,
     Share,
+    TwoAxes,
 )
 
 Spans: TypeAlias = NDArray[np.int64]
@@ -59,7 +60,7 @@ JOLT_INTERVAL = 4096
 
 @kernel
 def advance_repair(
-    packed: PackedGraph, batch: Batch, share: Share, steps: int, goal: int, spans: Spans
+    packed: PackedGraph, batch: Batch, share: Share, steps: int, goal: int, spans: TwoAxes[Spans]
 ) -> None:
     """Advance the first `share.walkers` walkers by `steps` steps each."""
     graph, workspace = view_graph(packed), share.workspace

@@ -9,14 +9,14 @@ from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import between
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import words_at
-from cliquegpu_kernels.layout import Array, Batch
+from cliquegpu_kernels.layout import Array, Batch, TwoAxes
 
 Levels: TypeAlias = NDArray[np.uint32]
 
 
 @kernel
 def lay_trail(
-    _: Batch, levels: Levels, members: Array, floor: int, amount: int, ceiling: int
+    _: Batch, levels: TwoAxes[Levels], members: Array, floor: int, amount: int, ceiling: int
 ) -> None:
     raise_levels(levels, words_at(members.ctypes.data), len(members), floor, amount, ceiling)
 
@@ -36,14 +36,17 @@ def raise_levels(
             row[members[one]] = 0
 
 
-def shift_trails(_: Batch, levels: Levels, bits: int) -> None:
+@kernel
+def shift_trails(_: Batch, levels: TwoAxes[Levels], bits: int) -> None:
     """Halve every level this many times, up to 32."""
-    np.right_shift(levels, bits, out=levels)
+    for row in range(len(levels)):
+        for vertex in range(levels.shape[1]):
+            levels[row, vertex] = int(levels[row, vertex]) >> bits
 
 
 @kernel
 def rate_vertices(
-    _: Batch, levels: Levels, powers: Levels, appeal: Levels, floor: int, ceiling: int
+    _: Batch, levels: TwoAxes[Levels], powers: Levels, appeal: Levels, floor: int, ceiling: int
 ) -> None:
     """Work out the appeal by which a guided walker chooses among its candidates."""
     for vertex in range(len(appeal)):

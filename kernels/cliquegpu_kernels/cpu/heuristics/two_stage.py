@@ -5,6 +5,8 @@ and one pass updates the miss counts. That pass comes first, so between steps th
 the exchange of `entering` for `leaving`. AVAILABLE holds the vertices that are free to move.
 """
 
+from typing import Annotated
+
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.primitives.loops import Count, each, unrolled
 from cliquegpu_kernels.cpu.primitives.lowering import Tile, Words
@@ -30,6 +32,7 @@ from cliquegpu_kernels.layout import (
     JOLT_INTERVAL,
     MEMBERS,
     MISSES,
+    MOST_UNROLLED_TILES,
     NEAR,
     SWAPPED_IN,
     Batch,
@@ -47,7 +50,7 @@ def advance_two_stage(
     steps: int,
     goal: int,
     settings: TabuSettings,
-    tiles: Count,
+    tiles: Annotated[Count, MOST_UNROLLED_TILES],
 ) -> None:
     """Advance the first `share.walkers` walkers, whose rows have `tiles`, by `steps` steps each."""
     graph, workspace = view_graph(packed), share.workspace

@@ -7,7 +7,7 @@ from cliquegpu_kernels.cpu.heuristics.kick_layout import MEMBER
 from cliquegpu_kernels.cpu.jit import inline, kernel
 from cliquegpu_kernels.cpu.presolve.layout import KEPT, TAKEN, Vertices
 from cliquegpu_kernels.cpu.primitives.lists import fetch_lists_ahead
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 _MOST_NEIGHBOURS_TO_COMPARE = 64
 
@@ -18,7 +18,7 @@ def reduce_complement(
     neighbours: Vertices,
     weights: Array,
     verdicts: NDArray[np.uint8],
-    space: Vertices,
+    space: TwoAxes[Vertices],
 ) -> None:
     """Some heaviest independent set is those TAKEN and some KEPT. `space` is [2, n]."""
     vertices = len(starts) - 1

@@ -7,7 +7,7 @@ from cliquegpu_kernels.cpu.jit import kernel
 from cliquegpu_kernels.cpu.presolve.layout import Flags, Vertices
 from cliquegpu_kernels.cpu.primitives.lists import fetch_lists_ahead
 from cliquegpu_kernels.cpu.primitives.simd import either
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 _MOST_TO_COMPARE = 16
 
@@ -71,7 +71,12 @@ def grow_region(
 
 @kernel
 def cover_by_cliques(
-    starts: Array, neighbours: Vertices, order: Array, left: Array, shares: Array, space: Array
+    starts: Array,
+    neighbours: Vertices,
+    order: Array,
+    left: Array,
+    shares: Array,
+    space: TwoAxes[Array],
 ) -> None:
     """Greedy cliques, each with a price, that together pay for all the weights in `left`.
 

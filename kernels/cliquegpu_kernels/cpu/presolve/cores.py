@@ -15,12 +15,16 @@ from cliquegpu_kernels.cpu.primitives import sets
 from cliquegpu_kernels.cpu.primitives.loops import between, each, members
 from cliquegpu_kernels.cpu.primitives.lowering import Words
 from cliquegpu_kernels.cpu.primitives.simd import either, offset, words_at
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 
 @kernel
 def order_by_core(
-    starts: Array, neighbours: Vertices, space: Vertices, later_starts: Array, later: Vertices
+    starts: Array,
+    neighbours: Vertices,
+    space: TwoAxes[Vertices],
+    later_starts: Array,
+    later: Vertices,
 ) -> None:
     """Peel as Batagelj and Zaversnik do, and list for each vertex the neighbours peeled after it.
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 # The fields of a vertex. Its list may still hold removed neighbours, which DEGREE does not count.
 WEIGHT, DEGREE, START, LENGTH, ROOM, MARK, MASK, NEXT_WAITING = range(8)
@@ -39,10 +39,10 @@ SCRATCH_LINES = 6
 
 
 class Editable(NamedTuple):
-    vertices: Array
+    vertices: TwoAxes[Array]
     """[capacity, FIELDS]"""
     pool: Vertices
     log: Vertices
     tally: Array
-    scratch: Array
+    scratch: TwoAxes[Array]
     """[SCRATCH_LINES, MOST_SCANNED]"""

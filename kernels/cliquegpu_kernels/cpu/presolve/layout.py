@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 Vertices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
@@ -31,7 +31,7 @@ class Scan(NamedTuple):
     # Scratch space: -1 for each vertex; a square of bits; and four lines as long as any list.
     places: Vertices
     rows: Array
-    lines: Array
+    lines: TwoAxes[Array]
 
 
 UNREACHED = 2**31 - 1  # as a height

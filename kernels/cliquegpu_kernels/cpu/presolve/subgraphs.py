@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from cliquegpu_kernels.cpu.jit import kernel
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
 from cliquegpu_kernels.cpu.primitives.simd import lowest_bit
-from cliquegpu_kernels.layout import Array
+from cliquegpu_kernels.layout import Array, TwoAxes
 
 
 @kernel
@@ -34,14 +34,14 @@ def induce(
 
 
 @kernel
-def fill_matrix(starts: Array, neighbours: Vertices, matrix: NDArray[np.int64]) -> None:
+def fill_matrix(starts: Array, neighbours: Vertices, matrix: TwoAxes[NDArray[np.int64]]) -> None:
     for vertex in range(len(matrix)):
         for entry in range(starts[vertex], starts[vertex + 1]):
             matrix[vertex, neighbours[entry] >> 6] |= 1 << (neighbours[entry] & 63)
 
 
 @kernel
-def list_bits(matrix: NDArray[np.int64], neighbours: Vertices) -> None:
+def list_bits(matrix: TwoAxes[NDArray[np.int64]], neighbours: Vertices) -> None:
     count = 0
     for vertex in range(len(matrix)):
         for place in range(matrix.shape[1]):

@@ -30,7 +30,10 @@ _Between: TypeAlias = Annotated[Iterable[int], "between"]
 _Members: TypeAlias = Annotated[Iterable[int], "members"]
 _Advance: TypeAlias = Callable[..., None]
 Count: TypeAlias = int | tuple[int, ...]
-"""A tuple stands for its length, which is then known when compiling."""
+"""A tuple stands for its length, which is then known when compiling.
+
+A kernel that takes one is annotated with the greatest length that it is compiled for.
+"""
 
 _VARIABLE = types.EphemeralPointer(types.int64)
 
@@ -40,9 +43,7 @@ def _iterator(annotation: Any, **fields: Any) -> Callable[[_Advance], _Advance]:
 
     def define(advance: _Advance) -> _Advance:
         name = annotation.__metadata__[0]
-        # Cached kernels find the class again by this name.
-        kind = globals()[f"_{name}_type"] = type(f"_{name}_type", (SimpleIteratorType,), {})
-        kind.__module__ = __name__
+        kind = type(f"_{name}_type", (SimpleIteratorType,), {})
         NUMBA_TYPES[annotation] = kind(f"cliquegpu.{name}", types.int64)
         register_model(kind)(lambda manager, own: models.StructModel(manager, own, fields.items()))
 

@@ -1,6 +1,6 @@
 """Tiles of signed numbers, as wide as those of the array `like`: 32 or 64 bits.
 
-numba compiles a kernel once for each type of array, so one source serves both widths.
+A kernel is compiled once for each type of array, so one source serves both widths.
 """
 
 # A primitive's annotations describe its use in kernels, while its body returns LLVM values.
