@@ -8,6 +8,8 @@ from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError, OptionError
 from cliquegpu.system.notices import DefaultHandler
 
+__version__ = "0.4.0"
+
 # These load at their first use, so that a command waits only for what it needs.
 _LAZY = {
     "Graph": "api.graph",
@@ -29,20 +31,16 @@ if TYPE_CHECKING:
     from cliquegpu.api.sized import cliques, count_cliques
     from cliquegpu.api.solve import solve
     from cliquegpu.inputs.wcnf import to_maxsat
-
-    __version__: str
 else:
 
     def __getattr__(name):
-        if name == "__version__":
-            return importlib.import_module("importlib.metadata").version("cliquegpu")
         if name not in _LAZY:
             raise AttributeError(f"module 'cliquegpu' has no attribute {name!r}")
         globals()[name] = getattr(importlib.import_module(f"cliquegpu.{_LAZY[name]}"), name)
         return globals()[name]
 
     def __dir__():
-        return sorted({*globals(), *__all__, "__version__"})
+        return sorted({*globals(), *__all__})
 
 
 __all__ = [

@@ -4,12 +4,18 @@ import signal
 import sys
 
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
+from cliquegpu.backends.cpu_kernel import compile_missing
 from cliquegpu.exact import subgraph
 from cliquegpu.run import policy
 from cliquegpu.system import interrupt
 from cliquegpu_cli.main import app
+
+
+def pytest_configure():
+    """After an edit to a kernel, whichever test came first would see the notice of its compile."""
+    compile_missing()
 
 
 @pytest.fixture(autouse=True)

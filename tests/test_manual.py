@@ -10,7 +10,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer.main
 
 import cliquegpu
 from benchmarks import record, tables
@@ -23,7 +22,7 @@ from cliquegpu_cli.reading import Reading
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?s)(<!-- not run: [^\n]* -->\n)?```(\w+)\n(.*?)```")
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = app.commands
 
 
 def sections(page):

@@ -1,9 +1,9 @@
 """`cliquegpu bench`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-import typer
-from typer import Argument, Option
+import click
 
 from cliquegpu_cli import options
 from cliquegpu_cli.messages import BAD_INPUT, INTERRUPTED, reporting, say
@@ -15,31 +15,52 @@ if TYPE_CHECKING:
     from cliquegpu_cli.plot import History
 
 
+@click.command()
+@click.argument("graph_files", nargs=-1, required=True, metavar="GRAPH...")
+@click.option(
+    "--algorithm", "-a", multiple=True, metavar="NAME", help="As for run, and repeatable."
+)
+@click.option(
+    "--runs",
+    type=click.IntRange(1),
+    default=10,
+    metavar="N",
+    help="Of each algorithm on each graph.",
+)
+@options.param
+@options.walkers
+@options.threads
+@options.seed
+@options.device
+@options.time_limit
+@options.steps
+@options.target
+@options.edge_weights
+@options.complement
+@options.as_json
+@click.option(
+    "--output", "-o", multiple=True, metavar="FILE", help="Save as .csv, .json or .md. Repeatable."
+)
+@options.plot
 @reads_graphs
 def bench(
     reading: Reading,
-    graph_files: Annotated[list[str], Argument(metavar="GRAPH...", help="As for run.")],
-    algorithm: Annotated[
-        list[str] | None,
-        Option("--algorithm", "-a", metavar="NAME", help="As for run, and repeatable."),
-    ] = None,
-    runs: Annotated[int, Option(min=1, metavar="N", help="Of each algorithm on each graph.")] = 10,
-    param: options.Params = None,
-    walkers: options.Walkers = None,
-    threads: options.Threads = None,
-    seed: options.Seed = None,
-    device: options.Device = "auto",
-    time_limit: options.TimeLimit = None,
-    steps: options.Steps = None,
-    target: options.Target = None,
-    edge_weights: options.EdgeWeights = None,
-    complement: options.Complement = False,
-    as_json: options.Json = False,
-    output: Annotated[
-        list[str] | None,
-        Option("--output", "-o", metavar="FILE", help="Save as .csv, .json or .md. Repeatable."),
-    ] = None,
-    plot: options.Plot = None,
+    graph_files: Sequence[str],
+    algorithm: Sequence[str],
+    runs: int,
+    param: Sequence[str],
+    walkers: int | None,
+    threads: int | None,
+    seed: int | None,
+    device: str,
+    time_limit: float | None,
+    steps: str | None,
+    target: str | None,
+    edge_weights: str | None,
+    complement: bool,
+    as_json: bool,
+    output: Sequence[str],
+    plot: str | None,
 ) -> None:
     """Compare algorithms over repeated runs."""
     with reporting():
@@ -87,9 +108,9 @@ def bench(
         if plot and panels:
             write_plot(plot, panels)
     if trial.is_interrupted:
-        raise typer.Exit(INTERRUPTED)
+        raise click.exceptions.Exit(INTERRUPTED)
     if any(row.error for row in rows):
-        raise typer.Exit(BAD_INPUT)
+        raise click.exceptions.Exit(BAD_INPUT)
 
 
 class _Trial:

@@ -2,16 +2,13 @@
 
 import functools
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Argument, Option
+import click
 
+from cliquegpu_cli import options
 from cliquegpu_cli.messages import BAD_USAGE, fail, reporting
-from cliquegpu_cli.options import (
-    EdgeWeights,
-    GraphFile,
-    check_output,
-)
+from cliquegpu_cli.options import check_output
 from cliquegpu_cli.reading import Reading, as_input, reads_graphs
 
 if TYPE_CHECKING:
@@ -19,25 +16,31 @@ if TYPE_CHECKING:
     from cliquegpu.graph.graph import Graph
 
 
+@click.command()
+@options.graph_file
+@click.argument("output")
+@click.option(
+    "--to",
+    metavar="NAME",
+    help="As for --format, from dimacs to graphml. By default, by OUTPUT's name.",
+)
+@options.edge_weights
+@click.option(
+    "--drop", metavar="A,B", help="Leave out any of weights, edge-weights, loops and isolated."
+)
 @reads_graphs
 def convert(
     reading: Reading,
-    graph_file: GraphFile,
-    output: Annotated[str, Argument(metavar="OUTPUT", help="A file, or - for standard output.")],
-    to: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="As for --format, from dimacs to graphml. By default, by OUTPUT's name.",
-        ),
-    ] = None,
-    edge_weights: EdgeWeights = None,
-    drop: Annotated[
-        str | None,
-        Option(metavar="A,B", help="Leave out any of weights, edge-weights, loops and isolated."),
-    ] = None,
+    graph_file: str,
+    output: str,
+    to: str | None,
+    edge_weights: str | None,
+    drop: str | None,
 ) -> None:
-    """Write a graph in another format."""
+    """Write a graph in another format.
+
+    OUTPUT is a file, or - for standard output.
+    """
     with reporting():
         from cliquegpu.inputs.atomic import write_atomically
         from cliquegpu.inputs.writing import FORMATS, checked_parts, encode, format_of_name

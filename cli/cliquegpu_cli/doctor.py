@@ -1,9 +1,9 @@
 """`cliquegpu doctor`."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from typer import Option
+import click
 
 from cliquegpu_cli.messages import BAD_INPUT, fail, reporting
 
@@ -17,20 +17,23 @@ _PACKAGES = ("cliquegpu", "numpy", "numba", "llvmlite", "highspy", "distributed"
 _GPU_PACKAGES = ("cupy", "cuda-", "nvidia-cuda-")
 
 
-def doctor(
-    device: Annotated[
-        str,
-        Option(
-            metavar="NAME", help="auto checks every GPU; a name in cuda insists on those; or cpu."
-        ),
-    ] = "auto",
-    compiles: Annotated[
-        bool, Option("--compile", help="Only compile any kernel whose code is missing or stale.")
-    ] = False,
-    as_json: Annotated[
-        bool, Option("--json", help="Print one JSON object, to attach to a report.")
-    ] = False,
-) -> None:
+@click.command()
+@click.option(
+    "--device",
+    default="auto",
+    metavar="NAME",
+    help="auto checks every GPU; a name in cuda insists on those; or cpu.",
+)
+@click.option(
+    "--compile",
+    "compiles",
+    is_flag=True,
+    help="Only compile any kernel whose code is missing or stale.",
+)
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object, to attach to a report."
+)
+def doctor(device: str, compiles: bool, as_json: bool) -> None:
     """Check each GPU against the CPU, and time both."""
     with reporting():
         import json

@@ -2,44 +2,45 @@
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-from typer import Argument, Option
+import click
 
+from cliquegpu_cli import options
 from cliquegpu_cli.messages import reporting
-from cliquegpu_cli.options import Seed
 
 if TYPE_CHECKING:
     from cliquegpu.graph.graph import Graph
 
-app = typer.Typer(no_args_is_help=True, help="Write a benchmark graph in DIMACS form.")
+app = click.Group("generate", help="Write a benchmark graph in DIMACS form.")
 
-Output = Annotated[
-    str,
-    Option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help="In the format that its name suggests, or else DIMACS. Standard output for -.",
-    ),
-]
-Length = Annotated[int, Argument(help="Bits in a word.")]
-Distance = Annotated[int, Argument(help="Adjacent words differ in at least this many bits.")]
+_output = click.option(
+    "--output",
+    "-o",
+    default="-",
+    metavar="FILE",
+    help="In the format that its name suggests, or else DIMACS. Standard output for -.",
+)
+_length = click.argument("length", type=int)
+_distance = click.argument("distance", type=int)
 
 
 @app.command()
+@click.argument("vertices", type=int)
+@click.argument("density", type=float)
+@click.option("--plant", type=int, default=0, metavar="SIZE", help="Plant a clique of this size.")
+@click.option(
+    "--max-weight", type=int, metavar="N", help="Give vertices random weights from 1 to this."
+)
+@options.seed
+@_output
 def gnp(
-    vertices: Annotated[int, Argument(help="How many vertices.")],
-    density: Annotated[float, Argument(help="The probability of each edge.")],
-    plant: Annotated[int, Option(metavar="SIZE", help="Plant a clique of this size.")] = 0,
-    max_weight: Annotated[
-        int | None, Option(metavar="N", help="Give vertices random weights from 1 to this.")
-    ] = None,
-    seed: Seed = None,
-    output: Output = "-",
+    vertices: int, density: float, plant: int, max_weight: int | None, seed: int | None, output: str
 ) -> None:
-    """A random graph G(n, p). C2000.9 is like `gnp 2000 0.9`."""
+    """A random graph G(n, p). C2000.9 is like `gnp 2000 0.9`.
+
+    DENSITY is the probability of each edge.
+    """
     with reporting():
         from cliquegpu.graph import generators
         from cliquegpu.system.seeds import choose_seed
@@ -51,8 +52,14 @@ def gnp(
 
 
 @app.command()
-def hamming(length: Length, distance: Distance, output: Output = "-") -> None:
-    """A Hamming graph. hamming8-4 is `hamming 8 4`."""
+@_length
+@_distance
+@_output
+def hamming(length: int, distance: int, output: str) -> None:
+    """A Hamming graph. hamming8-4 is `hamming 8 4`.
+
+    Its vertices are the words of LENGTH bits. Adjacent ones differ in at least DISTANCE bits.
+    """
     with reporting():
         from cliquegpu.graph import generators
 
@@ -60,13 +67,16 @@ def hamming(length: Length, distance: Distance, output: Output = "-") -> None:
 
 
 @app.command()
-def johnson(
-    length: Length,
-    ones: Annotated[int, Argument(help="Ones in a word.")],
-    distance: Distance,
-    output: Output = "-",
-) -> None:
-    """A Johnson graph. johnson16-2-4 is `johnson 16 2 4`."""
+@_length
+@click.argument("ones", type=int)
+@_distance
+@_output
+def johnson(length: int, ones: int, distance: int, output: str) -> None:
+    """A Johnson graph. johnson16-2-4 is `johnson 16 2 4`.
+
+    Its vertices are the words of LENGTH bits with so many ONES. Adjacent ones differ in at least
+    DISTANCE bits.
+    """
     with reporting():
         from cliquegpu.graph import generators
 
@@ -75,14 +85,14 @@ def johnson(
 
 
 @app.command()
-def keller(
-    dimension: Annotated[int, Argument(help="The dimension of the cubes.")],
-    full: Annotated[
-        bool, Option("--full", help="Keep all vertices, not only the neighbours of one.")
-    ] = False,
-    output: Output = "-",
-) -> None:
-    """A Keller graph. keller6 is `keller 6`."""
+@click.argument("dimension", type=int)
+@click.option("--full", is_flag=True, help="Keep all vertices, not only the neighbours of one.")
+@_output
+def keller(dimension: int, full: bool, output: str) -> None:
+    """A Keller graph. keller6 is `keller 6`.
+
+    DIMENSION is that of the cubes.
+    """
     with reporting():
         from cliquegpu.graph import generators
 
@@ -91,21 +101,34 @@ def keller(
 
 
 @app.command()
+@click.argument("variables", type=int)
+@click.option(
+    "--domain", type=int, metavar="N", help="Values of a variable. By default VARIABLES^0.8."
+)
+@click.option(
+    "--tightness",
+    type=float,
+    default=0.25,
+    metavar="P",
+    help="The share of value pairs that a constraint forbids.",
+)
+@click.option(
+    "--constraints", type=int, metavar="N", help="By default, the number at the phase transition."
+)
+@options.seed
+@_output
 def rb(
-    variables: Annotated[int, Argument(help="Variables, which is also the clique number.")],
-    domain: Annotated[
-        int | None, Option(metavar="N", help="Values of a variable. By default VARIABLES^0.8.")
-    ] = None,
-    tightness: Annotated[
-        float, Option(metavar="P", help="The share of value pairs that a constraint forbids.")
-    ] = 0.25,
-    constraints: Annotated[
-        int | None, Option(metavar="N", help="By default, the number at the phase transition.")
-    ] = None,
-    seed: Seed = None,
-    output: Output = "-",
+    variables: int,
+    domain: int | None,
+    tightness: float,
+    constraints: int | None,
+    seed: int | None,
+    output: str,
 ) -> None:
-    """A Model RB graph. frb30-15-1 is like `rb 30`."""
+    """A Model RB graph. frb30-15-1 is like `rb 30`.
+
+    The number of VARIABLES is also its clique number.
+    """
     with reporting():
         from cliquegpu.graph import generators
         from cliquegpu.system.seeds import choose_seed

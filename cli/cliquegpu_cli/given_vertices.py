@@ -1,12 +1,12 @@
 """The vertices that `--require` and `--initial` name, as the graph's own labels."""
 
+from collections.abc import Sequence
+
 from cliquegpu import InputError
-from cliquegpu.api.verify import checked_members, settle_plain
 from cliquegpu.graph.graph import Graph
-from cliquegpu.inputs.solution import read_solution
 
 
-def required_labels(graph: Graph, options: list[str] | None) -> list[object] | None:
+def required_labels(graph: Graph, options: Sequence[str]) -> list[object] | None:
     """An option is one label or, if no vertex has that name, several with commas between."""
     if not options:
         return None
@@ -28,6 +28,10 @@ def initial_labels(
     """The weight that the file claims does not matter, since the weights may have changed."""
     if file is None:
         return None
+
+    from cliquegpu.api.verify import checked_members, settle_plain
+    from cliquegpu.inputs.solution import read_solution
+
     settle_plain(graph, solution := read_solution(file), form)
     if solution.is_cover and not vertex_cover:
         raise InputError(f"{file}: holds a vertex cover, which only --vertex-cover can start from")

@@ -5,16 +5,21 @@ import logging
 import math
 from typing import TYPE_CHECKING, Any
 
+import click
+
+from cliquegpu_cli import options
 from cliquegpu_cli.messages import reporting
-from cliquegpu_cli.options import GraphFile, Json
 from cliquegpu_cli.reading import Reading, as_input, reads_graphs
 
 if TYPE_CHECKING:
     from cliquegpu.graph.graph import Graph
 
 
+@click.command()
+@options.graph_file
+@options.as_json
 @reads_graphs
-def info(graph_file: GraphFile, reading: Reading, as_json: Json = False) -> None:
+def info(graph_file: str, reading: Reading, as_json: bool) -> None:
     """Say how a graph is read, and what it is like."""
     notices = list[str]()
 

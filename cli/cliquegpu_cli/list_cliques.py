@@ -3,40 +3,39 @@
 import functools
 import json
 import sys
-from collections.abc import Callable, Iterable
-from typing import Annotated
+from collections.abc import Callable, Iterable, Sequence
 
-from typer import Option
+import click
 
+from cliquegpu_cli import options
 from cliquegpu_cli.messages import BAD_USAGE, fail, reporting
-from cliquegpu_cli.options import (
-    Complement,
-    GraphFile,
-    Require,
-    Threads,
-)
 from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@click.command("list")
+@options.graph_file
+@click.option(
+    "--size", metavar="K", help="All cliques of K vertices, maximal or not. --count also takes all."
+)
+@click.option("--min-size", type=int, default=1, metavar="N", help="Leave out smaller cliques.")
+@click.option("--top", type=int, metavar="K", help="Only the K heaviest, heaviest first.")
+@options.require
+@options.complement
+@click.option("--count", is_flag=True, help="Print only their number.")
+@options.threads
+@click.option("--json", "as_json", is_flag=True, help="Print each clique as a JSON list.")
 @reads_graphs
 def list_cliques(
     reading: Reading,
-    graph_file: GraphFile,
-    size: Annotated[
-        str | None,
-        Option(
-            metavar="K", help="All cliques of K vertices, maximal or not. --count also takes all."
-        ),
-    ] = None,
-    min_size: Annotated[int, Option(metavar="N", help="Leave out smaller cliques.")] = 1,
-    top: Annotated[
-        int | None, Option(metavar="K", help="Only the K heaviest, heaviest first.")
-    ] = None,
-    require: Require = None,
-    complement: Complement = False,
-    count: Annotated[bool, Option("--count", help="Print only their number.")] = False,
-    threads: Threads = None,
-    as_json: Annotated[bool, Option("--json", help="Print each clique as a JSON list.")] = False,
+    graph_file: str,
+    size: str | None,
+    min_size: int,
+    top: int | None,
+    require: Sequence[str],
+    complement: bool,
+    count: bool,
+    threads: int | None,
+    as_json: bool,
 ) -> None:
     """Print the maximal cliques, or those of one size, one to a line."""
     with reporting():

@@ -1,31 +1,28 @@
 """`cliquegpu maxsat`."""
 
 import sys
-from typing import Annotated
 
-from typer import Option
+import click
 
+from cliquegpu_cli import options
 from cliquegpu_cli.messages import reporting
-from cliquegpu_cli.options import (
-    Complement,
-    GraphFile,
-    check_output,
-)
+from cliquegpu_cli.options import check_output
 from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@click.command()
+@options.graph_file
+@click.option("--encoding", default="max", metavar="NAME", help="usual, min or max.")
+@options.complement
+@click.option(
+    "--header/--no-header",
+    default=True,
+    help="Without the line `p wcnf`, hard clauses start with h.",
+)
+@click.option("--output", "-o", default="-", metavar="FILE", help="Standard output for -.")
 @reads_graphs
 def maxsat(
-    reading: Reading,
-    graph_file: GraphFile,
-    encoding: Annotated[str, Option(metavar="NAME", help="usual, min or max.")] = "max",
-    complement: Complement = False,
-    header: Annotated[
-        bool, Option(help="Without the line `p wcnf`, hard clauses start with h.")
-    ] = True,
-    output: Annotated[
-        str, Option("--output", "-o", metavar="FILE", help="Standard output for -.")
-    ] = "-",
+    reading: Reading, graph_file: str, encoding: str, complement: bool, header: bool, output: str
 ) -> None:
     """Write the problem as WCNF, for a MaxSAT solver."""
     with reporting():

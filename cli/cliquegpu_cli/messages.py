@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
-import typer
+import click
 
 from cliquegpu_cli.streams import discard_unwritten
 
@@ -24,7 +24,7 @@ def say(message: str) -> None:
 
 def fail(message: str, status: int) -> NoReturn:
     say(f"error: {message}")
-    raise typer.Exit(status)
+    raise click.exceptions.Exit(status)
 
 
 class _NoticeHandler(logging.Handler):
@@ -57,7 +57,7 @@ def reporting(terminations: Sequence[int] = (), verbose: bool = False) -> Iterat
             yield
         sys.stdout.flush()
         if handler.has_failed:
-            raise typer.Exit(BAD_INPUT)
+            raise click.exceptions.Exit(BAD_INPUT)
     except OptionError as error:
         fail(str(error), BAD_USAGE)
     except (InputError, MemoryError) as error:
@@ -65,7 +65,7 @@ def reporting(terminations: Sequence[int] = (), verbose: bool = False) -> Iterat
     except ModuleNotFoundError as error:
         fail(missing_package(error) or str(error), BAD_INPUT)
     except BrokenPipeError:
-        raise  # as under `| head`; Typer ends quietly
+        raise  # as under `| head`; Click ends quietly
     except OSError as error:
         if error.filename is None:
             discard_unwritten(sys.stdout)
@@ -77,5 +77,5 @@ def reporting(terminations: Sequence[int] = (), verbose: bool = False) -> Iterat
         logger.removeHandler(handler)
 
 
-def interruption(terminations: Sequence[int]) -> typer.Exit:
-    return typer.Exit(_SIGNALLED + terminations[0] if terminations else INTERRUPTED)
+def interruption(terminations: Sequence[int]) -> click.exceptions.Exit:
+    return click.exceptions.Exit(_SIGNALLED + terminations[0] if terminations else INTERRUPTED)

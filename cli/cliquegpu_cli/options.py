@@ -4,78 +4,75 @@ import contextlib
 import os
 import stat
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from cliquegpu_cli.messages import BAD_USAGE, fail
 
-GraphFile = Annotated[
-    str,
-    typer.Argument(
-        metavar="GRAPH", help="A file in any common format, maybe compressed; - for standard input."
-    ),
-]
-Seed = Annotated[
-    int | None, typer.Option(metavar="N", help="By default a fresh one, which is reported.")
-]
-EdgeWeights = Annotated[
-    str | None,
-    typer.Option(
-        metavar="SOURCE",
-        help="Count the weights of the edges: file, an attribute or a column, or mod200.",
-    ),
-]
-Complement = Annotated[
-    bool, typer.Option("--complement", help="Take the complement, for an independent set.")
-]
-Params = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--param",
-        "-p",
-        metavar="NAME=VALUE",
-        help="A parameter of the algorithm, such as penalty_delay=45. Repeatable.",
-    ),
-]
-Walkers = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="Searches that advance together. The default suits the device."),
-]
-Threads = Annotated[
-    int | None, typer.Option(metavar="N", help="On the CPU. By default, the usable cores.")
-]
-Device = Annotated[
-    str, typer.Option(metavar="NAME", help="auto, cpu, cuda, cuda:N, cuda:0,1 or cuda:all.")
-]
-TimeLimit = Annotated[
-    float | None,
-    typer.Option(metavar="SECONDS", help="Stop after this long. By default 10, but not for exact."),
-]
-Steps = Annotated[
-    str | None, typer.Option(metavar="N", help="Stop after this many steps, or nodes of a proof.")
-]
-Target = Annotated[
-    str | None,
-    typer.Option(metavar="WEIGHT", help="Stop at this weight or, unweighted, this size."),
-]
-Plot = Annotated[
-    str | None,
-    typer.Option(metavar="FILE", help="Draw the best clique against time: .png, .svg or .pdf."),
-]
-Require = Annotated[
-    list[str] | None,
-    typer.Option(metavar="A,B", help="Vertices that the answer must hold. Repeatable."),
-]
-SolutionFormat = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME", help="vertices or flags, for a plain solution that could be either."
-    ),
-]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+graph_file = click.argument("graph_file", metavar="GRAPH")
+seed = click.option(
+    "--seed", type=int, metavar="N", help="By default a fresh one, which is reported."
+)
+edge_weights = click.option(
+    "--edge-weights",
+    metavar="SOURCE",
+    help="Count the weights of the edges: file, an attribute or a column, or mod200.",
+)
+complement = click.option(
+    "--complement", is_flag=True, help="Take the complement, for an independent set."
+)
+param = click.option(
+    "--param",
+    "-p",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A parameter of the algorithm, such as penalty_delay=45. Repeatable.",
+)
+walkers = click.option(
+    "--walkers",
+    type=int,
+    metavar="N",
+    help="Searches that advance together. The default suits the device.",
+)
+threads = click.option(
+    "--threads", type=int, metavar="N", help="On the CPU. By default, the usable cores."
+)
+device = click.option(
+    "--device",
+    default="auto",
+    metavar="NAME",
+    help="auto, cpu, cuda, cuda:N, cuda:0,1 or cuda:all.",
+)
+time_limit = click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Stop after this long. By default 10, but not for exact.",
+)
+steps = click.option(
+    "--steps", metavar="N", help="Stop after this many steps, or nodes of a proof."
+)
+target = click.option(
+    "--target", metavar="WEIGHT", help="Stop at this weight or, unweighted, this size."
+)
+plot = click.option(
+    "--plot", metavar="FILE", help="Draw the best clique against time: .png, .svg or .pdf."
+)
+require = click.option(
+    "--require",
+    multiple=True,
+    metavar="A,B",
+    help="Vertices that the answer must hold. Repeatable.",
+)
+solution_format = click.option(
+    "--solution-format",
+    metavar="NAME",
+    help="vertices or flags, for a plain solution that could be either.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
 def check_output(output: str, inputs: list[str | None]) -> None:
@@ -102,9 +99,9 @@ def _status_of(name: str) -> os.stat_result:
     return Path(name).stat()
 
 
-def parse_params(assignments: list[str] | None) -> dict[str, object]:
+def parse_params(assignments: Sequence[str]) -> dict[str, object]:
     params: dict[str, object] = {}
-    for assignment in assignments or []:
+    for assignment in assignments:
         name, equals, value = assignment.partition("=")
         if not equals:
             fail(f"--param takes NAME=VALUE, not {assignment!r}", BAD_USAGE)

@@ -4,80 +4,88 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
-from typer import Option
+import click
 
 if TYPE_CHECKING:
     from cliquegpu.graph.graph import Graph
     from cliquegpu.inputs.choices import Choices
 
 
-def _option(metavar: str, help: str) -> Any:
-    return Option(metavar=metavar, help=help)
+_ABOUT_GRAPH = "GRAPH is a file in any common format, maybe compressed, or - for standard input."
+_OPTIONS = (
+    click.option(
+        "--weights",
+        metavar="SOURCE",
+        help="Vertex weights: file (the default if the graph has any), none, mod200, "
+        "an attribute, or a path.",
+    ),
+    click.option(
+        "--format",
+        metavar="NAME",
+        help="Of GRAPH: dimacs, dimacs-binary, pace, mtx, edges, csv, matrix, metis, graph6, gml, "
+        "graphml, gexf, json, pajek, adjlist, sif, lad, sparse6, npy, npz, parquet or sets. "
+        "By default, by its content.",
+    ),
+    click.option("--charset", metavar="NAME", help="Of the text that is read, if it is not UTF-8."),
+    click.option("--sheet", metavar="NAME", help="Of GRAPH, if it is a workbook of several."),
+    click.option(
+        "--columns",
+        metavar="A,B",
+        help="By name or position from 1: the ends in a list of edges, and maybe the value; "
+        "or the coordinates of points.",
+    ),
+    click.option(
+        "--threshold", type=float, metavar="X", help="Keep the edges whose value is at least X."
+    ),
+    click.option(
+        "--at-most", type=float, metavar="X", help="Keep the edges whose value is at most X."
+    ),
+    click.option("--absolute", is_flag=True, help="Compare values without their sign."),
+    click.option(
+        "--mutual", is_flag=True, help="Keep only the pairs that are given in both directions."
+    ),
+    click.option(
+        "--within",
+        type=float,
+        metavar="R",
+        help="Read GRAPH as points, and join those at most R apart.",
+    ),
+    click.option(
+        "--metric",
+        metavar="NAME",
+        help="For --within: euclidean, manhattan, cosine, or haversine in kilometres.",
+    ),
+    click.option(
+        "--labels",
+        metavar="NAME",
+        help="Name the vertices by this attribute, or points by this column.",
+    ),
+    click.option(
+        "--vertices", metavar="FILE", help="Add the vertices of this list that have no edge."
+    ),
+    click.option(
+        "--allow-cut-off", is_flag=True, help="Read GRAPH though it has fewer edges than promised."
+    ),
+)
 
 
 class Reading(NamedTuple):
-    weights: Annotated[
-        str | None,
-        _option(
-            "SOURCE",
-            "Vertex weights: file (the default if the graph has any), none, mod200, "
-            "an attribute, or a path.",
-        ),
-    ] = None
-    format: Annotated[
-        str | None,
-        _option(
-            "NAME",
-            "Of GRAPH: dimacs, dimacs-binary, pace, mtx, edges, csv, matrix, metis, graph6, gml, "
-            "graphml, gexf, json, pajek, adjlist, sif, lad, sparse6, npy, npz, parquet or sets. "
-            "By default, by its content.",
-        ),
-    ] = None
-    charset: Annotated[
-        str | None, _option("NAME", "Of the text that is read, if it is not UTF-8.")
-    ] = None
-    sheet: Annotated[str | None, _option("NAME", "Of GRAPH, if it is a workbook of several.")] = (
-        None
-    )
-    columns: Annotated[
-        str | None,
-        _option(
-            "A,B",
-            "By name or position from 1: the ends in a list of edges, and maybe the value; "
-            "or the coordinates of points.",
-        ),
-    ] = None
-    threshold: Annotated[
-        float | None, _option("X", "Keep the edges whose value is at least X.")
-    ] = None
-    at_most: Annotated[float | None, _option("X", "Keep the edges whose value is at most X.")] = (
-        None
-    )
-    absolute: Annotated[bool, Option("--absolute", help="Compare values without their sign.")] = (
-        False
-    )
-    mutual: Annotated[
-        bool, Option("--mutual", help="Keep only the pairs that are given in both directions.")
-    ] = False
-    within: Annotated[
-        float | None, _option("R", "Read GRAPH as points, and join those at most R apart.")
-    ] = None
-    metric: Annotated[
-        str | None,
-        _option("NAME", "For --within: euclidean, manhattan, cosine, or haversine in kilometres."),
-    ] = None
-    labels: Annotated[
-        str | None,
-        _option("NAME", "Name the vertices by this attribute, or points by this column."),
-    ] = None
-    vertices: Annotated[
-        str | None, _option("FILE", "Add the vertices of this list that have no edge.")
-    ] = None
-    allow_cut_off: Annotated[
-        bool, Option("--allow-cut-off", help="Read GRAPH though it has fewer edges than promised.")
-    ] = False
+    weights: str | None
+    format: str | None
+    charset: str | None
+    sheet: str | None
+    columns: str | None
+    threshold: float | None
+    at_most: float | None
+    absolute: bool
+    mutual: bool
+    within: float | None
+    metric: str | None
+    labels: str | None
+    vertices: str | None
+    allow_cut_off: bool
 
     @property
     def other_files(self) -> list[str | None]:
@@ -132,16 +140,12 @@ def as_input(file: str) -> str | BinaryIO:
 
 
 def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
-    """Give Typer the fields of `Reading` as options, in place of the parameter `reading`."""
-    own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
-    added = inspect.signature(Reading).parameters.values()
-    parameters = [one.replace(kind=one.KEYWORD_ONLY) for one in (*own, *added)]
+    """Give a command the options of `Reading`, gathered in its parameter `reading`."""
 
     @functools.wraps(command)
     def with_options(**given: Any) -> None:
         reading = Reading(*map(given.pop, Reading._fields))
         command(reading=reading, **given)
 
-    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {one.name: one.annotation for one in parameters}
-    return with_options
+    with_options.__doc__ = f"{inspect.getdoc(command)}\n\n{_ABOUT_GRAPH}"
+    return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), with_options)

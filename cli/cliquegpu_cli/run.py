@@ -1,28 +1,14 @@
 """`cliquegpu run`."""
 
 import contextlib
-from collections.abc import Iterable
-from typing import Annotated, Any
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from typer import Option
+import click
 
+from cliquegpu_cli import options
 from cliquegpu_cli.messages import BAD_USAGE, fail, interruption, reporting
 from cliquegpu_cli.options import (
-    Complement,
-    Device,
-    EdgeWeights,
-    GraphFile,
-    Json,
-    Params,
-    Plot,
-    Require,
-    Seed,
-    SolutionFormat,
-    Steps,
-    Target,
-    Threads,
-    TimeLimit,
-    Walkers,
     check_apart,
     check_output,
     parse_gap,
@@ -33,86 +19,99 @@ from cliquegpu_cli.options import (
 from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@click.command()
+@options.graph_file
+@click.option(
+    "--algorithm",
+    "-a",
+    default="auto",
+    metavar="NAME",
+    help="auto, tabu, dls, cdls, ant, dynamic-ant, kls, lbs, anneal, exact or maxclq.",
+)
+@options.param
+@options.walkers
+@options.threads
+@options.seed
+@options.device
+@options.time_limit
+@options.steps
+@options.target
+@click.option(
+    "--gap", metavar="SHARE", help="Stop once proved this close to the optimum, as in 2% or 0.02."
+)
+@options.edge_weights
+@options.complement
+@click.option("--vertex-cover", is_flag=True, help="Answer with a minimum vertex cover.")
+@click.option("--initial", metavar="SOLUTION", help="Start from this clique, and try to beat it.")
+@options.solution_format
+@options.require
+@click.option(
+    "--all",
+    "all_cliques",
+    is_flag=True,
+    help="Prove the maximum, and list every clique that has it.",
+)
+@click.option(
+    "--max-cliques", type=int, metavar="N", help="Stop the list of --all here. By default 10,000."
+)
+@click.option(
+    "--each", is_flag=True, help="Solve every graph of the file, with a JSON line for each."
+)
+@options.as_json
+@click.option(
+    "--verbose", is_flag=True, help="Say what presolve removed, and how the time was spent."
+)
+@click.option(
+    "--output", "-o", metavar="FILE", help="Keep the best clique here: DIMACS, .json, .csv or .vc."
+)
+@click.option(
+    "--output-format",
+    metavar="NAME",
+    help="Write --output plain: vertices, or flags with a 0 or 1 for each.",
+)
+@click.option(
+    "--checkpoint",
+    metavar="FILE",
+    help="Save the run at intervals, and when it stops or is stopped.",
+)
+@click.option("--checkpoint-interval", type=float, metavar="SECONDS", help="By default 60.")
+@click.option("--resume", metavar="FILE", help="Go on from a checkpoint of the same graph.")
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Search on this Dask cluster. local starts one here."
+)
+@options.plot
 @reads_graphs
 def run(
     reading: Reading,
-    graph_file: GraphFile,
-    algorithm: Annotated[
-        str,
-        Option(
-            "--algorithm",
-            "-a",
-            metavar="NAME",
-            help="auto, tabu, dls, cdls, ant, dynamic-ant, kls, lbs, anneal, exact or maxclq.",
-        ),
-    ] = "auto",
-    param: Params = None,
-    walkers: Walkers = None,
-    threads: Threads = None,
-    seed: Seed = None,
-    device: Device = "auto",
-    time_limit: TimeLimit = None,
-    steps: Steps = None,
-    target: Target = None,
-    gap: Annotated[
-        str | None,
-        Option(
-            metavar="SHARE", help="Stop once proved this close to the optimum, as in 2% or 0.02."
-        ),
-    ] = None,
-    edge_weights: EdgeWeights = None,
-    complement: Complement = False,
-    vertex_cover: Annotated[
-        bool, Option("--vertex-cover", help="Answer with a minimum vertex cover.")
-    ] = False,
-    initial: Annotated[
-        str | None, Option(metavar="SOLUTION", help="Start from this clique, and try to beat it.")
-    ] = None,
-    solution_format: SolutionFormat = None,
-    require: Require = None,
-    all_cliques: Annotated[
-        bool, Option("--all", help="Prove the maximum, and list every clique that has it.")
-    ] = False,
-    max_cliques: Annotated[
-        int | None, Option(metavar="N", help="Stop the list of --all here. By default 10,000.")
-    ] = None,
-    each: Annotated[
-        bool, Option("--each", help="Solve every graph of the file, with a JSON line for each.")
-    ] = False,
-    as_json: Json = False,
-    verbose: Annotated[
-        bool, Option("--verbose", help="Say what presolve removed, and how the time was spent.")
-    ] = False,
-    output: Annotated[
-        str | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Keep the best clique here: DIMACS, .json, .csv or .vc.",
-        ),
-    ] = None,
-    output_format: Annotated[
-        str | None,
-        Option(
-            metavar="NAME", help="Write --output plain: vertices, or flags with a 0 or 1 for each."
-        ),
-    ] = None,
-    checkpoint: Annotated[
-        str | None,
-        Option(metavar="FILE", help="Save the run at intervals, and when it stops or is stopped."),
-    ] = None,
-    checkpoint_interval: Annotated[
-        float | None, Option(metavar="SECONDS", help="By default 60.")
-    ] = None,
-    resume: Annotated[
-        str | None, Option(metavar="FILE", help="Go on from a checkpoint of the same graph.")
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        Option(metavar="ADDRESS", help="Search on this Dask cluster. local starts one here."),
-    ] = None,
-    plot: Plot = None,
+    graph_file: str,
+    algorithm: str,
+    param: Sequence[str],
+    walkers: int | None,
+    threads: int | None,
+    seed: int | None,
+    device: str,
+    time_limit: float | None,
+    steps: str | None,
+    target: str | None,
+    gap: str | None,
+    edge_weights: str | None,
+    complement: bool,
+    vertex_cover: bool,
+    initial: str | None,
+    solution_format: str | None,
+    require: Sequence[str],
+    all_cliques: bool,
+    max_cliques: int | None,
+    each: bool,
+    as_json: bool,
+    verbose: bool,
+    output: str | None,
+    output_format: str | None,
+    checkpoint: str | None,
+    checkpoint_interval: float | None,
+    resume: str | None,
+    scheduler: str | None,
+    plot: str | None,
 ) -> None:
     """Find a large clique, or prove a maximum one."""
     from cliquegpu.system.interrupt import termination_as_interrupt
@@ -130,12 +129,11 @@ def run(
         from cliquegpu_cli.given_vertices import initial_labels, required_labels
         from cliquegpu_cli.output import summary
         from cliquegpu_cli.plot import History, Panel, check_plot, write_plot
-        from cliquegpu_cli.solution_file import Question, SolutionFile, check_solution_file
 
         params, step_limit, goal = parse_params(param), parse_steps(steps), parse_target(target)
-        options: dict[str, Any] = {"algorithm": algorithm, "params": params, "walkers": walkers}
-        options |= {"time_limit": time_limit, "steps": step_limit, "target": goal}
-        options |= {"device": device, "complement": complement, "vertex_cover": vertex_cover}
+        settings: dict[str, Any] = {"algorithm": algorithm, "params": params, "walkers": walkers}
+        settings |= {"time_limit": time_limit, "steps": step_limit, "target": goal}
+        settings |= {"device": device, "complement": complement, "vertex_cover": vertex_cover}
         share = parse_gap(gap)
         plain = output_format and check_choice("--output-format", output_format, PLAIN_FORMATS)
         if (plain and output is None) or (solution_format and initial is None):
@@ -151,11 +149,13 @@ def run(
             for_one |= {"checkpoint": checkpoint, "checkpoint-interval": checkpoint_interval}
             for name in (name for name, value in for_one.items() if value):
                 fail(f"--{name} is for one graph, and does not go with --each", BAD_USAGE)
-            _print_each(reading.read_each(graph_file), reading.weights, threads, seed, options)
+            _print_each(reading.read_each(graph_file), reading.weights, threads, seed, settings)
             return
         for path in (path for path in (output, plot) if path is not None):
             check_output(path, [graph_file, *reading.other_files, resume])
         if output is not None:
+            from cliquegpu_cli.solution_file import Question, SolutionFile, check_solution_file
+
             check_solution_file(output, plain, vertex_cover)
         if checkpoint is not None:
             check_apart(checkpoint, [graph_file, *reading.other_files, initial], [output, plot])
@@ -165,8 +165,10 @@ def run(
         graph = reading.read(graph_file, edge_weights)
         known = initial_labels(graph, initial, complement, vertex_cover, solution_format)
         required = required_labels(graph, require)
-        question = Question(graph, edge_weights, complement, vertex_cover, required or ())
-        client, file = None, None if output is None else SolutionFile(output, plain, question)
+        client, file = None, None
+        if output is not None:
+            question = Question(graph, edge_weights, complement, vertex_cover, required or ())
+            file = SolutionFile(output, plain, question)
         if scheduler is not None:
             from cliquegpu.api.algorithms import ALGORITHMS
             from cliquegpu_cli.scheduler import connected
@@ -174,11 +176,13 @@ def run(
             check_settings(device, walkers, threads, time_limit, step_limit, goal)
             on_gpu = algorithm not in ALGORITHMS or ALGORITHMS[algorithm].on_gpu
             usable = device if (on_gpu and not all_cliques) or device != "auto" else "cpu"
-            client, options["device"] = cleanup.enter_context(connected(scheduler, threads, usable))
+            client, settings["device"] = cleanup.enter_context(
+                connected(scheduler, threads, usable)
+            )
         with progress_display(vertex_cover) as show:
             result = solve(
                 graph,
-                **options,
+                **settings,
                 gap=share,
                 threads=threads,
                 seed=seed,
@@ -210,11 +214,11 @@ def _print_each(
     weights: str | None,
     threads: int | None,
     seed: int | None,
-    options: dict[str, Any],
+    settings: dict[str, Any],
 ) -> None:
     from cliquegpu.api.many import solve_in_batches
     from cliquegpu.inputs.solution import to_json
 
-    with contextlib.closing(solve_in_batches(graphs, weights, threads, seed, options)) as batches:
+    with contextlib.closing(solve_in_batches(graphs, weights, threads, seed, settings)) as batches:
         for answers in batches:
             print("\n".join(to_json(vars(answers[at])) for at in range(answers.count)), flush=True)

@@ -1,47 +1,45 @@
 """`cliquegpu verify`."""
 
 import json
-from typing import Annotated
 
-from typer import Argument, Option
+import click
 
+from cliquegpu_cli import options
 from cliquegpu_cli.messages import BAD_INPUT, BAD_USAGE, fail, reporting
-from cliquegpu_cli.options import (
-    EdgeWeights,
-    GraphFile,
-    Json,
-    SolutionFormat,
-)
 from cliquegpu_cli.reading import Reading, reads_graphs
 
 
+@click.command()
+@options.graph_file
+@click.argument("solution_file", metavar="SOLUTION")
+@click.option("--complement", is_flag=True, help="Check for an independent set.")
+@click.option("--vertex-cover", is_flag=True, help="Check for a vertex cover.")
+@click.option(
+    "--first-vertex",
+    type=click.IntRange(0, 1),
+    metavar="0|1",
+    help="What the solution calls the first vertex.",
+)
+@options.edge_weights
+@options.solution_format
+@options.as_json
 @reads_graphs
 def verify(
     reading: Reading,
-    graph_file: GraphFile,
-    solution_file: Annotated[
-        str,
-        Argument(
-            metavar="SOLUTION",
-            help="A DIMACS .sol file, a PACE .vc file, the JSON of a run, "
-            "a list of vertices, or a 0 or 1 for each.",
-        ),
-    ],
-    complement: Annotated[
-        bool, Option("--complement", help="Check for an independent set.")
-    ] = False,
-    vertex_cover: Annotated[
-        bool, Option("--vertex-cover", help="Check for a vertex cover.")
-    ] = False,
-    first_vertex: Annotated[
-        int | None,
-        Option(min=0, max=1, metavar="0|1", help="What the solution calls the first vertex."),
-    ] = None,
-    edge_weights: EdgeWeights = None,
-    solution_format: SolutionFormat = None,
-    as_json: Json = False,
+    graph_file: str,
+    solution_file: str,
+    complement: bool,
+    vertex_cover: bool,
+    first_vertex: int | None,
+    edge_weights: str | None,
+    solution_format: str | None,
+    as_json: bool,
 ) -> None:
-    """Check that a solution is a clique of the graph."""
+    """Check that a solution is a clique of the graph.
+
+    SOLUTION is a DIMACS .sol file, a PACE .vc file, the JSON of a run, a list of vertices, or a 0
+    or 1 for each.
+    """
     with reporting():
         from cliquegpu.api.verify import settle_plain
         from cliquegpu.api.verify import verify as check

@@ -81,7 +81,7 @@ def _linked(module: str) -> "LinkedCode":
 def _compile(modules: Sequence[str]) -> list[bytes]:
     from cliquegpu_kernels.cpu.machine_code import builder, store
 
-    _say_once(logging.INFO, "compiling kernels whose code is missing or older than its source")
+    _say_once("compiling kernels whose code is missing or older than its source")
     try:
         with immediate_interrupt():  # a compile is too long for Ctrl-C to wait
             made = builder.build(modules, [target()], usable_cores())
@@ -89,12 +89,10 @@ def _compile(modules: Sequence[str]) -> list[bytes]:
         raise InputError(f"cannot compile the kernels: {error}") from error
     for (module, _), code in made.items():
         if not store.keep(module, target(), code):
-            _say_once(
-                logging.WARNING, "set NUMBA_CACHE_DIR to a writable folder to keep the kernels"
-            )
+            _say_once("set NUMBA_CACHE_DIR to a writable folder to keep the kernels")
     return list(made.values())
 
 
 @functools.cache
-def _say_once(level: int, message: str) -> None:
-    _log.log(level, message)
+def _say_once(message: str) -> None:
+    _log.warning(message)

@@ -9,7 +9,6 @@ from typing import Any
 
 from cliquegpu.graph.labels import from_text, to_text
 from cliquegpu.inputs.atomic import write_atomically
-from cliquegpu.inputs.solution_names import TABLE_SUFFIXES
 from cliquegpu.inputs.source import (
     MAX_TITLE_LINES,
     Source,
@@ -23,6 +22,7 @@ from cliquegpu.inputs.spelling import as_cell, from_cells
 from cliquegpu.system.errors import InputError
 
 FORMAT_VERSION = 1
+TABLE_SUFFIXES = (".csv", ".tsv")
 PLAIN_FORMATS = ("vertices", "flags")
 _EMPTY = "# the empty set"
 _CLIQUE, _INDEPENDENT_SET, _COVER = _TABLE_HEADERS = "clique", "independent_set", "vertex_cover"

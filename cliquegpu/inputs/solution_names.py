@@ -2,11 +2,11 @@
 
 import os
 
+from cliquegpu.inputs.solution import TABLE_SUFFIXES
 from cliquegpu.inputs.source import suffix_of
 from cliquegpu.inputs.writing import FOREIGN_SUFFIXES, format_of_name
 from cliquegpu.system.errors import OptionError
 
-TABLE_SUFFIXES = (".csv", ".tsv")
 _OWN_SUFFIXES = (*TABLE_SUFFIXES, ".json", ".txt")
 
 

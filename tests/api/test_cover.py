@@ -3,7 +3,7 @@ import json
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from cliquegpu import Graph, OptionError, solve
 from cliquegpu_cli.main import app

@@ -5,7 +5,7 @@ import json
 import networkx as nx
 import numpy as np
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from cliquegpu import Graph, OptionError, solve, write
 from cliquegpu.api.progress import as_percentage

@@ -143,5 +143,5 @@ def test_commands_import_only_what_they_need(arguments, heavy):
     imports = subprocess.run(
         command, input="1 2\n", capture_output=True, text=True, check=True
     ).stderr
-    assert "typer" in imports
+    assert "click" in imports
     assert heavy not in imports

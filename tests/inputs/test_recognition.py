@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from cliquegpu import InputError, OptionError
 from cliquegpu.inputs import source

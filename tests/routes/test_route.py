@@ -4,7 +4,7 @@ import json
 
 import networkx as nx
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from cliquegpu import read, solve, solve_many
 from cliquegpu.run.checkpoint_file import read_checkpoint

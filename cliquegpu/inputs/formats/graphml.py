@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from xml.sax.saxutils import quoteattr
 
 from cliquegpu.graph.graph import Graph, stored_edge_weights
 from cliquegpu.inputs.formats.edge_text import edge_lines
@@ -62,6 +61,8 @@ def encode(graph: Graph) -> Iterator[bytes]:
             raise InputError(f"XML cannot hold the label {quote(str(label))}; write GML instead")
     yield b'<?xml version="1.0" encoding="UTF-8"?>\n'
     yield b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    from xml.sax.saxutils import quoteattr  # which loads all of urllib
+
     names = [quoteattr(str(label)) for label in graph.labels]
     data = [""] * len(names)
     if graph.weights is not None:

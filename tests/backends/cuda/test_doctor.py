@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from cliquegpu_cli import gpu_checks as doctor
 from cliquegpu_cli import step_rates

@@ -5,7 +5,7 @@ import logging
 
 import networkx as nx
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 import cliquegpu
 from cliquegpu import solve
