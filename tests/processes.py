@@ -38,7 +38,7 @@ def ending_of(process):
 
 
 def wait_until(condition, process=None):
-    """Patient enough for a first compile on a busy machine."""
+    """Patient enough for a busy machine."""
     deadline = time.monotonic() + 240
     while not (answer := condition()):
         assert time.monotonic() < deadline

@@ -17,6 +17,7 @@ from cliquegpu_kernels.cuda.heuristics import edge_tabu
 from cliquegpu_kernels.layout import MEMBERS, Batch, Numbers, PackedGraph, TabuSettings, no_edge
 
 _NARROW_VERTICES = 1 << 15  # the tallies of more might not fit in 32 bits
+_ADVANCE = CpuKernel("edge_weights.tabu", "advance_edge_tabu")
 _TENURE = 7
 _SHORT_WALK_VERTICES = 250  # up to here restarts pay; on larger graphs, half the walkers go deeper
 _LONGEST_WALK = 64  # times a short one
@@ -38,8 +39,9 @@ class EdgeTabu(Heuristic):
         self.kind = np.dtype(np.int32 if is_narrow else np.int64)
         self._width = -(-self.problem.vertex_count // 64) * 64
         self._matrix: Numbers | None = None
-        cpu = CpuKernel("edge_weights.tabu", "advance_edge_tabu")
-        self._kernel = Kernel(cpu, (edge_tabu.PROGRAMS[self.kind.itemsize],), edge_tabu.advance)
+        self._kernel = Kernel(
+            _ADVANCE, (edge_tabu.PROGRAMS[self.kind.itemsize],), edge_tabu.advance
+        )
 
     def workload(self, graph: PackedGraph) -> Workload:
         row_bytes = self._width * self.kind.itemsize

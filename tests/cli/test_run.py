@@ -134,8 +134,10 @@ def test_ctrl_c_after_progress_prints_the_best_clique(tmp_path, terminal):
     ("arguments", "heavy"),
     [
         (["run", "--help"], "numpy"),
-        (["generate", "hamming", "3", "2"], "numba"),
+        (["--version"], "metadata"),
+        (["generate", "hamming", "3", "2"], "llvmlite"),
         (["run", "-", "-a", "dls"], "dask"),
+        (["run", "-"], "cliquegpu.inputs.writing"),
     ],
 )
 def test_commands_import_only_what_they_need(arguments, heavy):

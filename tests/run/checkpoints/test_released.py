@@ -137,3 +137,21 @@ def test_every_route_ends_at_the_optimum(stored):
         proves,
         fresh.cliques,
     )
+
+
+@pytest.mark.parametrize(
+    "stored", sorted(FIXTURES.glob("warm-up/*.ckpt")), ids=lambda path: path.stem
+)
+def test_a_run_that_was_saved_while_its_kernels_compiled_goes_on(stored, tmp_path):
+    """It holds no search, or the one that it was itself to go on from."""
+    before, graph = read_checkpoint(stored), graph_of_fixture(stored)
+    assert before["best"]["route"][-1] == "warm-up"
+    options = options_of_fixture(before)
+    steps = before["best"]["steps"] + 64
+    solve(graph, resume=stored, checkpoint=tmp_path / "run", steps=steps, **options)
+    after = read_checkpoint(tmp_path / "run")
+    assert after["best"]["weight"] >= before["best"]["weight"]
+    assert not list(lost_ground(before["state"], after["state"]))
+    resumed, fresh = (solve(graph, resume=one, time_limit=100, **options) for one in (stored, None))
+    assert (resumed.weight, resumed.optimal) == (fresh.weight, True)
+    assert "warm-up" not in resumed.route

@@ -1,7 +1,9 @@
 """Uses each dependency once, on a small graph. It writes to the current folder."""
 
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -11,8 +13,9 @@ import pyarrow.parquet
 import scipy.sparse
 
 import cliquegpu
-from cliquegpu.api import precompile
+from cliquegpu.backends.cpu_kernel import target
 from cliquegpu.bounds.linear_program import LinearProgram
+from cliquegpu_kernels.cpu.machine_code import builder, store
 from cliquegpu_kernels.threads import ThreadPool
 
 network = nx.karate_club_graph()
@@ -29,9 +32,10 @@ for suffix in ("parquet", "npz", "s6", "xlsx"):
 
 assert nx.max_weight_clique(network, None, backend="cliquegpu")[1] == 5
 
-helpers = precompile.Helpers([precompile.DLS], at_once=1)
-assert helpers.are_busy()
-helpers.close()
+# The search below runs what this numba compiles. All others run the wheel's own code.
+for (module, _), code in builder.build(["heuristics.dls"], [target()], 1).items():
+    store.write(Path("cache", "cliquegpu"), module, target(), code)
+os.environ["NUMBA_CACHE_DIR"] = "cache"
 command = [sys.executable, "-m", "cliquegpu_cli", "run", "karate.npz", "-a", "dls", "--target", "5"]
 assert "size: 5" in subprocess.check_output(command, text=True)
 assert "--walkers" in subprocess.check_output([*command[:4], "--help"], text=True)
