@@ -3,7 +3,8 @@
 from functools import partial
 
 import cliquegpu
-from benchmarks import gpu, libraries, paper_figures, peers
+from benchmarks import fresh_install, gpu, kernels, libraries, paper_figures, peers
+from benchmarks.fresh_install import whole_command
 from benchmarks.gpu import OnGpu
 from benchmarks.graphs import Named
 from benchmarks.libraries import graph, in_igraph, in_networkx, timed
@@ -70,6 +71,7 @@ SET_PEERS = {"CHILS": peers.chils, "NuMVC": peers.numvc, "annealing": peers.anne
 MODELS = {name: peers.modelled(name.lower()) for name in ("HiGHS", "CP-SAT", "KaMIS")}
 ON_EDGES, ON_VERTICES = (None, "mod200"), ("mod200",)
 EDGE_NETWORK = Named("power-law 100000", edge_weights="random")
+BESIDE_NUMPY = {"importing NumPy": fresh_install.importing_numpy}
 LIMIT = {"time_limit": 30}
 MAIN_JOB_ON_GPU = {"GPU": OnGpu(walkers=4096)}
 WITH_AND_WITHOUT_GPU = {"GPU": OnGpu(device="auto"), "CPU": Solve()}
@@ -78,15 +80,32 @@ SUITES: dict[str, list[Case]] = {
     "main": [
         *to_targets({C2000: 78}, {OURS: Solve(walkers=4096)}, 20, runs=15, goal=2),
         *to_targets({C2000: 79}, {OURS: Solve(walkers=4096)}, 20, runs=9),
-        Case(
-            "The whole command", C2000, {OURS: Command(MAIN_JOB)}, {}, "megabytes seconds", 3, 400
-        ),
-        Case("The same on an empty cache", C2000, {OURS: Command(MAIN_JOB, is_cold=True)}, runs=1),
-        Case(
-            "G(60, 0.5) on an empty cache", "gnp 60 0.5", {OURS: Command("run GRAPH", True)}, goal=1
-        ),
         Case("A call on G(100, 0.5)", "gnp 100 0.5", ALONE, {"calls": 100}, goal=0.002),
-        Case("`doctor --compile`", "edgeless", {OURS: Command("doctor --compile", True)}, runs=1),
+    ],
+    # In this order, the first main job is the first command of its installation.
+    "start": [
+        Case("`pip install .`", "edgeless", {OURS: fresh_install.installing}, runs=1, goal=90),
+        *(
+            Case(name, C2000, {OURS: whole_command(MAIN_JOB, True)}, runs=runs, goal=0.4)
+            for name, runs in [("The first main job", 1), ("A later main job", 3)]
+        ),
+        Case("The main job's memory", C2000, {OURS: Command(MAIN_JOB)}, {}, "megabytes", 1, 400),
+        *(
+            Case(name, source, {OURS: whole_command(words)} | BESIDE_NUMPY, runs=15, goal=goal)
+            for name, source, words, goal in [
+                ("A proof of p_hat700-1", "benchmark/p_hat700-1", "run GRAPH", 3.5),
+                ("A proof of G(60, 0.5)", "gnp 60 0.5", "run GRAPH", 3.5),
+                ("`cliquegpu --version`", "edgeless", "--version", 1),
+            ]
+        ),
+        Case(
+            "Routes that compile or import numba",
+            "edgeless",
+            {OURS: fresh_install.routes_that_compile},
+            figures="commands",
+            runs=1,
+            goal=0,
+        ),
     ],
     "dense": to_targets(DENSE_TARGETS, ONE_THREAD | {"NuMVC": peers.numvc}, 15, runs=7, goal=0.2),
     "rates": on(
@@ -321,6 +340,15 @@ SUITES: dict[str, list[Case]] = {
             goal=1,
         )
         for name in ["gnp 1500 0.9", "gnp 5000 0.6", "family/er10k", "family/routes-6k"]
+    ],
+    "kernels": [
+        Case(
+            f"{kernel.module}.{kernel.function}",
+            "edgeless",
+            {code: kernels.side(kernel, code) for code in ("shipped", "numba")},
+            goal=1.03,
+        )
+        for kernel in kernels.ALL
     ],
     "hard": on(HARD, ALONE, folder="hard/", figures="weight bound seconds", runs=1),
     "records": to_targets(RECORDS, ALONE, 10, weights=ON_VERTICES, runs=1, goal=10),

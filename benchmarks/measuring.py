@@ -90,7 +90,7 @@ def _sides(case: Case, settings: Settings) -> dict[str, tuple[Side, str | None]]
 
 
 def _warm_up(side: Side, run: Run) -> None:
-    """The first search of a kind in a process loads its kernels, or compiles them."""
+    """The first search of a kind in a process loads its kernels."""
     if isinstance(side, Solve):
         side.warm_up(run._replace(options=run.options | {"time_limit": _WARM_UP_SECONDS}))
 

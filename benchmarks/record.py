@@ -14,7 +14,8 @@ import psutil
 from cliquegpu.inputs.atomic import write_atomically
 
 ROOT = Path(__file__).parents[1]
-GPU_RECORD = ROOT / "benchmarks" / "gpu-results.json"
+RECORDS_APART = {name: ROOT / "benchmarks" / f"{name}-results.json" for name in ("gpu", "start")}
+"""By suite. These are published by themselves, from their own machines and commits."""
 _PRODUCT = ("cliquegpu", "kernels", "cli")
 
 

@@ -4,10 +4,8 @@ import atexit
 import contextlib
 import functools
 import json
-import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -66,18 +64,14 @@ class Solve:
 class Command:
     """A whole process. GRAPH, EDGES or TABLE among the words stands for a file of the graph."""
 
-    def __init__(self, words: str, is_cold: bool = False) -> None:
-        self._words, self._is_cold = words.split(), is_cold
+    def __init__(self, words: str) -> None:
+        self._words = words.split()
 
     def __call__(self, run: Run) -> dict[str, float]:
         files = {"GRAPH": "dimacs", "EDGES": "edge_list", "TABLE": "named_table"}
         words = [getattr(run.instance, files[one]) if one in files else one for one in self._words]
         command = [run.python or sys.executable, "-P", "-m", "cliquegpu_cli", *words]
-        with tempfile.TemporaryDirectory() as cache:
-            environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if self._is_cold else {})
-            output = subprocess.check_output(
-                [sys.executable, "-c", _MEASURE, *command], env=environment
-            )
+        output = subprocess.check_output([sys.executable, "-c", _MEASURE, *command])
         return dict(zip(("seconds", "megabytes"), map(float, output.split()), strict=True))
 
 

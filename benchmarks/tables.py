@@ -5,11 +5,10 @@ import re
 import statistics
 from collections.abc import Iterable, Sequence
 
-from benchmarks import gpu
 from benchmarks.cases import SUITES
 from benchmarks.measuring import OURS
 from benchmarks.plot import draw_curves
-from benchmarks.record import GPU_RECORD, ROOT, write
+from benchmarks.record import RECORDS_APART, ROOT, write
 from cliquegpu.inputs.atomic import write_atomically
 
 PUBLISHED = """main dense rates curves proofs weighted-proofs edge-proofs edge-targets sets
@@ -17,12 +16,14 @@ applications networks library scaling instructions papers maxclq""".split()  # n
 PAGES = (ROOT / "README.md", ROOT / "docs" / "benchmarks.md")
 _BLOCK = re.compile(r"(?s)(<!-- measured: (\S+) -->\n).*?(<!-- end -->)")
 _UNITS = {"seconds": " s", "megabytes": " MB", "instructions": " instructions"}
-_GPU_FIGURES = {
+_FIGURES = {
     "speed": "Million steps a second",
     "load": "The card's load in percent",
     "weight": "Weight",
     "seconds": "Seconds",
     "reached": "Share of the runs",
+    "megabytes": "Megabytes",
+    "commands": "Commands",
 }
 
 
@@ -50,11 +51,11 @@ def as_line(row: dict) -> str:
 
 
 def rendered(text: str, record: dict) -> str:
-    """It leaves alone what is not in the record. A GPU's has only its own block."""
+    """It leaves alone what is not in the record."""
 
     def block(found: re.Match[str]) -> str:
-        if found[2] == gpu.SUITE:
-            content = _on_gpu(record) if gpu.SUITE in record["suites"] else None
+        if found[2] in RECORDS_APART:
+            content = _apart(found[2], record) if found[2] in record["suites"] else None
         else:
             content = _block(found[2], record) if _is_for_cpu(record) else None
         return f"{found[1]}{content}\n{found[3]}" if content else found[0]
@@ -63,20 +64,20 @@ def rendered(text: str, record: dict) -> str:
 
 
 def publish(record: dict) -> None:
-    """A GPU's record is also kept, beside that of the CPU."""
-    of_gpu = record["suites"].get(gpu.SUITE)
-    if of_gpu:
-        measured = {row["case"] for row in of_gpu["rows"]}
-        lacking = [case.name for case in SUITES[gpu.SUITE] if case.name not in measured]
-        if lacking := lacking + of_gpu["left_out"]:
-            raise SystemExit(f"the record of the suite {gpu.SUITE} lacks {lacking[0]}")
-    if not (of_gpu or _is_for_cpu(record)):
+    """The record of a suite that stands apart is also kept."""
+    apart = {name: suite for name, suite in record["suites"].items() if name in RECORDS_APART}
+    for name, suite in apart.items():
+        measured = {row["case"] for row in suite["rows"]}
+        lacking = [case.name for case in SUITES[name] if case.name not in measured]
+        if lacking := lacking + suite["left_out"]:
+            raise SystemExit(f"the record of the suite {name} lacks {lacking[0]}")
+    if not (apart or _is_for_cpu(record)):
         lacking = [name for name in PUBLISHED if name not in record["suites"]]
         raise SystemExit(f"the record lacks the suites {', '.join(lacking)}")
     for page in PAGES:
         write_atomically(page, [rendered(page.read_text(), record).encode()])
-    if of_gpu:
-        write(record | {"suites": {gpu.SUITE: of_gpu}}, GPU_RECORD)
+    for name, suite in apart.items():
+        write(record | {"suites": {name: suite}}, RECORDS_APART[name])
     if _is_for_cpu(record):
         draw_curves(record["suites"]["curves"]["rows"], ROOT / "docs" / "quality-against-time.svg")
 
@@ -85,25 +86,28 @@ def _is_for_cpu(record: dict) -> bool:
     return all(name in record["suites"] for name in PUBLISHED)
 
 
-def _on_gpu(record: dict) -> str:
-    machine, card = record["machine"], record["machine"]["gpu"]
+def _apart(name: str, record: dict) -> str:
+    machine = record["machine"]
+    place = f"{machine['cores']} cores ({machine['processor']})"
+    if card := machine.get("gpu"):
+        place = (
+            f"one {card['name']} with driver {card['driver']} and CUDA {card['cuda']}, "
+            f"beside {place}"
+        )
     version = record["commit"] or record["versions"]["cliquegpu"]
     cells = [
         [
             row["case"],
-            _GPU_FIGURES[row["figure"]],
+            _FIGURES[row["figure"]],
             ", ".join(
                 f"{side} {number(one, row['figure'])}" for side, one in row["values"].items()
             ),
             "met" if row["is_met"] else "missed",
         ]
-        for row in record["suites"][gpu.SUITE]["rows"]
+        for row in record["suites"][name]["rows"]
     ]
-    return (
-        f"These figures are for {version}, on one {card['name']} with driver {card['driver']} "
-        f"and CUDA {card['cuda']}, beside {machine['cores']} cores ({machine['processor']}).\n\n"
-        + _table(["Case", "Figure", "Measured", "Goal"], cells, "---")
-    )
+    table = _table(["Case", "Figure", "Measured", "Goal"], cells, "---")
+    return f"These figures are for {version}, on {place}.\n\n{table}"
 
 
 def _block(name: str, record: dict) -> str:

@@ -132,8 +132,8 @@ def test_the_figures_are_those_of_the_record(page):
     measured = record.read(ROOT / "benchmarks" / "results.json")
     assert "<!-- measured:" in (text := page.read_text())
     assert tables.rendered(text, measured) == text
-    if record.GPU_RECORD.exists():
-        assert tables.rendered(text, record.read(record.GPU_RECORD)) == text
+    for apart in filter(Path.exists, record.RECORDS_APART.values()):
+        assert tables.rendered(text, record.read(apart)) == text
 
 
 def test_ci_runs_the_test_command_of_the_readme():

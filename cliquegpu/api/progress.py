@@ -10,6 +10,7 @@ from decimal import ROUND_CEILING, Context
 from typing import TypeAlias
 
 from cliquegpu.run.result import Progress
+from cliquegpu.system.clock import off_the_clock
 from cliquegpu.system.notices import say, unless_standard_error_fails
 
 Show: TypeAlias = Callable[[Progress], None]
@@ -32,12 +33,8 @@ def progress_display(is_cover: bool = False) -> Iterator[Show]:
     is_terminal = False
     with unless_standard_error_fails():
         is_terminal = sys.stderr.isatty()
-    with (
-        _live_line(describe)
-        if is_terminal
-        else contextlib.nullcontext(_log_lines(describe)) as show
-    ):
-        yield show
+    with contextlib.ExitStack() as line:
+        yield _on_a_terminal(describe, line) if is_terminal else _log_lines(describe)
 
 
 def _overwrite_line(text: str) -> None:
@@ -60,6 +57,21 @@ def _now_and_then(describe: _Describe, draw: Callable[[str], None]) -> Show:
             draw(describe(progress))
 
     return redraw
+
+
+def _on_a_terminal(describe: _Describe, line: contextlib.ExitStack) -> Show:
+    """A search that is over at once shows nothing, and does not wait for Rich to load."""
+
+    @functools.cache
+    def live_line() -> Show:
+        with off_the_clock():
+            return line.enter_context(_live_line(describe))
+
+    def show(progress: Progress) -> None:
+        if progress.search_seconds >= _REDRAW_SECONDS:
+            live_line()(progress)
+
+    return show
 
 
 @contextlib.contextmanager

@@ -51,7 +51,7 @@ class _Island:
 
 
 class Islands(Search):
-    """It sets the run's clock by those of the islands, which leave out their compiles."""
+    """It sets the run's clock by those of the islands, which leave out their loading."""
 
     stage = "islands"
 

@@ -1,4 +1,4 @@
-"""The shape of a graph in a few figures. It uses no kernel, so nothing is compiled."""
+"""The shape of a graph in a few figures."""
 
 from typing import Any
 

@@ -29,7 +29,7 @@ class Progress:
     steps: int
     """The steps taken so far, counted as in `Result.steps`."""
     search_seconds: float
-    """The time spent so far, without reading and compiling."""
+    """The time spent so far, without reading and loading kernels."""
     seconds_left: float | None
     """The time until the time limit or, at the rate so far, the step limit. None without either."""
 
@@ -71,7 +71,7 @@ class Result:
     steps: int
     """The steps of all walkers plus the nodes of any proof. As a limit, they replay a heuristic."""
     search_seconds: float
-    """The length of the search, without reading and compiling."""
+    """The length of the search, without reading and loading kernels."""
     seconds_to_best: float
     """When the clique was found, on the same clock."""
     stop_reason: str

@@ -44,7 +44,7 @@ def small_suite(machine, monkeypatch, tmp_path):
     monkeypatch.setattr(anneal, "LAUNCH_PHASES", 2)
     monkeypatch.setattr(policy, "MOST_CARD_WALKERS", 1)
     monkeypatch.setattr(tables, "PAGES", [Path(shutil.copy(one, tmp_path)) for one in tables.PAGES])
-    monkeypatch.setattr(tables, "GPU_RECORD", tmp_path / "kept.json")
+    monkeypatch.setitem(record.RECORDS_APART, "gpu", tmp_path / "kept.json")
 
 
 @pytest.mark.usefixtures("small_suite")
@@ -64,7 +64,7 @@ def test_the_record_names_the_card_and_is_published_beside_that_of_the_cpu(machi
     assert "on one Emulated GPU with driver 580.1 and CUDA 13.0" in page
     assert "| The main job after its first second | The card's load in percent | GPU 93 |" in page
     assert tables.rendered(page, record.read(record.ROOT / "benchmarks" / "results.json")) == page
-    assert record.read(tables.GPU_RECORD) == record.read(output)
+    assert record.read(record.RECORDS_APART["gpu"]) == record.read(output)
 
 
 @pytest.mark.usefixtures("small_suite")
