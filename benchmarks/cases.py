@@ -346,6 +346,7 @@ SUITES: dict[str, list[Case]] = {
             f"{kernel.module}.{kernel.function}",
             "edgeless",
             {code: kernels.side(kernel, code) for code in ("shipped", "numba")},
+            runs=1,
             goal=1.03,
         )
         for kernel in kernels.ALL

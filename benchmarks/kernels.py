@@ -27,6 +27,7 @@ from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu_kernels.cpu.machine_code.sources import kernels_by_module
 
 ALL = [CpuKernel(module, name) for module, names in kernels_by_module().items() for name in names]
+_SEEDS = 2
 _REPEATS = 3  # of a call; the fastest counts
 _MOST_SECONDS = 1.0  # of repeating, for one kernel in one search
 
@@ -41,9 +42,9 @@ _SEARCHES = [
     (Named("gnp 150 0.85"), {"algorithm": "maxclq"}),
     (Named("gnp 150 0.75", edge_weights="mod200"), {"edge_weights": "file"}),
     (Named("gnp 6000 0.03"), {}),
-    (Named("family/labels-20k"), {}),
-    (Named("applications/mesh-stanford-bunny"), {}),
-    (Named("family/routes-6k"), {}),
+    (Named("hard/Promedas_60"), {}),
+    (Named("hard/vc-exact_153"), {}),
+    (Named("benchmark/frb50-23-1"), {"steps": 1e7}),
     (Named("power-law 100000"), {}),
     (Named("bipartite 50000"), {}),
     (Named("family/reg3-10k"), {"algorithm": "dls", "steps": 1e5}),
@@ -80,9 +81,11 @@ def _by_numba(kernel: CpuKernel) -> Callable:
     import numba
 
     from cliquegpu_kernels.cpu.jit import OPTIONS
+    from cliquegpu_kernels.cpu.machine_code.signatures import signatures_of
 
     module = importlib.import_module(f"cliquegpu_kernels.cpu.{kernel.module}")
-    return numba.njit(nogil=True, **OPTIONS)(getattr(module, kernel.function).py_func)
+    source = getattr(module, kernel.function).py_func
+    return numba.njit(signatures_of(source), nogil=True, **OPTIONS)(source)
 
 
 def seconds_by_kernel(
@@ -102,7 +105,7 @@ def seconds_by_kernel(
         mock.patch.dict(cpu_kernel._loaded, repeating),
         mock.patch("os.sched_getaffinity", return_value={0}, create=True),  # threads would race
     ):
-        for search in _searches(graphs, seed):
+        for search in (one for more in range(_SEEDS) for one in _searches(graphs, seed + more)):
             spent: Counter = Counter()
             search()
     return seconds

@@ -37,5 +37,5 @@ def shipped_targets() -> tuple[Target, ...]:
 
 
 def common_processor() -> str:
-    """The one for which loops are vectorised. Doing that for each target gains nothing."""
-    return "x86-64-v3" if shipped_targets() == X86_64 else BASELINE.processor
+    """The one for which loops are unrolled and vectorised, before any instruction is chosen."""
+    return "znver3" if shipped_targets() == X86_64 else BASELINE.processor
