@@ -1,5 +1,6 @@
 """Code is made where it is missing or stale, and only there. Each test has its own package."""
 
+import compileall
 import json
 import os
 import shutil
@@ -141,9 +142,18 @@ def test_a_zipped_package_runs_its_code_and_keeps_a_newer_one_at_home(copy):
     assert len(list((copy.folder / "home").rglob("exact.colouring"))) == 1
 
 
-def test_an_application_that_is_packed_without_the_kernels_sources_runs(copy):
+def test_an_application_that_is_packed_without_sources_runs_only_its_own_code(copy):
+    store.write(copy.folder / "cliquegpu", "exact.colouring", target(), b"of another version")
+    compileall.compile_dir(copy.package, legacy=True, quiet=1)
+    for source in copy.package.rglob("*.py"):
+        source.unlink()
+    assert copy.bound(NUMBA_CACHE_DIR=copy.folder) == ("1\n", "")
+
+
+def test_the_code_of_a_source_that_is_gone_does_not_run(copy):
     (copy.package / "cpu" / "exact" / "colouring.py").unlink()
-    assert copy.bound() == ("1\n", "")
+    output, said = copy.bound()
+    assert (output, "cannot compile the kernels" in said) == ("", True)
 
 
 def test_doctor_compiles_what_is_stale_into_the_named_folder(copy):
@@ -178,8 +188,10 @@ def test_a_source_that_does_not_compile_gets_an_error_and_not_the_old_code(old, 
 @pytest.mark.parametrize("package", ["llvmlite", "numba", "platformdirs"])
 def test_a_missing_package_is_named(package, copy):
     copy.multiply_weights()
-    (copy.folder / f"{package}.py").write_text(f"raise ModuleNotFoundError(name={package!r})")
-    output, said = copy.run(*COMMAND, "run", "-a", "dls", "--device", "cpu", "graph")
+    code = f"import sys; sys.modules[{package!r}] = None; import cliquegpu_cli.__main__"
+    output, said = copy.run(
+        sys.executable, "-c", code, "run", "-a", "dls", "--device", "cpu", "graph"
+    )
     assert said.endswith(f"the package {package} is missing; pip install {package}\n")
     assert (output, said.count("error"), "Traceback" in said) == ("", 1, False)
 

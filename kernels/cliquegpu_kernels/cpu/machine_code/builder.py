@@ -5,6 +5,7 @@ of its own.
 """
 
 import contextlib
+import importlib.util
 import os
 import subprocess
 import sys
@@ -66,6 +67,8 @@ def _compiling(
     # An application that embeds Python would be started again itself.
     if hasattr(sys, "frozen") or not Path(sys.executable or "").name.lower().startswith("python"):
         raise BuildError("this application has no Python program to start")
+    if not importlib.util.find_spec("numba"):
+        raise BuildError("the package numba is missing; pip install numba")
     environment = {name: text for name, text in os.environ.items() if not name.startswith("NUMBA_")}
     environment |= {"NUMBA_CPU_NAME": common_processor(), "NUMBA_CPU_FEATURES": ""}
     arguments = str(folder), [target.name for target in targets], list(modules)

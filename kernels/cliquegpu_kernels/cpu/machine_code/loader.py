@@ -4,13 +4,13 @@ import ctypes
 from collections.abc import Callable
 from typing import Any
 
-import llvmlite.binding as llvm
+from llvmlite import binding as llvm
 
 from cliquegpu_kernels.cpu.machine_code.interface import Context
 from cliquegpu_kernels.cpu.machine_code.targets import BASELINE, Target, shipped_targets
 
 _new_function = ctypes.PYFUNCTYPE(
-    ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p
+    ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.py_object
 )(("PyCFunction_NewEx", ctypes.pythonapi))
 
 
@@ -22,7 +22,7 @@ def usable_targets() -> list[Target]:
 
 
 class LinkedCode:
-    """It is never unloaded, since a daemon thread may be inside it until the process ends."""
+    """One object file. Each of its kernels keeps it loaded."""
 
     def __init__(self, code: bytes) -> None:
         llvm.initialize_native_target()
@@ -35,5 +35,5 @@ class LinkedCode:
     def kernel(self, name: str) -> Callable[..., Any]:
         if not (definition := self._engine.get_global_value_address(name)):
             raise LookupError(f"there is no kernel {name}")
-        function: Callable[..., Any] = _new_function(definition, Context(), None)
+        function: Callable[..., Any] = _new_function(definition, Context(), self)
         return function

@@ -35,14 +35,15 @@ def kernels_by_module() -> dict[str, list[str]]:
     }
 
 
-def digest_of(module: str) -> bytes:
-    """Of the module, the compiler, all that those import, and the platform.
+@functools.cache
+def are_present() -> bool:
+    """An application may have been packed without them."""
+    return bool(_text_of(_COMPILER))
 
-    It is empty in an application that was packed without the sources.
-    """
+
+def digest_of(module: str) -> bytes:
+    """Of the module, the compiler, all that those import, and the platform."""
     waiting, digests = [f"cpu.{module}", _COMPILER], dict[str, bytes]()
-    if not _text_of(waiting[0]):
-        return b""
     while waiting:
         if (name := waiting.pop()) not in digests:
             digests[name], imports = _source(name)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from cliquegpu_kernels.cpu.machine_code.sources import DIGEST_BYTES, PACKAGE, digest_of
+from cliquegpu_kernels.cpu.machine_code.sources import DIGEST_BYTES, PACKAGE, are_present, digest_of
 from cliquegpu_kernels.cpu.machine_code.targets import Target
 
 OWN_FOLDER = PACKAGE / "cpu" / "compiled"
@@ -39,7 +39,8 @@ def read(folder: Traversable, module: str, target: Target) -> bytes | None:
         content = zlib.decompress((folder / target.name / module).read_bytes())
     except (OSError, zlib.error):
         return None
-    return content[DIGEST_BYTES:] if content.startswith(digest_of(module)) else None
+    is_current = content.startswith(digest_of(module)) if are_present() else folder == OWN_FOLDER
+    return content[DIGEST_BYTES:] if is_current else None
 
 
 def write(folder: Path, module: str, target: Target, code: bytes) -> None:

@@ -14,8 +14,6 @@ def main(folder: str, targets: list[str], modules: list[str]) -> None:
         for module in modules:
             if _claim(Path(folder, f"{module}.claimed")):
                 _compile(Path(folder), targets, module)
-    except ModuleNotFoundError as error:
-        sys.exit(f"the package {error.name} is missing; pip install {error.name}")
     except Exception as error:
         sys.exit(f"{type(error).__name__}: {error}")
     gc.freeze()
