@@ -51,6 +51,13 @@ def test_named_heuristics_keep_their_results_with_each_set_of_instructions(targe
     assert (finished.returncode, " passed" in finished.stdout) == (0, True), finished.stdout
 
 
+def test_kernels_match_the_oracle_without_any_cpu_extension(tmp_path):
+    tests = [TESTS / "heuristics" / "test_dls.py", "-k", "boundaries or merge"]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--noconftest"]
+    finished = run(*command, *tests, CLIQUEGPU_INSTRUCTIONS="baseline", NUMBA_CACHE_DIR=tmp_path)
+    assert (finished.returncode, " passed" in finished.stdout) == (0, True), finished.stdout
+
+
 @pytest.mark.parametrize(
     ("lacking", "best"),
     [
