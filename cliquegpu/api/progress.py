@@ -121,10 +121,10 @@ def _details(progress: Progress) -> list[str]:
         parts.append(f"upper bound {progress.upper_bound}")
     if progress.gap is not None:
         parts.append(f"gap {as_percentage(progress.gap)}")
-    if progress.steps:  # presolve takes none
-        parts.append(f"{rate / 1e6:.2f} million steps/s" if rate >= 1e4 else f"{rate:,.0f} steps/s")
     if progress.seconds_left is not None:
         parts.append(f"{progress.seconds_left:.1f} s left")
+    if progress.steps:  # presolve takes none; it comes last, since a terminal may cut the line
+        parts.append(f"{rate / 1e6:.2f} million steps/s" if rate >= 1e4 else f"{rate:,.0f} steps/s")
     return parts
 
 

@@ -100,7 +100,7 @@ def test_a_log_gets_improvements_and_a_heartbeat(capsys):
                 )
             )
     assert capsys.readouterr().err.splitlines() == [
-        f"cliquegpu: {seconds}.0 s, best size {size}, 2.00 million steps/s, 1.0 s left"
+        f"cliquegpu: {seconds}.0 s, best size {size}, 1.0 s left, 2.00 million steps/s"
         for seconds, size in [(1, 7), (3, 8), (9, 8)]
     ]
 
