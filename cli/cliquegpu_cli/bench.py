@@ -27,14 +27,7 @@ if TYPE_CHECKING:
     metavar="N",
     help="Of each algorithm on each graph.",
 )
-@options.param
-@options.walkers
-@options.threads
-@options.seed
-@options.device
-@options.time_limit
-@options.steps
-@options.target
+@options.for_a_search
 @options.edge_weights
 @options.complement
 @options.as_json

@@ -4,13 +4,16 @@ import contextlib
 import os
 import stat
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from pathlib import Path
+from typing import TypeAlias
 
 import click
 
 from cliquegpu_cli.messages import BAD_USAGE, fail
+
+Command: TypeAlias = Callable[..., None]
 
 graph_file = click.argument("graph_file", metavar="GRAPH")
 seed = click.option(
@@ -73,6 +76,17 @@ solution_format = click.option(
     help="vertices or flags, for a plain solution that could be either.",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def with_all(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+    """The help lists them in this order."""
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def for_a_search(command: Command) -> Command:
+    return with_all(command, [param, walkers, threads, seed, device, time_limit, steps, target])
 
 
 def check_output(output: str, inputs: list[str | None]) -> None:

@@ -3,10 +3,12 @@
 import functools
 import inspect
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import click
+
+from cliquegpu_cli.options import Command, with_all
 
 if TYPE_CHECKING:
     from cliquegpu.graph.graph import Graph
@@ -139,7 +141,7 @@ def as_input(file: str) -> str | BinaryIO:
     return sys.stdin.buffer if file == "-" else file
 
 
-def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
+def reads_graphs(command: Command) -> Command:
     """Give a command the options of `Reading`, gathered in its parameter `reading`."""
 
     @functools.wraps(command)
@@ -148,4 +150,4 @@ def reads_graphs(command: Callable[..., None]) -> Callable[..., None]:
         command(reading=reading, **given)
 
     with_options.__doc__ = f"{inspect.getdoc(command)}\n\n{_ABOUT_GRAPH}"
-    return functools.reduce(lambda inner, option: option(inner), reversed(_OPTIONS), with_options)
+    return with_all(with_options, _OPTIONS)

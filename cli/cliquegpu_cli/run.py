@@ -28,14 +28,7 @@ from cliquegpu_cli.reading import Reading, reads_graphs
     metavar="NAME",
     help="auto, tabu, dls, cdls, ant, dynamic-ant, kls, lbs, anneal, exact or maxclq.",
 )
-@options.param
-@options.walkers
-@options.threads
-@options.seed
-@options.device
-@options.time_limit
-@options.steps
-@options.target
+@options.for_a_search
 @click.option(
     "--gap", metavar="SHARE", help="Stop once proved this close to the optimum, as in 2% or 0.02."
 )
