@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from cliquegpu.backends.cpu_kernel import compile_missing
 from cliquegpu.exact import subgraph
-from cliquegpu.run import policy
+from cliquegpu.run.switches import switched_off
 from cliquegpu.system import interrupt
 from cliquegpu_cli.main import app
 
@@ -42,21 +42,21 @@ def _hide_cupy(monkeypatch):
 @pytest.fixture
 def tiny_rounds(monkeypatch):
     """Make small graphs pause, share subtrees and change order as large ones do."""
-    monkeypatch.setattr(policy, "FIRST_PROOF_ROUND", 1500)
-    monkeypatch.setattr(policy, "PROOF_ROUND", 20_000)
-    monkeypatch.setattr(policy, "RENUMBERING_EFFORT", 5000)
+    monkeypatch.setattr("cliquegpu.exact.proof.FIRST_ROUND", 1500)
+    monkeypatch.setattr("cliquegpu.exact.proof.LONGEST_ROUND", 20_000)
+    monkeypatch.setattr("cliquegpu.exact.proof.RENUMBERING_EFFORT", 5000)
     monkeypatch.setattr(subgraph, "STAGE_CELLS", 3000)
-    monkeypatch.setattr(policy, "SHARING_EFFORT", 0)
-    monkeypatch.setattr(policy, "SHARED_ROUND", 0)
-    monkeypatch.setattr(policy, "REORDERING_EFFORT", 5000)
+    monkeypatch.setattr("cliquegpu.exact.proof.SHARING_EFFORT", 0)
+    monkeypatch.setattr("cliquegpu.exact.proof.SHORTEST_SHARED_ROUND", 0)
+    monkeypatch.setattr("cliquegpu.exact.proof.REORDERING_EFFORT", 5000)
 
 
 @pytest.fixture
 def no_proof(monkeypatch):
-    """Make `auto` judge every proof hopeless, as it does on a large, hard graph."""
-    monkeypatch.setattr("cliquegpu.run.policy.MOST_VERTICES_TO_TRY", 0)
-    monkeypatch.setattr("cliquegpu.routes.portfolio.prover.is_hopeless", lambda *_: True)
-    monkeypatch.setattr("cliquegpu.routes.portfolio.prover.Prover.finish", lambda _: None)
+    """`auto` on a matrix only walks, as it does on a large, hard graph."""
+    monkeypatch.setattr("cliquegpu.exact.proof.Proof.finish", lambda _: None)
+    with switched_off({"opening", "forecast", "branch and bound", "branch and cut"}):
+        yield
 
 
 @pytest.fixture

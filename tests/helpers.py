@@ -88,6 +88,12 @@ def assert_same_state(one, other, place="state"):
         assert one == other, place
 
 
+def strategies_in(state):
+    """The saved states of a portfolio's walkers, by name."""
+    parts = state["parts"] if state else {}
+    return {name: part for name, part in parts.items() if "schedule" in part}
+
+
 def ctrl_c():
     """As if long after any other, since a second one soon after raises KeyboardInterrupt."""
     interrupt._latest_times.extend([-math.inf] * 2)

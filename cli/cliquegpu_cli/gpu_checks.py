@@ -10,11 +10,11 @@ import numpy as np
 from cliquegpu.api.algorithms import ALGORITHMS
 from cliquegpu.backends import open_backend
 from cliquegpu.backends.protocol import Kernel, Workload
-from cliquegpu.edge_weights.tabu import EdgeTabu
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import Graph, storage_of
 from cliquegpu.heuristics import sweeps
 from cliquegpu.heuristics.anneal import Anneal
+from cliquegpu.heuristics.edge_tabu import EdgeTabu
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.two_stage import TwoStageTabu
 from cliquegpu.heuristics.walkers import Walkers

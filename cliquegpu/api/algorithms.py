@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Literal, TypeAlias
 
-from cliquegpu.exact.algorithm import Exact
 from cliquegpu.exact.maxclq import MaxClq
 from cliquegpu.heuristics.anneal import Anneal
 from cliquegpu.heuristics.ant import AntClique
@@ -14,7 +13,7 @@ from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
 from cliquegpu.heuristics.kls import Kls
 from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
-from cliquegpu.routes.auto import Auto
+from cliquegpu.routes.router import Auto, Exact
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.system.errors import OptionError
 

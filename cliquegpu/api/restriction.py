@@ -16,7 +16,7 @@ from cliquegpu.graph.dominant_vertices import settle_dominant
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import Graph, looped_in, subgraph_of
 from cliquegpu.graph.weight_scale import Weights, WeightScale, as_written, is_negligible, weight_of
-from cliquegpu.routes.router import stored_for
+from cliquegpu.routes.classify import stored_for
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.check import find_bad_pair, require_clique
 from cliquegpu.run.limits import Gap

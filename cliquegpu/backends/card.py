@@ -60,6 +60,7 @@ class CardShare:
                 + (f"at most {fitting:,} walkers, or the CPU" if fitting > 0 else "the CPU")
             )
         self._try_out()
+        self.gpu.reclaim_memory()
 
     def close(self) -> None:
         self.arrays.clear()

@@ -13,6 +13,7 @@ DeviceName: TypeAlias = Literal["auto", "cpu", "cuda", "cuda:0", "cuda:all"]
 """For an editor to complete."""
 OWN_GPU_VARIABLE = "CLIQUEGPU_OWN_GPU"
 """Gives a worker of the local cluster its card."""
+GPU_AFTER = 0.1  # seconds that the cores search alone under `auto`, since loading CuPy slows them
 _NUMBERED = re.compile(r"cuda:[0-9]{1,9}(, ?(cuda:)?[0-9]{1,9})*")
 
 

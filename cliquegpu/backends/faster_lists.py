@@ -8,14 +8,14 @@ from concurrent.futures import Future
 from contextlib import ExitStack
 from typing import Any
 
-from cliquegpu.backends import compile_ahead, warn_of_unusable_gpu
+from cliquegpu.backends import compile_ahead, devices, warn_of_unusable_gpu
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.lists import CpuLists, GpuLists, ListBackend, Row, effort_rate
 from cliquegpu.backends.protocol import Workload
-from cliquegpu.run import policy
 from cliquegpu.system.errors import DeviceError
 from cliquegpu_kernels.cpu.heuristics.cooling_layout import Bytes, Launch
 
+GAIN_TO_MOVE = 2  # how many times as fast as the cores a GPU must anneal, to take over from them
 _TRIAL_ROUNDS = 3  # each device is judged by its best; the card's first also loads the walkers
 
 _log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class FasterLists:
             effort_rate(walkers, lambda: self._backend.advance(kernel, walkers, steps, launch))
         )
         self._seconds += time.perf_counter() - started
-        if not self._is_decided and self._seconds >= policy.GPU_AFTER:
+        if not self._is_decided and self._seconds >= devices.GPU_AFTER:
             try:
                 self._compiled = self._compiled or compile_ahead("auto", self._workload.programs)
                 if self._compiled.done() and len(self._rates) == _TRIAL_ROUNDS:
@@ -75,7 +75,7 @@ class FasterLists:
             )
             gain = rate / max(self._rates)
             _log.debug("%s anneals %.2g times as fast as the cores", card.device, gain)
-            if gain >= policy.GAIN_TO_MOVE:
+            if gain >= GAIN_TO_MOVE:
                 card.unload()
                 closing.pop_all()
                 self._backend.close()

@@ -12,6 +12,7 @@ from cliquegpu.backends.batch import vertices_in
 from cliquegpu.backends.card import CardShare
 from cliquegpu.backends.devices import blaming
 from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Kernel, Leader, Workload
+from cliquegpu.run.search import Details
 from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cuda.batch import DeviceBatch, Finding
@@ -38,27 +39,39 @@ class Report(NamedTuple):
     """That the card took for the round."""
 
 
-class GpuBackend:
-    def __init__(self, indices: Sequence[int], walkers: int | None, workload: Workload) -> None:
-        """Each card gets walkers in proportion to its multiprocessors. One with none is unused."""
-        cards, self._workload = [], workload
-        for index in indices:
-            with blaming(f"cuda:{index}"):
-                cards.append(CardShare(index, workload))
-        sizes = [card.multiprocessors for card in cards]
-        if walkers is None:
-            most = max(MIN_DEFAULT_WALKERS, (workload.steps or INT64_MAX) // _FEWEST_DEFAULT_STEPS)
-            filling = (one.default_walkers() * sum(sizes) // one.multiprocessors for one in cards)
-            walkers = min(most, *filling)
-        self.walkers, self._cards = 0, list[CardShare]()
-        for card, count in zip(cards, divide(walkers, sizes), strict=True):
-            card.walkers = slice(self.walkers, self.walkers + count)
-            self.walkers += count
-            self._cards += [card] if count else []
-        self.device = "cuda:" + ",".join(str(card.gpu.index) for card in self._cards)
-        for card in self._cards:
+def share_out(indices: Sequence[int], walkers: int | None, workload: Workload) -> list[CardShare]:
+    """Each card gets walkers in proportion to its multiprocessors. One with none is left out.
+
+    Raises DeviceError or MemoryError unless all can do their work. They hold no memory yet.
+    """
+    cards = []
+    for index in indices:
+        with blaming(f"cuda:{index}"):
+            cards.append(CardShare(index, workload))
+    sizes = [card.multiprocessors for card in cards]
+    if walkers is None:
+        most = max(MIN_DEFAULT_WALKERS, (workload.steps or INT64_MAX) // _FEWEST_DEFAULT_STEPS)
+        filling = (one.default_walkers() * sum(sizes) // one.multiprocessors for one in cards)
+        walkers = min(most, *filling)
+    first, used = 0, []
+    for card, count in zip(cards, divide(walkers, sizes), strict=True):
+        if count:
+            card.walkers = slice(first, first + count)
+            first += count
+            used.append(card)
             with blaming(card.device):
                 card.prepare()
+    return used
+
+
+def details_of(cards: Sequence[CardShare]) -> Details:
+    return Details("cuda:" + ",".join(str(one.gpu.index) for one in cards), cards[-1].walkers.stop)
+
+
+class GpuBackend:
+    def __init__(self, indices: Sequence[int], walkers: int | None, workload: Workload) -> None:
+        self._cards, self._workload = share_out(indices, walkers, workload), workload
+        self.device, self.walkers = details_of(self._cards)[:2]
 
     def load(self, graph: PackedGraph, batch: Batch) -> None:
         def load_own(card: CardShare) -> None:

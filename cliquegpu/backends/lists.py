@@ -10,13 +10,14 @@ from cliquegpu.backends.card import CardShare
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.crew import Crew
 from cliquegpu.backends.protocol import Workload
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu_kernels.cpu.heuristics.cooling_layout import EFFORT, STEPS, Bytes, Launch
 from cliquegpu_kernels.cuda.heuristics.anneal import DeviceSweeps
 from cliquegpu_kernels.layout import Array
 from cliquegpu_kernels.threads import IS_LATE, ThreadPool, new_barrier
 
 Row: TypeAlias = Literal["is_member", "best"]
+VERTICES_TO_SHARE = 20_000  # on fewer, threads would wait for each other too often to share a set
 
 
 class ListBackend(Protocol):
@@ -54,7 +55,7 @@ class CpuLists:
 
     def threads_for(self, walkers: int, vertices: int) -> int:
         self.speed = self._crew.size
-        most = max(self._crew.most // walkers, 1) if vertices >= policy.VERTICES_TO_SHARE else 1
+        most = max(self._crew.most // walkers, 1) if vertices >= VERTICES_TO_SHARE else 1
         self._together = [most] * walkers
         return most
 
@@ -62,7 +63,7 @@ class CpuLists:
         self, kernel: CpuKernel, walkers: Sequence[Any], steps: Sequence[int], launch: Launch
     ) -> None:
         if self._may_pause and self._crew.size < self._crew.most:  # the round was sized for all
-            effort = policy.ROUND_EFFORT * self._crew.size // len(walkers) + 1
+            effort = costs.ROUND_EFFORT * self._crew.size // len(walkers) + 1
             launch = launch._replace(effort=min(launch.effort, effort))
         ends = [
             one.tally[[STEPS, EFFORT]] + (own, launch.effort)
@@ -120,7 +121,7 @@ class GpuLists:
             self._loaded[card].advance(own, launch.effort, launch.temperature, self._may_pause)
 
         rate = effort_rate(walkers, lambda: self._cards.on_each(advance_own))
-        self.speed = max(round(rate / policy.SECOND), 1)
+        self.speed = max(round(rate / costs.SECOND), 1)
 
     def flags_of(self, walkers: Sequence[Any], index: int, row: Row) -> Bytes:
         def fetch(card: CardShare) -> Bytes | None:

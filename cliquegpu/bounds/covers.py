@@ -4,18 +4,33 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cliquegpu.presolve.component_sets import ComponentSets
+from cliquegpu.presolve.component_sets import MOST_ENTRIES_TO_MERGE, ComponentSets
 from cliquegpu.presolve.flow import new_flow, take_by_flow
-from cliquegpu.run import policy
+from cliquegpu.run import costs, schema
+from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
 from cliquegpu_kernels.layout import Array
 
+MOST_ENTRIES_TO_COVER = 5_000_000  # a cover of so many takes well under a second
+MOST_ENTRIES_FOR_A_FLOW = 500_000  # presolve has bounded the whole graph, so a flow adds little
+_LAST_STAGES = 2  # that it takes when a run ends before it; more would end the run late
+
 
 class Covers(Search):
-    def __init__(self, sets: ComponentSets, is_finished: bool) -> None:
+    is_finished = False
+
+    def __init__(self, sets: ComponentSets, saved: State | None) -> None:
         super().__init__()
-        self._sets, self._stages, self.is_finished = sets, self._lower_bounds(), is_finished
+        self._sets, self._stages = sets, self._lower_bounds()
+        self.is_finished = bool(saved and saved["is_finished"])
         self._shares: Callable[[], Array] | None = None
+
+    @property
+    def is_quick(self) -> bool:
+        return self._sets.graph.cost < MOST_ENTRIES_TO_COVER
+
+    def snapshot(self) -> State:
+        return schema.COVERS.of(self)
 
     def advance(self, round: Round) -> None:
         effort = next(self._stages, None)
@@ -24,8 +39,8 @@ class Covers(Search):
 
     def finish(self) -> None:
         """A cover that is only begun gives a bound too."""
-        is_quick = self._sets.graph.cost < policy.LARGEST_MERGE
-        for _ in range(policy.LAST_COVER_STAGES * (is_quick and not self.is_finished)):
+        has_time = self._sets.graph.cost < MOST_ENTRIES_TO_MERGE
+        for _ in range(_LAST_STAGES * (has_time and not self.is_finished)):
             next(self._stages, None)
         self._take_cover()
 
@@ -38,15 +53,15 @@ class Covers(Search):
 
     def _lower_bounds(self) -> Iterator[int]:
         sets, graph = self._sets, self._sets.graph
-        if graph.cost >= policy.LARGEST_TO_COVER and not graph.is_uniform:  # it may never end
+        if not self.is_quick and not graph.is_uniform:  # it may never end
             for self._shares in graph.partition_in_stages():
-                yield policy.STAGE_EFFORT
+                yield costs.STAGE_EFFORT
             self._take_cover()
         for self._shares in graph.cover_in_stages():
-            yield policy.STAGE_EFFORT
+            yield costs.STAGE_EFFORT
         self._take_cover()
         halves = sets.components.sums(graph.weights) // 2
-        if graph.cost <= policy.LARGEST_SECOND_FLOW and (sets.bounds > halves).any():
+        if graph.cost <= MOST_ENTRIES_FOR_A_FLOW and (sets.bounds > halves).any():
             is_taken = yield from take_by_flow(new_flow(graph))
             is_halved = sets.components.sums(is_taken) == 0
             np.minimum(sets.bounds, halves, out=sets.bounds, where=is_halved)

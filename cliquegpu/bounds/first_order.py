@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.crew import Crew
 from cliquegpu.bounds.row_lists import RowLists
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu_kernels.cpu.bounds.layout import Reals, Side
 from cliquegpu_kernels.cpu.presolve.layout import Vertices
 from cliquegpu_kernels.layout import Array
@@ -82,7 +82,7 @@ class FirstOrder:
             return self._crew.run(work, spans(threads), [barrier] * (threads > 1))[0]
 
         yield 10 * self.iteration_effort
-        at_once = max(most * policy.STAGE_EFFORT // self.iteration_effort, 1)
+        at_once = max(most * costs.STAGE_EFFORT // self.iteration_effort, 1)
         for first in range(0, iterations, at_once):
             age, end = first, min(first + at_once, iterations)
             while age < end:

@@ -11,10 +11,11 @@ from cliquegpu.bounds.priced_rows import PricedRows
 from cliquegpu.bounds.row_lists import RowLists
 from cliquegpu.bounds.separator import Separator
 from cliquegpu.presolve.component_sets import ComponentSets
-from cliquegpu.run import policy, schema
+from cliquegpu.run import costs, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
+from cliquegpu.run.switches import is_on
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.threads import ThreadPool
 
@@ -24,6 +25,9 @@ _FEW_CLIQUES = 0.03  # of the rows; once a look adds no more, odd cycles are sou
 _FEWEST_VISITS, _MOST_VISITS = 40, 2500  # of a search for a cycle; it grows while none are found
 _LEAST_VALUE = 0.05
 _VERTICES_FOR_A_THREAD, _MOST_LOOKING_THREADS = 2000, 4
+_TRIAL_STEPS = 12  # before its gains are judged, since the first steps only find rows
+_WORTHWHILE_FALL = 0.1  # of the gap, which the later half of its effort should close
+_ROUNDING_COST = 60  # effort for a vertex, to make a set of its solution and merge that
 
 
 class ListRelaxation(Search):
@@ -51,11 +55,11 @@ class ListRelaxation(Search):
     @property
     def is_gaining(self) -> bool:
         """Whether the later half of its effort has closed a good part of the gap."""
-        if len(self._history) < policy.TRIAL_STEPS:
+        if len(self._history) < _TRIAL_STEPS:
             return True
         effort, bound = self._history[-1]
         earlier = next((one for then, one in self._history[::-1] if 2 * then <= effort), np.inf)
-        return bool(earlier - bound > policy.WORTHWHILE_FALL * (bound - self._sets.best.weight))
+        return bool(earlier - bound > _WORTHWHILE_FALL * (bound - self._sets.best.weight))
 
     def snapshot(self) -> State | None:
         if not (program := self._program):
@@ -84,7 +88,7 @@ class ListRelaxation(Search):
             yield self._certify(program)
             self._round_to_a_set(program)
             self.steps += 1
-            yield policy.CALL_EFFORT + policy.ROUNDING_COST * len(program.values)
+            yield costs.CALL_EFFORT + _ROUNDING_COST * len(program.values)
 
     def _set_up(self) -> Generator[int, None, tuple[Separator, FirstOrder]]:
         """It numbers the vertices breadth first, so that a row's are close in memory."""
@@ -93,7 +97,7 @@ class ListRelaxation(Search):
         threads = min(threads, _MOST_LOOKING_THREADS)
         require_memory(4 * whole.cost + (300 + 90 * threads) * whole.size, "the linear relaxation")
         self._order, self._scale = whole.breadth_first(), FixedPoint.of(whole.weights)
-        yield policy.ENTRY_COST * whole.cost // 4
+        yield costs.ENTRY_COST * whole.cost // 4
         self._graph = graph = whole.renumbered(self._order.astype(np.int64))
         self._gains, program = (
             np.zeros(graph.size, np.float32),
@@ -107,7 +111,7 @@ class ListRelaxation(Search):
             program.add_rows(rows.renamed(places), saved["prices"])
             program.values, program.balance = saved["values"][self._order], saved["balance"]
         self._program = program
-        yield policy.ENTRY_COST * whole.cost // 4
+        yield costs.ENTRY_COST * whole.cost // 4
         return Separator(graph.lists, self._pool, threads), program
 
     def _add_rows(
@@ -119,7 +123,7 @@ class ListRelaxation(Search):
         seeds = np.flatnonzero(is_seed)
         seeds = seeds[np.argsort(seeds // 256 + random.random(len(seeds)))]  # nearly in order
         added = program.add_rows((yield from separator.cliques(values, self._gains, seeds, random)))
-        if added <= _FEW_CLIQUES * len(program.prices):
+        if added <= _FEW_CLIQUES * len(program.prices) and is_on("odd cycles"):
             seeds = seeds[values[seeds] < 1 - _LEAST_VALUE]
             seeds = np.roll(seeds, random.integers(len(seeds) + 1))
             effort = _ITERATIONS * program.iteration_effort
@@ -137,7 +141,7 @@ class ListRelaxation(Search):
         if not self.priced or self._open_bound(priced) < self._open_bound(self.priced):
             self.priced = priced
         self._history.append([self.effort, self._open_bound(self.priced)])
-        if len(self._history) > 20 * policy.TRIAL_STEPS:
+        if len(self._history) > 20 * _TRIAL_STEPS:
             del self._history[-2:0:-2]
         return 10 * program.iteration_effort
 

@@ -53,6 +53,15 @@ class PricedRows:
         """By row: the places that a set leaves empty."""
         return self.rows.limits - self.rows.sums(is_member.astype(np.int64))
 
+    def is_costly(self) -> Flags:
+        """By row: whether an empty place in it is a loss worth mending."""
+        return self.prices > self.typical_price() // 10
+
+    def lossy_vertices(self) -> Array:
+        """One of each costly row that the best set leaves short."""
+        is_lossy = self.is_costly() & (self.lacks(self._sets.is_chosen) > 0)
+        return self.rows.firsts[is_lossy].astype(np.int64)
+
     def typical_price(self) -> int:
         return (
             int(np.median(self.prices[:: len(self.prices) // 1000 + 1])) if len(self.prices) else 0

@@ -17,7 +17,7 @@ from cliquegpu.bounds.linear_program import (
 )
 from cliquegpu.bounds.rows import Constraints
 from cliquegpu.graph import bitmatrix
-from cliquegpu.run import policy, schema
+from cliquegpu.run import costs, schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
 from cliquegpu.run.search import Clique, Round, Search
 from cliquegpu_kernels.layout import Array, PackedGraph
@@ -26,6 +26,11 @@ from cliquegpu_kernels.threads import ThreadPool
 UNSEEN, AT_THE_ROOT, BRANCHING, GIVEN_UP = STAGES = "unseen", "root", "branching", "given up"
 
 _CALL_WORK = 6000  # in the units that a proof's kernels count, as is all work here
+_MAX_VERTICES = 8192  # the simplex would not solve a larger root in time
+LEAST_GAP = 0.1  # of the bound; without weights, the tree closes a smaller gap as well
+FAR_TIGHTER = 0.25  # it branches only if its gap is at most this share of the colouring's
+_ROOT_EFFORT = 2 * costs.SECOND  # a root that takes longer would leave no time for branching
+_MOST_CUT_ROUNDS = 2  # in a node other than the root; branching gains more than further cuts
 
 
 class _Node(NamedTuple):
@@ -56,7 +61,7 @@ class Relaxation(Search):
         self._blocks: list[Array] = []
         self._colour_bound, self._cut_rounds, self._root_bounds = bound, 0, list[int]()
         self.stage, self.work = (
-            UNSEEN if graph.vertex_count <= policy.LARGEST_TO_RELAX else GIVEN_UP,
+            UNSEEN if graph.vertex_count <= _MAX_VERTICES else GIVEN_UP,
             0,
         )
         if saved:
@@ -70,27 +75,17 @@ class Relaxation(Search):
             ]
 
     @property
-    def share(self) -> float:
-        """What it deserves of a proof's effort."""
-        if self.stage == GIVEN_UP or not self._nodes:
-            return 0
-        if self.stage == BRANCHING:
-            return policy.CUTTING_SHARE
-        is_close = (
-            self.stage == UNSEEN and self.incumbent >= (1 - policy.LEAST_GAP) * self.upper_bound
-        )
-        return (
-            0
-            if is_close and not self._graph.is_weighted
-            else policy.ROOT_SHARES[self._graph.is_weighted]
-        )
+    def is_finished(self) -> bool:
+        if self.stage == UNSEEN and not self._graph.is_weighted:
+            return self.incumbent >= (1 - LEAST_GAP) * self.upper_bound
+        return self.stage == GIVEN_UP or not self._nodes
 
     def advance(self, round: Round) -> None:
         work_limit, step_limit = (
-            self.work + round.effort // policy.PROOF_COST + 1,
+            self.work + round.effort // costs.PROOF_COST + 1,
             self.steps + round.steps_left,
         )
-        while self.share and self.work < work_limit and self.steps < step_limit:
+        while not self.is_finished and self.work < work_limit and self.steps < step_limit:
             work_before, first_work = self._rows.work, self.work
             if self.stage == UNSEEN:
                 self._look()
@@ -103,7 +98,7 @@ class Relaxation(Search):
             else:
                 self._work_on(self._nodes[-1], work_limit - self.work)
             self.work += _CALL_WORK + self._rows.work - work_before
-            self.effort += policy.PROOF_COST * (self.work - first_work)
+            self.effort += costs.PROOF_COST * (self.work - first_work)
             open_bound = max((node.bound for node in self._nodes), default=0)
             self.upper_bound = min(self.upper_bound, max(open_bound, self.incumbent))
             if self.incumbent >= min(round.goal, self.upper_bound):
@@ -145,7 +140,7 @@ class Relaxation(Search):
         program = self._linear_program()
         has_ended, done = program.solve(node.fixings, self.incumbent, work)
         self.work += done
-        if self.stage == AT_THE_ROOT and self.work * policy.PROOF_COST > policy.ROOT_EFFORT:
+        if self.stage == AT_THE_ROOT and self.work * costs.PROOF_COST > _ROOT_EFFORT:
             self._give_up()
         if not has_ended or self.stage == GIVEN_UP:
             return
@@ -172,7 +167,7 @@ class Relaxation(Search):
         """The root goes on while five rounds close a thirtieth of its gap."""
         self._cut_rounds += 1
         if self.stage == BRANCHING:
-            return self._cut_rounds <= policy.MOST_CUT_ROUNDS
+            return self._cut_rounds <= _MOST_CUT_ROUNDS
         self._root_bounds.append(bound)
         return (
             len(self._root_bounds) < 6
@@ -180,7 +175,7 @@ class Relaxation(Search):
         )
 
     def _is_far_tighter(self, bound: int) -> bool:
-        return bound - self.incumbent <= policy.FAR_TIGHTER * (self._colour_bound - self.incumbent)
+        return bound - self.incumbent <= FAR_TIGHTER * (self._colour_bound - self.incumbent)
 
     def _give_up(self) -> None:
         self.stage, self._program, self._saved = GIVEN_UP, None, None

@@ -8,7 +8,7 @@ import numpy as np
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.bounds.row_lists import RowLists
 from cliquegpu.graph.adjacency_lists import Lists
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu_kernels.cpu.bounds import layout
 from cliquegpu_kernels.cpu.bounds.layout import ROOM, Reals, Separation
 from cliquegpu_kernels.layout import Array
@@ -56,7 +56,7 @@ class Separator:
             looks.append(look._replace(values=values, ranks=ranks, seeds=part))
         find, busy = kernel.load(), looks
         while busy and effort > 0:
-            work = min(policy.STAGE_EFFORT, effort // len(busy)) // _WORK_COST + 1
+            work = min(costs.STAGE_EFFORT, effort // len(busy)) // _WORK_COST + 1
             left = self._pool.run_all(lambda look: find(look, setting, work), busy)  # noqa: B023
             yield (spent := _WORK_COST * (work * len(busy) - sum(left)))
             busy = [look for look, rest in zip(busy, left, strict=True) if rest <= 0]

@@ -8,8 +8,7 @@ import contextlib
 import functools
 import importlib.util
 
-from cliquegpu.exact.algorithm import Exact
-from cliquegpu.exact.search import start_exact
+from cliquegpu.routes.router import start_by_table
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.search import Start
 from cliquegpu.system.errors import InputError
@@ -28,7 +27,7 @@ def on_cluster(algorithm: Algorithm, client: object, resources: contextlib.ExitS
     from cliquegpu.cluster.islands import Islands
 
     connection = resources.enter_context(contextlib.closing(Connection(client)))
-    if isinstance(algorithm, Exact):
-        kind = functools.partial(ClusterProof, connection)
-        return lambda job: start_exact(job, algorithm.plan(job), kind)
+    if algorithm.is_exact:
+        new_proof = functools.partial(ClusterProof, connection)
+        return functools.partial(start_by_table, new_proof=new_proof)
     return functools.partial(Islands, connection, algorithm)

@@ -14,13 +14,12 @@ from cliquegpu.cluster.island_task import (
     exchange,
     run_island,
 )
-from cliquegpu.heuristics.walkers import FINISHED
 from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
 from cliquegpu.run.loop import GPU_FAULT, OUT_OF_MEMORY, Outcome, log_fault
 from cliquegpu.run.schema import State
-from cliquegpu.run.search import Details, Round, Search
+from cliquegpu.run.search import FINISHED, Details, Round, Search
 from cliquegpu.system.clock import set_clock
 from cliquegpu.system.division import divide
 from cliquegpu.system.throttle import Throttle

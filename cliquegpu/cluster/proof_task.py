@@ -5,10 +5,11 @@ from contextlib import closing
 from typing import NamedTuple
 
 from cliquegpu.cluster.worker_state import worker_state
+from cliquegpu.exact import proof
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.threads import Threads
 from cliquegpu.exact.worker import EXPLORE
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
 from cliquegpu_kernels.layout import Array
@@ -62,7 +63,7 @@ def run_proof_task(name: str, key: str, pickled: bytes) -> bytes:
             if threads.is_finished or has_news() or stop.is_set():
                 break
             threads.run_round(
-                min(task.work - work, policy.PROOF_ROUND // policy.PROOF_COST), task.nodes - nodes
+                min(task.work - work, proof.LONGEST_ROUND // costs.PROOF_COST), task.nodes - nodes
             )
             nodes, work = threads.total(NODES), threads.total(WORK)
         unfinished = pack_subproblems(threads.unfinished())

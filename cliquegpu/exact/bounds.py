@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 
 from cliquegpu.exact.worker import Engine, MatrixWorker, Subproblem, new_signals
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact.stack import INCUMBENT, WORK
 
 _PRECISION = 1000  # large weights are bisected to one part in this many
+MOST_EFFORT = 100 * costs.MS  # for a lower bound, since that may delay the end of a run
 
 
 class Bounder:
@@ -40,4 +41,4 @@ class Bounder:
         return self._worker.next_clique() is None and self._worker.is_idle
 
     def _has_work_left(self) -> bool:
-        return bool(self._worker.state[WORK] * policy.PROOF_COST < policy.BOUND_EFFORT)
+        return bool(self._worker.state[WORK] * costs.PROOF_COST < MOST_EFFORT)

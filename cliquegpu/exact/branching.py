@@ -11,10 +11,12 @@ from cliquegpu.exact.branching_nodes import Branch, Dense, Node, Split, first_no
 from cliquegpu.exact.proof import Plan
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Conflicts
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round
 from cliquegpu_kernels.layout import Array
+
+_MOST_STORED_ENTRIES = 20_000_000  # in the graphs on its stack, which then take some 500 MB
 
 
 class Branching:
@@ -62,7 +64,7 @@ class Branching:
                     self._stack[-1].receive(node.result())
             elif self.nodes >= node_limit:
                 break
-            elif isinstance(node, Split) and self._stored_entries() > policy.MOST_STORED_ENTRIES:
+            elif isinstance(node, Split) and self._stored_entries() > _MOST_STORED_ENTRIES:
                 return most_effort  # so deep a search cannot end, unless a better set closes it
             elif isinstance(node, Split):
                 self._stack.append(first_node(node.next_graph(), node.child_incumbent()))
@@ -72,7 +74,7 @@ class Branching:
                 proof.advance(
                     Round(steps_left=node_limit - self.nodes, effort=most_effort - effort)
                 )
-                effort += policy.CALL_EFFORT + proof.effort - effort_before
+                effort += costs.CALL_EFFORT + proof.effort - effort_before
                 self.nodes += proof.steps - nodes_before
                 node.take_from_proof()
             elif isinstance(node, Branch):
@@ -99,4 +101,4 @@ class Branching:
             self._reducing, end.value.incumbent = None, node.child_incumbent()
             self._stack.append(end.value)
             self.nodes += 1
-            return policy.CALL_EFFORT
+            return costs.CALL_EFFORT

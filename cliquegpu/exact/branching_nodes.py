@@ -8,13 +8,15 @@ from typing import Self
 import numpy as np
 
 from cliquegpu.exact.proof import Plan, Proof
+from cliquegpu.presolve import stages
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import ReducedGraph
 from cliquegpu.presolve.elimination import costliest_vertex
-from cliquegpu.presolve.stages import presolve
-from cliquegpu.run import policy, schema
+from cliquegpu.run import schema
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.layout import Array
+
+WIDEST_TO_NARROW = 30  # on a graph of up to this width, branches aim at making tables possible
 
 
 @dataclass(kw_only=True)
@@ -64,12 +66,12 @@ class Branch(Node):
         weights = self.graph.weights.copy()  # a vertex of weight 0 is as good as removed
         weights[self.graph.lists.of(self.vertex) if self.finished_branches else self.vertex] = 0
         return Split.of(
-            (yield from presolve(self.graph._replace(weights=weights), policy.FOR_A_PROOF))
+            (yield from stages.presolve(self.graph._replace(weights=weights), stages.FOR_A_PROOF))
         )
 
     def _choose_vertex(self) -> Generator[int, None, int]:
         """One that narrows the tables, if they are within reach, or else one of highest degree."""
-        vertex = yield from costliest_vertex(self.graph, policy.WIDEST_TO_NARROW)
+        vertex = yield from costliest_vertex(self.graph, WIDEST_TO_NARROW)
         if vertex is not None:
             self.is_narrow = True
             return vertex
@@ -105,7 +107,7 @@ class Split(Node):
     def of(cls, reduced: ReducedGraph) -> Self:
         graph, nothing = reduced.graph, np.zeros(0, np.int64)
         components = graph.components()
-        bounds = graph.bounds(components, is_halved=True)
+        bounds = reduced.bounds(components)
         # Small components go first, since their optima tighten the incumbent of the others.
         order = np.bincount(components.labels).argsort(kind="stable")
         ranks = order.argsort()[components.labels]

@@ -10,13 +10,14 @@ from cliquegpu.bounds.colouring import colouring_bound
 from cliquegpu.exact.subgraph import Staged, Subgraph, to_bits
 from cliquegpu.exact.worker import EXPLORE, Engine, MatrixWorker, Subproblem, new_signals
 from cliquegpu.graph import bitmatrix
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu.run.schema import COLOURING, State, pack_lists, unpack_lists
 from cliquegpu_kernels.cpu.exact.stack import INCUMBENT, WORK
 from cliquegpu_kernels.layout import Array, PackedGraph
 
 _LEAST_WORK_FOR_A_CLASS = 50_000
 _MOST_WORK_AT_ONCE = 1_000_000
+_EFFORT = 1500 * costs.MS  # for all classes; each may use a tenth of what is left
 
 
 def colours_worth_reordering(subgraph: Subgraph, best: int, seed: int) -> Staged[int]:
@@ -79,7 +80,7 @@ class Colouring:
         if self._chosen is None:
             self._chosen, signals[INCUMBENT] = left[:1], 0
             worker.start(Subproblem(left[:0], left))
-        left_over = policy.COLOURING_EFFORT // policy.PROOF_COST - self._classes_work
+        left_over = _EFFORT // costs.PROOF_COST - self._classes_work
         allowed = max(left_over // 10, _LEAST_WORK_FOR_A_CLASS)
         end = self._classes_work + allowed
         worker.allow(min(end - int(worker.state[WORK]), _MOST_WORK_AT_ONCE))

@@ -9,23 +9,24 @@ import numpy as np
 
 from cliquegpu.exact.worker import Engine, MatrixWorker, Subproblem, new_signals
 from cliquegpu.graph import bitmatrix
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu_kernels.cpu.exact.stack import WORK
 
 _WALKS = 12
+MOST_EFFORT = 75 * costs.MS  # for one estimate; it takes fewer walks where nodes are large
 
 
 def estimate_effort(engine: Engine, incumbent: int, ceiling: float, seed: int) -> tuple[float, int]:
     """The estimate, and the effort that it took. Past `ceiling`, it says only that it is higher."""
-    estimate, work = _estimate_work(engine, incumbent, ceiling / policy.PROOF_COST, seed)
-    return estimate * policy.PROOF_COST, work * policy.PROOF_COST
+    estimate, work = _estimate_work(engine, incumbent, ceiling / costs.PROOF_COST, seed)
+    return estimate * costs.PROOF_COST, work * costs.PROOF_COST
 
 
 def _estimate_work(engine: Engine, incumbent: int, ceiling: float, seed: int) -> tuple[float, int]:
     worker, draws = MatrixWorker(engine, new_signals(incumbent)), random.Random(seed)
     root = worker.with_branches(engine.whole_problem())
     total, widest = 0.0, 1.0
-    most_work = int(worker.state[WORK]) + policy.ESTIMATE_EFFORT // policy.PROOF_COST
+    most_work = int(worker.state[WORK]) + MOST_EFFORT // costs.PROOF_COST
     first_branches = 1 if root.branches is None else len(root.branches)
     for walks in range(1, _WALKS + 1):
         node, like_it = root, 1.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.exact.proof import Plan
-from cliquegpu.exact.search import ExactSearch, start_exact
+from cliquegpu.exact.search import ExactSearch
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
 from cliquegpu.run.search import Details, Search
@@ -27,7 +27,9 @@ class MaxClq(Algorithm):
         self.maxsat = check_flag("maxsat", self.maxsat)
 
     def start(self, job: Job) -> Search:
-        return start_exact(job, Plan(_KERNEL, threads=1, uses_maxsat=self.maxsat), _MaxClqSearch)
+        if not job.problem.vertex_weights.any():  # the empty clique is as good as any
+            return Search(0)
+        return _MaxClqSearch(job, Plan(_KERNEL, threads=1, uses_maxsat=self.maxsat))
 
 
 class _MaxClqSearch(ExactSearch):

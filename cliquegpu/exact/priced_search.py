@@ -6,7 +6,7 @@ from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.bounds.list_relaxation import ListRelaxation
 from cliquegpu.bounds.priced_rows import PricedRows
 from cliquegpu.presolve.component_sets import ComponentSets
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu.run.search import Round, Search
 from cliquegpu_kernels.cpu.bounds import layout
 from cliquegpu_kernels.cpu.bounds.layout import PricedSearch
@@ -15,6 +15,8 @@ from cliquegpu_kernels.threads import ThreadPool
 _advance_search = CpuKernel("bounds.priced_search", "advance_search")
 _WORK_COST = 2  # effort for a unit of the kernel's work
 _PARTS_FOR_A_THREAD = 64  # of the tree, since their sizes differ widely
+MOST_PRICES_TO_BRANCH = 8  # in the gap; each typical price there multiplies the tree
+_MAX_VERTICES_TO_FILL = 10_000  # in more, branching errs early and does not get back there
 
 
 class PricedBranching(Search):
@@ -33,7 +35,7 @@ class PricedBranching(Search):
         """One for each thread."""
         self._component = self._target = self._slack = 0
         self.effort_to_last_gain, self.is_tight = 0, False
-        """The second says that every dear row must be filled, in a component of modest size."""
+        """The second says that every costly row must be filled, in a component of modest size."""
 
     def suited_component(self) -> int | None:
         """The one whose gap is least, if that is no more than a few prices."""
@@ -41,7 +43,7 @@ class PricedBranching(Search):
         if not (priced and priced.scale.bits >= 0 and sets.is_open.any()):
             return None
         slacks = np.where(sets.is_open, priced.slacks(), np.inf)
-        is_small = slacks.min() <= policy.MOST_PRICES_TO_BRANCH * priced.typical_price()
+        is_small = slacks.min() <= MOST_PRICES_TO_BRANCH * priced.typical_price()
         return int(slacks.argmin()) if is_small else None
 
     def advance(self, round: Round) -> None:
@@ -86,7 +88,7 @@ class PricedBranching(Search):
         self._target = max(int(sets.bounds[component]) - lowering, int(sets.weights[component]) + 1)
         self._component, vertices = component, sets.vertices_of(component)
         self._slack = int(priced.bounds[component]) - priced.scale.least_units(self._target)
-        is_modest = len(vertices) <= policy.LARGEST_TO_FILL
+        is_modest = len(vertices) <= _MAX_VERTICES_TO_FILL
         self.is_tight = is_modest and 4 * self._slack < priced.typical_price()
         tally, claimed = np.zeros(layout.TALLY_WORDS, np.int64), np.zeros(1, np.int64)
         tally[layout.FIRST_SLACK], tally[layout.IS_REFUTED] = self._slack, True
@@ -114,4 +116,4 @@ class PricedBranching(Search):
             )
             for _ in range(self._threads)
         ]
-        self.effort += policy.CALL_EFFORT + policy.ENTRY_COST * graph.size
+        self.effort += costs.CALL_EFFORT + costs.ENTRY_COST * graph.size

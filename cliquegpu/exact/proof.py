@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.bounds.colouring import colouring_bound
-from cliquegpu.bounds.relaxation import Relaxation
 from cliquegpu.exact import bounds
 from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
 from cliquegpu.exact.estimate import estimate_effort
@@ -17,17 +15,21 @@ from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.subgraph import Staged, Subgraph
 from cliquegpu.exact.threads import Searchers, Threads
 from cliquegpu.exact.worker import EXPLORE, Engine, Subproblem
-from cliquegpu.graph.packed import pack_subgraph
-from cliquegpu.run import policy, schema
-from cliquegpu.run.scheduler import Scheduler
+from cliquegpu.run import costs, schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
-from cliquegpu.run.search import Clique, Round, Search, Technique
+from cliquegpu.run.search import Clique, Round, Search
+from cliquegpu.run.switches import is_on
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.exact import stack
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK
 from cliquegpu_kernels.layout import Array, PackedGraph
 
-_TREE, _RELAXATION = "tree", "relaxation"
+FIRST_ROUND, LONGEST_ROUND = 1 * costs.MS, 50 * costs.MS  # short rounds keep easy proofs fast
+SHARING_EFFORT = 1 * costs.MS  # a shorter search is not worth a second thread
+SHORTEST_SHARED_ROUND = 2 * costs.MS  # by the clock; waking the threads would show in a shorter one
+REORDERING_EFFORT = 5 * costs.MS  # a shorter search is not worth a look for a better order
+RENUMBERING_EFFORT = 20 * costs.MS  # what a stage of renumbering is charged
+_REORDERING_RISK = 4  # a marginal order is refused if its tree looks this many times as large
 _SAVED_COUNTERS = {
     "root_bound": stack.ROOT_BOUND,
     "maxsat_nodes": stack.MAXSAT_NODES,
@@ -44,11 +46,8 @@ Delegate: TypeAlias = Callable[
 class Plan(NamedTuple):
     kernel: CpuKernel = EXPLORE
     threads: int = 1
-    walkers: int = 0
     order: str = "degeneracy"
     uses_maxsat: bool = True
-    relaxes: bool = False
-    """Whether a linear relaxation takes turns with the tree, on a graph that it suits."""
     delegate: Delegate | None = None
     """Makes the searchers that take over once the order is final, if any work is left."""
 
@@ -71,17 +70,13 @@ class Proof(Search):
     ) -> None:
         """Some weight must be above 0. `on_listed` returns whether to end the round."""
         super().__init__(colouring_bound(graph))
-        self._plan, self._seed, self._on_listed = plan, seed, on_listed
+        self.plan, self._seed, self._on_listed = plan, seed, on_listed
         self._scale = int(np.gcd.reduce(graph.weights))
         self._goal, self.tree_effort, self._last_work = INT64_MAX, 0, 0
-        self._root_effort = policy.PROOF_COST * graph.vertex_count**2 // 64
-        self._scheduler = Scheduler(saved and saved["scheduler"])
-        self._parts: dict[str, Search] = {_TREE: Technique(self._branch)}
+        self._root_effort = costs.PROOF_COST * graph.vertex_count**2 // 64
         self.classes: list[Array] | None = None
         """The colour classes, once they have proved tight enough to order the search by."""
         self.is_listing = False
-        self.relaxation_share: float | None = None
-        """If set, it replaces the share of the effort that the relaxation asks for."""
 
         weights = graph.vertex_weights // self._scale
         non_neighbours = graph.non_neighbour_counts
@@ -99,20 +94,15 @@ class Proof(Search):
             uses_maxsat=plan.uses_maxsat,
         )
         is_dense = 2 * non_neighbours.mean() < len(non_neighbours)
-        self._may_reorder = plan.order == "auto" and is_dense and not self._engine.is_weighted
+        may_reorder = plan.order == "auto" and is_dense and not self._engine.is_weighted
+        self._may_reorder = may_reorder and is_on("colour order")
         self._colouring: Colouring | None = None
         self._threads: Searchers | None = None
         self._graph, self._scaled_weights, self._saved = graph, weights, saved
-        self.relaxation: Relaxation | None = None
-        if plan.relaxes:
-            scaled = graph._replace(weights=graph.weights // self._scale)
-            bound, state = self.upper_bound // self._scale, saved and saved["relaxation"]
-            self.relaxation = self.own(Relaxation(scaled, bound, self._largest_clique_among, state))
-            self._parts[_RELAXATION] = Technique(self._relax)
         self._renumbering: Staged[None] | None = self._resume(saved) if saved else self._begin()
         if saved:
             self.incumbent, self.upper_bound = saved["incumbent"], saved["bound"]
-            self.steps, self.tree_effort = saved["nodes"], saved["work"] * policy.PROOF_COST
+            self.steps, self.tree_effort = saved["nodes"], saved["work"] * costs.PROOF_COST
             self.is_listing, self._may_reorder = saved["is_listing"], saved["may_reorder"]
             self.classes = saved["classes"] and unpack_lists(saved["classes"])
 
@@ -145,59 +135,32 @@ class Proof(Search):
             self._start_again()
 
     def advance(self, round: Round) -> None:
-        scheduler, self._goal = self._scheduler, round.goal
-        if scheduler.is_due(round) or scheduler.part not in self._parts:
-            effort = min(max(scheduler.total, policy.FIRST_PROOF_ROUND), policy.PROOF_ROUND)
-            shares = self._shares()
-            scale = effort * self._plan.threads / max(shares.values())
-            turns = {
-                part: max(int(scale * one), policy.HELPER_TURN) for part, one in shares.items()
-            }
-            scheduler.begin_turn(shares, turns)
-        scheduler.run(self, self._parts[scheduler.part], round)
-
-    def log_shares(self) -> None:
-        finder = {"exact": _TREE, None: "walkers"}.get(self.best.strategy, _RELAXATION)
-        place = f"within the proof of {self._graph.vertex_count} vertices"
-        self._scheduler.log(
-            place, {finder: f"reached {self.best.weight}"} if self.best.size else {}
-        )
-
-    def _shares(self) -> dict[str, float]:
-        relaxation, share = self.relaxation, 0.0
-        if (
-            relaxation
-            and not (self._renumbering or self.is_listing)
-            and self._synced(relaxation).share
-        ):
-            share = self.relaxation_share or relaxation.share
-            share *= share == 1 or self.tree_effort > policy.TREE_ALONE[self._graph.is_weighted]
-        return {_RELAXATION: share, _TREE: 1 - share}
+        self._goal = round.goal
+        longest = min(max(self.effort, FIRST_ROUND), LONGEST_ROUND) * self.plan.threads
+        self.effort += self._branch(round._replace(effort=min(round.effort, longest)))
 
     def _branch(self, round: Round) -> int:
         """One round of the tree. Returns the effort of all threads together."""
-        if self._is_still_renumbering():
-            return policy.RENUMBERING_EFFORT
-        if self._may_reorder and self.tree_effort >= policy.REORDERING_EFFORT:
+        if self._renumber_a_stage():
+            return RENUMBERING_EFFORT
+        if self._may_reorder and self.tree_effort >= REORDERING_EFFORT:
             self._renumbering = self._begin_colouring()
-            if self._is_still_renumbering():
-                return policy.RENUMBERING_EFFORT
-        work = (
-            max(round.effort // self._plan.threads, policy.FIRST_PROOF_ROUND) // policy.PROOF_COST
-        )
-        if self._plan.threads > 1 and self._last_work and round.last_seconds:
-            fitting = self._last_work * policy.SHARED_ROUND / (policy.SECOND * round.last_seconds)
+            if self._renumber_a_stage():
+                return RENUMBERING_EFFORT
+        work = max(round.effort // self.plan.threads, FIRST_ROUND) // costs.PROOF_COST
+        if self.plan.threads > 1 and self._last_work and round.last_seconds:
+            fitting = self._last_work * SHORTEST_SHARED_ROUND / (costs.SECOND * round.last_seconds)
             work = max(work, int(min(fitting, 2 * self._last_work)))
         self._last_work = work
         if self._colouring:
-            return policy.PROOF_COST * self._colour(self._colouring, work)
+            return costs.PROOF_COST * self._colour(self._colouring, work)
 
         assert self._threads
-        if self.tree_effort >= policy.SHARING_EFFORT:
-            if self._plan.delegate and self.has_final_order and isinstance(self._threads, Threads):
+        if self.tree_effort >= SHARING_EFFORT:
+            if self.plan.delegate and self.has_final_order and isinstance(self._threads, Threads):
                 left = self._threads.unfinished()
                 self._replace_threads(
-                    self._plan.delegate(
+                    self.plan.delegate(
                         self._engine,
                         self._scaled_incumbent,
                         self.is_listing,
@@ -209,7 +172,7 @@ class Proof(Search):
         threads = self._threads
         nodes_before, work_before = threads.total(NODES), threads.total(WORK)
         threads.run_round(work, round.steps_left)
-        done = policy.PROOF_COST * (threads.total(WORK) - work_before)
+        done = costs.PROOF_COST * (threads.total(WORK) - work_before)
         self.steps += threads.total(NODES) - nodes_before
         self.tree_effort += done
         if not self.is_listing:
@@ -220,20 +183,21 @@ class Proof(Search):
         return done
 
     def finish(self) -> None:
-        if not self._threads and self._root_effort < policy.BOUND_EFFORT // 2:
-            self._is_still_renumbering()  # a small graph needs only this stage to get a bound
+        is_open = self.incumbent < self.upper_bound
+        if is_open and not self._threads and self._root_effort < bounds.MOST_EFFORT // 2:
+            self._renumber_a_stage()  # a small graph needs only this stage to get a bound
         super().finish()
 
     def tighten_bound(self) -> None:
         if self.incumbent >= self.upper_bound or not self._threads:
             return
         best, bound = self.incumbent // self._scale, self.upper_bound // self._scale
-        if self._plan.kernel != EXPLORE:
+        if self.plan.kernel != EXPLORE:
             if root_bound := self.total(stack.ROOT_BOUND):  # 0 until the root has been coloured
                 bound = min(bound, max(best, root_bound))
-        elif self._root_effort < policy.BOUND_EFFORT // 2:
+        elif self._root_effort < bounds.MOST_EFFORT // 2:
             left = self._threads.open_subproblems()
-            if self._root_effort * len(left) > policy.BOUND_EFFORT // 2:  # one must stand for all
+            if self._root_effort * len(left) > bounds.MOST_EFFORT // 2:  # one must stand for all
                 left = [self._engine.whole_problem()]
             bound = bounds.Bounder(self._engine).bound(left, best, bound)
         self.upper_bound = min(self.upper_bound, max(bound * self._scale, self.incumbent))
@@ -260,11 +224,9 @@ class Proof(Search):
             incumbent=self.incumbent,
             bound=self.upper_bound,
             nodes=self.steps,
-            work=self.tree_effort // policy.PROOF_COST,
-            scheduler=self._scheduler.snapshot(),
+            work=self.tree_effort // costs.PROOF_COST,
             is_listing=self.is_listing,
             counters=schema.PROOF_COUNTERS(**counters),
-            relaxation=self.relaxation and self.relaxation.snapshot(),
         )
 
     def close(self) -> None:
@@ -277,33 +239,8 @@ class Proof(Search):
         """The incumbent as the kernels see it."""
         return self.incumbent // self._scale - self.is_listing
 
-    def _synced(self, relaxation: Relaxation) -> Relaxation:
-        relaxation.hear_of(self.incumbent // self._scale)
-        relaxation.upper_bound = min(relaxation.upper_bound, self.upper_bound // self._scale)
-        return relaxation
-
-    def _relax(self, round: Round) -> int:
-        assert self.relaxation
-        relaxation = self._synced(self.relaxation)
-        effort_before, steps_before = relaxation.effort, relaxation.steps
-        if self.is_listing or not relaxation.share:
-            return round.effort
-        relaxation.advance(round._replace(goal=-(-round.goal // self._scale)))
-        self.steps += relaxation.steps - steps_before
-        self.offer(relaxation.best._replace(weight=relaxation.best.weight * self._scale))
-        bound = max(relaxation.upper_bound * self._scale, self.incumbent)
-        self.upper_bound = min(self.upper_bound, bound)
-        return relaxation.effort - effort_before
-
-    def _largest_clique_among(self, vertices: Array) -> int:
-        part = pack_subgraph(self._graph._replace(weights=np.ones(1, np.int64)), vertices)
-        with closing(Proof(part, Plan(), self._seed)) as proof:
-            while not proof.is_finished:
-                proof.advance(Round())
-            return proof.best.size
-
-    def _is_still_renumbering(self) -> bool:
-        """Take the next stage, if there is one."""
+    def _renumber_a_stage(self) -> bool:
+        """If there is one. Returns whether more are to come."""
         if self._renumbering and next(self._renumbering, "ended"):
             self._renumbering = None
         return self._renumbering is not None
@@ -311,7 +248,7 @@ class Proof(Search):
     def _begin(self) -> Staged[None]:
         rows, weights = self._graph.non_neighbours, self._scaled_weights
         subgraph = yield from Subgraph.of(rows, np.flatnonzero(weights), weights, sorts=True)
-        if self._plan.order == "colour":
+        if self.plan.order == "colour":
             self._colouring = Colouring((yield from subgraph.complement()), len(weights))
         self._engine = self._engine._replace(subgraph=subgraph)
         self._start_again()
@@ -344,7 +281,7 @@ class Proof(Search):
             self._colouring = None
         elif colouring.is_finished:
             self._renumbering = self._take_order_of(colouring)
-            self._is_still_renumbering()
+            self._renumber_a_stage()
         return done
 
     def _take_order_of(self, colouring: Colouring) -> Staged[None]:
@@ -354,8 +291,8 @@ class Proof(Search):
         if not self._engine.is_weighted:
             self.upper_bound = min(self.upper_bound, len(classes) * self._scale)
         engine, best = self._engine._replace(subgraph=ordered), self.incumbent // self._scale
-        if self._plan.order == "auto" and colouring.is_marginal(best):
-            ceiling = policy.REORDERING_RISK * self.estimate_effort(math.inf)[0]
+        if self.plan.order == "auto" and colouring.is_marginal(best):
+            ceiling = _REORDERING_RISK * self.estimate_effort(math.inf)[0]
             if estimate_effort(engine, best, ceiling, self._seed)[0] > ceiling:
                 return
         self._engine = engine
@@ -367,7 +304,7 @@ class Proof(Search):
     def _new_threads(self, subproblems: list[Subproblem]) -> Threads:
         return Threads(
             self._engine.new_worker,
-            self._plan.threads,
+            self.plan.threads,
             self._scaled_incumbent,
             self._take_clique,
             subproblems,

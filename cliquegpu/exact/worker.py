@@ -8,10 +8,11 @@ import numpy as np
 
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.exact.subgraph import Subgraph, from_bits, labels_in, to_bits
+from cliquegpu.run.switches import is_on
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.machine import require_memory
-from cliquegpu_kernels.cpu.edge_weights.layout import EdgeStack
 from cliquegpu_kernels.cpu.exact import stack
+from cliquegpu_kernels.cpu.exact.edge_layout import EdgeStack
 from cliquegpu_kernels.cpu.exact.stack import (
     BASE,
     BRANCHES,
@@ -160,7 +161,8 @@ class MatrixWorker(Worker):
         )
         self._kernel = engine.kernel.load()
         self.state[stack.IS_WEIGHTED] = engine.is_weighted
-        self.state[stack.USES_MAXSAT] = engine.uses_maxsat
+        self.state[stack.USES_MAXSAT] = engine.uses_maxsat and is_on("MaxSAT reasoning")
+        self.state[stack.RECOLOURS] = is_on("recolouring")
         self.state[stack.KEEPS_ORDER] = engine.subgraph.keeps_order
 
     def start(self, subproblem: Subproblem) -> None:

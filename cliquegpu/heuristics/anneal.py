@@ -2,21 +2,24 @@
 
 from dataclasses import dataclass
 
-from cliquegpu.backends import wants_gpu
+from cliquegpu.backends import lists, wants_gpu
 from cliquegpu.backends.devices import names_gpu
 from cliquegpu.backends.faster_lists import FasterLists
 from cliquegpu.backends.lists import GpuLists, ListBackend
+from cliquegpu.bounds.covers import MOST_ENTRIES_TO_COVER
 from cliquegpu.heuristics.cooled import Cooled
 from cliquegpu.heuristics.cooling import Cooling
 from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.heuristics.sweeps import Sweeps, gpu_workload
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Components, Conflicts
-from cliquegpu.run import policy, schema
+from cliquegpu.run import schema
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Details, Round, Search
+
+_REPEATING_WALKERS = 2  # under a step limit; one long walk beats many short ones
 
 
 @dataclass
@@ -30,16 +33,16 @@ class Anneal(Algorithm):
             return Search(0, Details(walkers=job.walkers or 1))
         walkers = job.saved["walkers"] if job.saved else job.walkers or walkers_for(job, graph)
         search = CooledAlone(job, graph, Sweeps, walkers, gpu_for_sweeps(job, graph, walkers))
-        if graph.cost < policy.LARGEST_TO_COVER:
+        if graph.cost < MOST_ENTRIES_TO_COVER:
             search.upper_bound = int(graph.cover_shares().sum())
         return search
 
 
 def walkers_for(job: Job, graph: Conflicts) -> int:
     """Threads share one walker on a large graph. Their number must not show in a repeating run."""
-    if graph.size >= policy.VERTICES_TO_SHARE:
+    if graph.size >= lists.VERTICES_TO_SHARE:
         return 1
-    return policy.REPEATING_WALKERS if job.must_repeat else job.threads
+    return _REPEATING_WALKERS if job.must_repeat else job.threads
 
 
 def gpu_for_sweeps(job: Job, graph: Conflicts, walkers: int) -> ListBackend | None:
@@ -74,12 +77,12 @@ class CooledAlone(Search):
         self.steps, self.best = saved["steps"] if saved else 0, self._sets.best
 
     def advance(self, round: Round) -> None:
-        if self._cooling.ends_cycle(round):
+        if self._cooling.move_on(round):
             self._part.end_cycle()
         effort = min(self._part.round_effort(), round.effort)
         self.run_part(self._part, round._replace(effort=effort))
         self.best = self._sets.best
-        self.details = self.details._replace(device=self._part.backend.device)
+        self.details = self.details._replace(device=self._part.details.device)
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         super().hear_of(weight)

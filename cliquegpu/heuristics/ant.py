@@ -12,10 +12,11 @@ from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
 from cliquegpu.heuristics.incumbent import Incumbent
 from cliquegpu.heuristics.pheromone import TRAIL_KERNELS, AntAlgorithm, Pheromone
-from cliquegpu.heuristics.walkers import FINISHED, Walkers
+from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run import schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
+from cliquegpu.run.search import FINISHED
 from cliquegpu.system.errors import (
     INT64_MAX,
     check_choice,

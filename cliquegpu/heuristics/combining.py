@@ -11,8 +11,10 @@ from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.stages import Presolve
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu.run.search import Round, Search
+
+_POOL_SIZE = 4  # more sets would differ in a graph that presolve seldom solves
 
 
 class Combining(Search):
@@ -32,7 +34,7 @@ class Combining(Search):
     def add(self, found: list[Flags]) -> None:
         """Any attempt that has not ended gives way to one with these."""
         if found:
-            self._pool = [*found, *self._pool][: policy.POOL_SIZE]
+            self._pool = [*found, *self._pool][:_POOL_SIZE]
             self._stages = self._attempts()
 
     def advance(self, round: Round) -> None:
@@ -50,11 +52,11 @@ class Combining(Search):
     def _combine(self, others: list[Flags]) -> Iterator[int]:
         sets, is_chosen = self._sets, self._sets.is_chosen.copy()
         differing = np.flatnonzero(np.logical_or.reduce([one != is_chosen for one in others]))
-        yield policy.CALL_EFFORT + len(is_chosen) * len(others)
+        yield costs.CALL_EFFORT + len(is_chosen) * len(others)
         if not len(differing):
             return
         presolve = Presolve.of_problem(graph := sets.graph.among(differing), None)
-        yield policy.ENTRY_COST * graph.cost
+        yield costs.ENTRY_COST * graph.cost
         yield from presolve.stages
         reduced = presolve.result
         assert reduced

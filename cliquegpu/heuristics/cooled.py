@@ -11,13 +11,14 @@ from cliquegpu.backends.lists import CpuLists, ListBackend, Row
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.cooling import Cooling
+from cliquegpu.presolve import component_sets
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import stage_entries
-from cliquegpu.run import policy, schema
+from cliquegpu.run import costs, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
-from cliquegpu.run.search import Round, Search
+from cliquegpu.run.search import Details, Round, Search
 from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.machine import require_memory
@@ -29,6 +30,11 @@ _add_around = CpuKernel("heuristics.anneal", "add_around")
 _HIGHEST_SUM = 2**31 - 1  # of the grades around a vertex
 _WALKER_BYTES = 8000  # beside those for each vertex
 _QUENCH = 0.03  # the end of a cycle, in which the temperature falls to 0
+# Without a scheduler, a round has this effort, and this part of the effort so far.
+_FIRST_ROUND, _ROUND_GROWTH = 200_000, 50
+_PUBLISHING_COST = 30  # effort for an entry between two merges, which then take a few percent
+_NEGLIGIBLE_GAIN = 1e-4  # of the weight; on a huge graph, it is not worth a late end
+_WIDE_SPREAD = 0.3  # weights whose deviation is this part of their mean count as wholly unequal
 
 
 class Cooled(Search):
@@ -58,6 +64,7 @@ class Cooled(Search):
         self._count = len(saved["tallies"]) if saved else count
         self.backend = card or CpuLists(job.threads, may_pause=not job.must_repeat)
         self.resources.callback(self.backend.close)
+        self.details = Details(self.backend.device, self._count)
         self._walkers, self._stages = [], self._set_up()
         self._published, self._published_at = [-1] * self._count, 0
         self.result = saved["result"] if saved else 0
@@ -83,14 +90,14 @@ class Cooled(Search):
         if not self._walkers:
             return False
         weight = self._unit * max(int(one.tally[layout.BEST_WEIGHT]) for one in self._walkers)
-        pause = policy.PUBLISHING_COST * self._sets.graph.cost * self._relative_speed
+        pause = _PUBLISHING_COST * self._sets.graph.cost * self._relative_speed
         is_due = self.effort - self._published_at > pause
         return weight >= goal or (is_due and weight > self._sets.best.weight)
 
     def round_effort(self) -> int:
         """For rounds that no scheduler sizes. They grow, so that short cycles have many too."""
-        longest = policy.ROUND_EFFORT * (1 if self._job.must_repeat else self.backend.speed)
-        return min(policy.FIRST_COOLED_ROUND + self.effort // policy.COOLED_ROUNDS, longest)
+        longest = costs.ROUND_EFFORT * (1 if self._job.must_repeat else self.backend.speed)
+        return min(_FIRST_ROUND + self.effort // _ROUND_GROWTH, longest)
 
     def end_cycle(self) -> list[Flags]:
         """Returns the best set of each walker in that cycle."""
@@ -106,8 +113,11 @@ class Cooled(Search):
         return found
 
     def finish(self) -> None:
-        self._published_at, is_slow = self.effort, self._sets.graph.cost > policy.LARGEST_MERGE
-        negligible = is_slow * int(policy.NEGLIGIBLE_SHARE * max(self._published))
+        self._published_at, is_slow = (
+            self.effort,
+            self._sets.graph.cost > component_sets.MOST_ENTRIES_TO_MERGE,
+        )
+        negligible = is_slow * int(_NEGLIGIBLE_GAIN * max(self._published))
         for index, one in enumerate(self._walkers):
             if one.tally[layout.BEST_WEIGHT] > self._published[index] + negligible:
                 self._published[index] = int(one.tally[layout.BEST_WEIGHT])
@@ -150,7 +160,7 @@ class Cooled(Search):
         self._together = self.backend.threads_for(self._count, graph.size)
         self._unit, self._grades, self._highest_sum = _graded(graph)
         for _ in self._prepare():
-            yield policy.STAGE_EFFORT
+            yield costs.STAGE_EFFORT
         keys = np.random.SeedSequence([self._job.seed, *self.name.encode()]).generate_state(
             self._count, np.uint64
         )
@@ -164,7 +174,7 @@ class Cooled(Search):
             gains = yield from _gains_of(graph.lists, self._grades, is_member)
             walkers.append(self._new_walker(is_member, gains, tally, self._together))
             self._walkers = walkers if len(walkers) == self._count else []
-            yield policy.ENTRY_COST * graph.size
+            yield costs.ENTRY_COST * graph.size
 
     def _launch(self, temperature: float, effort: int, steps: int) -> None:
         walkers = self._walkers
@@ -173,6 +183,7 @@ class Cooled(Search):
         shares = divide(min(steps, INT64_MAX // 4), [1] * len(walkers))
         launch = Launch(0, self._together, 0, effort, fixed)
         self.backend.advance(self.kernel, walkers, shares, launch)
+        self.details = Details(self.backend.device, self._count)  # they may have moved to a card
         done = np.sum([one.tally for one in walkers], axis=0) - before
         self.steps += int(done[layout.STEPS])
         self.effort += int(done[layout.EFFORT])
@@ -181,7 +192,7 @@ class Cooled(Search):
 def spread_of(weights: Array) -> float:
     """From 0 for equal weights to 1 for those that differ widely."""
     sample = weights[:: len(weights) // 100_000 + 1]
-    return min(float(sample.std() / max(sample.mean(), 1)) / policy.WIDE_SPREAD, 1)
+    return min(float(sample.std() / max(sample.mean(), 1)) / _WIDE_SPREAD, 1)
 
 
 def in_stages(lists: Lists, vertices: Any) -> list[Any]:
@@ -204,6 +215,6 @@ def _gains_of(lists: Lists, grades: Any, is_member: Flags) -> Generator[int, Non
     gains: Array = grades.copy()
     for at, members in enumerate(in_stages(lists, np.flatnonzero(is_member))):
         if at:
-            yield policy.STAGE_EFFORT
+            yield costs.STAGE_EFFORT
         _add_around(*lists, members, -grades[members].astype(np.int64), gains)
     return gains

@@ -2,10 +2,18 @@
 
 import math
 
-from cliquegpu.run import policy, schema
+from cliquegpu.run import costs, schema
 from cliquegpu.run.job import Job
+from cliquegpu.run.limits import DEFAULT_SECONDS
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round
+
+_FIRST_CYCLE = 20 * costs.MS  # so that an easy target is met at once
+_FIRST_CYCLE_COST = 30  # effort for an entry; a shorter cycle would hardly be more than its set-up
+_CYCLE_GROWTH = 5  # the last cycle then has four fifths of the budget
+_COOLING_SHARE = 0.96  # of the budget; the rest is for those who improve on the last cycle's sets
+_HANDOVER_COST = 8  # effort for an entry; at least that is left, to take the last cycle's set
+_TRIAL_SHARE = 0.25  # of the budget; a shorter cycle only shows which kind of walker is best
 
 
 class Cooling:
@@ -18,9 +26,9 @@ class Cooling:
         """`entries` is the size of the graph, which sets the length of the first cycle."""
         self._step_limit = job.limits.steps
         self._unit = "seconds" if self._step_limit is None else "steps"
-        effort = max(policy.FIRST_CYCLE, policy.FIRST_CYCLE_FOR_AN_ENTRY * entries)
-        self._first_length = effort / (policy.STEP_EFFORT if self._step_limit else policy.SECOND)
-        self._reserve = 0 if self._step_limit else policy.HANDOVER_COST * entries / policy.SECOND
+        effort = max(_FIRST_CYCLE, _FIRST_CYCLE_COST * entries)
+        self._first_length = effort / (costs.STEP_EFFORT if self._step_limit else costs.SECOND)
+        self._reserve = 0 if self._step_limit else _HANDOVER_COST * entries / costs.SECOND
         self._start = self._end = self._position = 0.0
         if saved and saved["unit"] == self._unit:
             self._start, self._end = saved["start"], saved["end"]
@@ -40,10 +48,10 @@ class Cooling:
     @property
     def is_trial(self) -> bool:
         """Whether this cycle is only a small part of the budget."""
-        return self._end - self._start < policy.TRIAL_SHARE * self._budget
+        return self._end - self._start < _TRIAL_SHARE * self._budget
 
-    def ends_cycle(self, round: Round) -> bool:
-        """Call it before each round. If it says so, a cycle has just ended."""
+    def move_on(self, round: Round) -> bool:
+        """Call it before each round. Returns whether a cycle has just ended."""
         if self._step_limit:
             position, left = float(self._step_limit - round.steps_left), float(round.steps_left)
         else:
@@ -51,9 +59,9 @@ class Cooling:
         was_over = self.is_over
         if self._last_end is None:
             self._last_end = position + min(
-                policy.COOLING_SHARE * left, max(left - self._reserve, left / 2)
+                _COOLING_SHARE * left, max(left - self._reserve, left / 2)
             )
-            self._budget = left if math.isfinite(left) else policy.OPEN_BUDGET
+            self._budget = left if math.isfinite(left) else DEFAULT_SECONDS
             if self._start <= position < self._end:  # after a resume
                 self._end = min(self._end, self._last_end)
             else:
@@ -62,7 +70,7 @@ class Cooling:
         if position < self._end or was_over:
             return False
         if not self.is_over:
-            self._begin(position, policy.CYCLE_GROWTH * (self._end - self._start))
+            self._begin(position, _CYCLE_GROWTH * (self._end - self._start))
         return True
 
     def snapshot(self) -> State:
@@ -71,17 +79,9 @@ class Cooling:
     def _begin(self, position: float, length: float) -> None:
         """About so long, and such that the cycles to come fill what is left."""
         assert self._last_end is not None
-        growth, left = policy.CYCLE_GROWTH, self._last_end - position
+        growth, left = _CYCLE_GROWTH, self._last_end - position
         self._start, self._end = position, position + length
         if math.isfinite(left):
             cycles = max(round(math.log(1 + max(left, 0) * (growth - 1) / length, growth)), 1)
             length = left * (growth - 1) / (growth**cycles - 1)
             self._end = self._last_end if cycles == 1 else position + length
-
-
-def budget_of(job: Job) -> float:
-    """Roughly the effort that the run has on each thread."""
-    if job.limits.steps:
-        return job.limits.steps * policy.STEP_EFFORT
-    seconds = job.limits.seconds
-    return policy.SECOND * (seconds if math.isfinite(seconds) else policy.OPEN_BUDGET)

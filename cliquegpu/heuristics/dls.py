@@ -16,7 +16,7 @@ from cliquegpu.system.errors import (
 )
 from cliquegpu_kernels.cuda.heuristics import merge
 from cliquegpu_kernels.cuda.programs import variants
-from cliquegpu_kernels.layout import PackedGraph
+from cliquegpu_kernels.layout import PackedGraph, tiles_for
 
 _log = logging.getLogger(__name__)
 
@@ -53,6 +53,10 @@ class Dls(Heuristic):
     def workload(self, graph: PackedGraph) -> Workload:
         has_penalties = self.penalty_delay > 1
         return Workload(graph.vertex_count, (KERNELS[has_penalties],), has_penalties)
+
+    def step_cost(self, graph: PackedGraph) -> int:
+        fixed, for_a_tile = (55, 20) if self.penalty_delay > 1 else (45, 14)
+        return fixed + for_a_tile * tiles_for(graph.vertex_count)
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         return DlsWalkers(backend, graph, seed, self.penalty_delay)

@@ -27,6 +27,10 @@ class Heuristic(Algorithm):
         """A heuristic that runs on a GPU must name its kernels here."""
         return Workload(graph.vertex_count)
 
+    def step_cost(self, graph: PackedGraph) -> int:
+        """The effort of one step. Only a heuristic that takes turns with others needs it."""
+        raise NotImplementedError
+
     def default_walkers(self, graph: PackedGraph) -> int | None:
         """None leaves the number to the device."""
         return None

@@ -21,7 +21,7 @@ from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.presolve.component_sets import ComponentSets
-from cliquegpu.run import policy, schema
+from cliquegpu.run import schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
@@ -32,6 +32,8 @@ from cliquegpu_kernels.layout import Array, Batch, PackedGraph
 # At its hottest, a walker accepts the loss of a typical vertex with a chance of 2 ** -this.
 HALVINGS = 8
 COOLING, WEIGHTED_COOLING = 2.0, 10.0
+MAX_MEAN_DEGREE = 24  # of the conflicts; with more, packed bits are faster than kicks
+_MAX_VERTICES_TO_SORT_EXACTLY = 30_000  # for a greedy set; fewer digits save most of the time
 
 _KERNEL = Kernel(CpuKernel("heuristics.kick", "advance_kick"))
 _choose_greedily = CpuKernel("presolve.complement", "choose_greedily")
@@ -40,6 +42,9 @@ _choose_greedily = CpuKernel("presolve.complement", "choose_greedily")
 class Kick(Heuristic):
     name = "kick"
     on_gpu = False
+
+    def step_cost(self, graph: PackedGraph) -> int:
+        return 20 + 20 * int(graph.non_neighbour_counts.sum()) // graph.vertex_count
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         backend.load(graph, new_batch(graph, backend.walkers, seed, counts_misses=False))
@@ -56,7 +61,7 @@ def greedy_set(lists: Lists, weights: Array, first: Sequence[int] = ()) -> bitma
 
 
 def _greedy_misses(lists: Lists, weights: Array, first: Sequence[int]) -> NDArray[np.int32]:
-    is_huge = len(weights) > policy.HUGE  # then fewer digits save most of the time
+    is_huge = len(weights) > _MAX_VERTICES_TO_SORT_EXACTLY
     priorities = np.divide(weights, lists.degrees + 1, dtype=np.float32 if is_huge else None)
     priorities[[*first]] = np.inf
     if is_huge:
@@ -81,8 +86,7 @@ def kick_on_lists(job: Job, count: int) -> "KickWalkers":
     backend.load(no_rows, batch)
     walkers = KickWalkers(backend, no_rows, lists, np.tile(misses, (count, 1)))
     walkers.resources.callback(backend.close)
-    (fixed, each), walkers.strategy = policy.KICK_STEP, Kick.name
-    walkers.step_cost = fixed + each * len(lists.neighbours) // len(weights)
+    walkers.strategy, walkers.step_cost = Kick.name, Kick().step_cost(no_rows)
     if job.saved:
         walkers.restore(job.saved)
     return walkers
@@ -149,7 +153,7 @@ class KicksOnLists(Search):
         if self.result > self._sets.best.weight:
             self._sets.merge_walker(self._best_set(), self.name)
 
-    def snapshot(self) -> State:
+    def snapshot(self) -> State | None:
         return self._walkers.snapshot()
 
     def _best_set(self) -> bitmatrix.Flags:

@@ -11,9 +11,10 @@ from cliquegpu.backends.batch import new_batch
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Workload
 from cliquegpu.heuristics.heuristic import Heuristic
-from cliquegpu.heuristics.walkers import FINISHED, Walkers
+from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
+from cliquegpu.run.search import FINISHED
 from cliquegpu.system.errors import (
     INT64_MAX,
     check_choice,

@@ -7,11 +7,11 @@ import numpy as np
 
 from cliquegpu.backends.batch import new_batch
 from cliquegpu.backends.cpu_kernel import CpuKernel
-from cliquegpu.backends.protocol import Backend, Kernel, Leader
+from cliquegpu.backends.protocol import Backend, Kernel
 from cliquegpu.graph.packed import pack_subgraph
 from cliquegpu.heuristics.heuristic import Heuristic
 from cliquegpu.heuristics.walkers import Walkers
-from cliquegpu_kernels.layout import Array, Batch, PackedGraph
+from cliquegpu_kernels.layout import Array, Batch, PackedGraph, tiles_for
 
 LARGEST_CLASS = 64  # a class must fit in one word
 _KERNEL = Kernel(CpuKernel("heuristics.repair", "advance_repair"))
@@ -24,6 +24,9 @@ class Repair(Heuristic):
 
     classes: list[Array]
     """Independent sets that hold every vertex once."""
+
+    def step_cost(self, graph: PackedGraph) -> int:
+        return 130 + 25 * tiles_for(graph.vertex_count)
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         order, sizes = np.concatenate(self.classes), np.array([len(one) for one in self.classes])
@@ -38,10 +41,7 @@ class Repair(Heuristic):
 class _RepairWalkers(Walkers):
     def __init__(self, backend: Backend, order: Array, spans: Array) -> None:
         super().__init__(backend, _KERNEL, spans)
-        self._order = order
+        self.originals = order
 
     def place(self, batch: Batch, graph: PackedGraph, members: Sequence[int]) -> None:
         """They keep a vertex of every class, so they start as usual."""
-
-    def members_of(self, leader: Leader) -> list[int]:
-        return sorted(self._order[super().members_of(leader)].tolist())

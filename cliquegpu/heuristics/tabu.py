@@ -24,6 +24,7 @@ from cliquegpu_kernels.layout import (
     Grades,
     PackedGraph,
     TabuSettings,
+    tiles_for,
 )
 
 MEDIAN_GRADE = 8  # finer grades leave fewer ties to break at random, and search worse
@@ -66,6 +67,9 @@ class Tabu(Heuristic):
     def workload(self, graph: PackedGraph) -> Workload:
         kernel = WEIGHTED if graph.is_weighted else FIXED_SIZE
         return Workload(graph.vertex_count, (kernel,), penalties=graph.is_weighted)
+
+    def step_cost(self, graph: PackedGraph) -> int:
+        return 70 + (55 if graph.is_weighted else 30) * tiles_for(graph.vertex_count)
 
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         if graph.is_weighted:

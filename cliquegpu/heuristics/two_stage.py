@@ -37,6 +37,9 @@ class TwoStageTabu(Heuristic):
     def workload(self, graph: PackedGraph) -> Workload:
         return Workload(graph.vertex_count, (_KERNEL,))
 
+    def step_cost(self, graph: PackedGraph) -> int:
+        return 45 + 14 * tiles_for(graph.vertex_count)
+
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         batch = new_batch(graph, backend.walkers, seed)
         batch.counters["entering"] = batch.counters["leaving"] = graph.vertex_count

@@ -18,9 +18,8 @@ from cliquegpu.run import schema
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Clique, Details, Round, Search
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu_kernels.layout import TILE_WORDS, Batch, PackedGraph
+from cliquegpu_kernels.layout import TILE_WORDS, Array, Batch, PackedGraph
 
-FINISHED = "finished"  # as a stop reason
 _GROWTH = 2  # short first rounds keep easy graphs fast and `seconds_to_best` exact enough
 
 
@@ -30,6 +29,8 @@ class Walkers(Search):
     """Whether a round can begin before the result of the last one is known."""
     runs_ahead = False
     """On a GPU, that keeps the card busy. `best` is then a round behind, until `finish`."""
+    originals: Array | None = None
+    """If they number the vertices anew: the graph's vertex for each of theirs."""
 
     def __init__(self, backend: Backend, kernel: Kernel, *arguments: object) -> None:
         """The back end is loaded. The kernel takes the steps and the goal, then the arguments."""
@@ -75,7 +76,7 @@ class Walkers(Search):
 
         def read() -> Report:
             self._fit_rounds(turns, (report := read_report()).seconds, round)
-            return report
+            return report._replace(members=self._in_the_graph(report.members))
 
         return read
 
@@ -99,7 +100,7 @@ class Walkers(Search):
         return self.backend.leader(self.goal)
 
     def members_of(self, leader: Leader) -> list[int]:
-        return self.backend.best_clique(leader.walker)
+        return self._in_the_graph(self.backend.best_clique(leader.walker))
 
     def steps_until(self, leader: Leader) -> int:
         """The least step limit that finds the leader's clique."""
@@ -126,6 +127,9 @@ class Walkers(Search):
         self.backend.set_state(batch)
         self.turns, self.steps = state["turns"], state["steps"]
         self._missed_steps = self.turns * self.backend.walkers - self.steps
+
+    def _in_the_graph(self, members: list[int]) -> list[int]:
+        return members if self.originals is None else sorted(self.originals[members].tolist())
 
     def _run_ahead(self, round: Round) -> None:
         read_earlier, self._unread_report = self._unread_report, self.queue_round(round)

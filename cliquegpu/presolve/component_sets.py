@@ -5,12 +5,12 @@ import numpy as np
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Components, Conflicts
-from cliquegpu.run import policy
 from cliquegpu.run.search import Clique
 from cliquegpu_kernels.layout import Array
 
 _merge_sets = CpuKernel("presolve.components", "merge_sets")
 _weigh = CpuKernel("presolve.components", "weigh_components")
+MOST_ENTRIES_TO_MERGE = 10_000_000  # a larger difference of two sets would end runs late
 
 
 class ComponentSets:
@@ -46,7 +46,7 @@ class ComponentSets:
     def merge(self, other: Flags, strategy: str | None) -> None:
         """Where the two sets differ, take the heavier in each component of that difference."""
         graph, differs = self.graph, self.is_chosen != other
-        if np.count_nonzero(differs) * graph.cost <= policy.LARGEST_MERGE * graph.size:
+        if np.count_nonzero(differs) * graph.cost <= MOST_ENTRIES_TO_MERGE * graph.size:
             queue, labels = np.empty(graph.size, np.int32), self.components.labels
             _merge_sets(
                 *graph.lists, graph.weights, self.is_chosen, differs, queue, labels, self.weights

@@ -10,7 +10,7 @@ from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
-from cliquegpu.run import policy, schema
+from cliquegpu.run import schema
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.system.machine import require_memory
@@ -25,6 +25,10 @@ _list_bits = CpuKernel("presolve.subgraphs", "list_bits")
 _COVER_ENTRIES = 300_000  # in one stage
 _COVER_DEGREE = 8  # with each so many neighbours, an entry is looked at once more
 _ROWS_AT_A_TIME = 64
+DENSE_DEGREE = 10  # from this mean degree on, the rules seldom fire, and packed bits are faster
+MAX_MATRIX_VERTICES = 8192  # a proof takes too long to renumber a larger matrix
+# A matrix proves a graph of so many vertices at once, however sparse it is.
+SMALL_WEIGHTED_GRAPH, SMALL_UNIFORM_GRAPH = 120, 200
 
 
 class Components(NamedTuple):
@@ -87,10 +91,8 @@ class Conflicts(NamedTuple):
     def is_dense(self) -> bool:
         """Whether it is better searched as a matrix."""
         entries = len(self.lists.neighbours)
-        is_small = self.size <= policy.SMALL_GRAPH[self.is_uniform]
-        return is_small or (
-            policy.DENSE_DEGREE * self.size < entries and self.size <= policy.LARGEST_MATRIX
-        )
+        is_small = self.size <= (SMALL_UNIFORM_GRAPH if self.is_uniform else SMALL_WEIGHTED_GRAPH)
+        return is_small or (DENSE_DEGREE * self.size < entries and self.size <= MAX_MATRIX_VERTICES)
 
     def flags_of(self, members: Array | list[int]) -> Flags:
         flags = np.zeros(self.size, bool)
@@ -129,11 +131,6 @@ class Conflicts(NamedTuple):
         sides, is_odd = np.zeros(self.size, np.uint8), np.zeros(self.size, bool)
         count = _label_components(*self.lists, labels, sides, is_odd, queue)
         return Components(labels, sides == 2, is_odd[:count]), queue[:-1]
-
-    def bounds(self, components: Components, is_halved: bool) -> Array:
-        """By component. `is_halved` says that the flow takes no vertex of this graph."""
-        bounds = components.sums(self.cover_shares())
-        return np.minimum(bounds, components.sums(self.weights) // 2) if is_halved else bounds
 
     def cover_shares(self) -> Array:
         """By vertex. Over any component, they add up to an upper bound."""

@@ -8,8 +8,8 @@ import numpy as np
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.adjacency_lists import Lists
 from cliquegpu.graph.bitmatrix import Flags
-from cliquegpu.presolve.conflicts import Conflicts
-from cliquegpu.run import policy, schema
+from cliquegpu.presolve.conflicts import Components, Conflicts
+from cliquegpu.run import costs, schema
 from cliquegpu.run.schema import State
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cpu.presolve import editable_layout as layout
@@ -33,6 +33,8 @@ class ReducedGraph(NamedTuple):
     log: Vertices
     first_size: int
     last_size: int
+    is_halved: bool = False
+    """Whether a flow has shown that no set has more than half the weight of a component."""
 
     @classmethod
     def restored(cls, state: State) -> Self:
@@ -46,6 +48,19 @@ class ReducedGraph(NamedTuple):
     def snapshot(self) -> State:
         return schema.REDUCED_GRAPH.of(self) | {"graph": self.graph.snapshot()}
 
+    @property
+    def quick_bound(self) -> int:
+        """Of the first graph."""
+        weight = int(self.graph.weights.sum())
+        return self.offset + (weight // 2 if self.is_halved else weight)
+
+    def bounds(self, components: Components) -> Array:
+        """By component of what is left."""
+        bounds = components.sums(self.graph.cover_shares())
+        if self.is_halved:
+            np.minimum(bounds, components.sums(self.graph.weights) // 2, out=bounds)
+        return bounds
+
     def lift(self, chosen: Array | Flags | list[int]) -> Array:
         is_chosen = np.zeros(self.last_size, bool)
         is_chosen[self.kept[chosen]] = True
@@ -54,7 +69,7 @@ class ReducedGraph(NamedTuple):
 
 
 def stage_entries() -> int:
-    return policy.STAGE_EFFORT // policy.ENTRY_COST
+    return costs.STAGE_EFFORT // costs.ENTRY_COST
 
 
 def editable_copy(graph: Conflicts, spare_vertices: int, spare_entries: int) -> layout.Editable:
@@ -101,7 +116,7 @@ class Editor:
             work_before = int(self.tally[layout.WORK])
             is_done = _apply_rules(self._graph, rules, edges_for_a_vertex, is_first, entries)
             is_first, self._reduced = False, None
-            yield policy.ENTRY_COST * (int(self.tally[layout.WORK]) - work_before)
+            yield costs.ENTRY_COST * (int(self.tally[layout.WORK]) - work_before)
 
     def settle(self, taken: Array, dropped: Array) -> None:
         """`taken` is an independent set. Both are numbered as `ReducedGraph.kept` is."""

@@ -8,7 +8,7 @@ from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Components, Conflicts
 from cliquegpu.presolve.editor import editable_copy, stage_entries
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu_kernels.cpu.presolve.editable_layout import LENGTH, START, WORK, Editable
 from cliquegpu_kernels.cpu.presolve.layout import NEVER, Tables
 from cliquegpu_kernels.layout import Array
@@ -30,9 +30,9 @@ def solve_narrow(
     bags, order = yield from _eliminate(graph, widest=most_entries.bit_length() - 3)
     sizes = np.full(graph.size, most_entries + 1)
     sizes[order] = 1 << bags.vertices[order, LENGTH]
-    costs = components.sums(sizes)
-    is_narrow, is_chosen = costs <= most_entries, np.zeros(graph.size, bool)
-    batches = np.where(is_narrow, (costs * is_narrow).cumsum() // most_entries, -1)
+    totals = components.sums(sizes)
+    is_narrow, is_chosen = totals <= most_entries, np.zeros(graph.size, bool)
+    batches = np.where(is_narrow, (totals * is_narrow).cumsum() // most_entries, -1)
     batch_of, space = batches[components.labels[order]], np.empty((4, graph.size), np.int64)
     for batch in np.unique(batches[is_narrow]):
         vertices = order[batch_of == batch]
@@ -40,7 +40,7 @@ def solve_narrow(
         _solve_by_tables(
             bags, Tables(*graph.lists, graph.weights, vertices, entries, *space), is_chosen
         )
-        yield len(entries) * policy.ENTRY_COST // 2
+        yield len(entries) * costs.ENTRY_COST // 2
     return is_chosen, is_narrow[components.labels]
 
 
@@ -64,6 +64,6 @@ def _eliminate(graph: Conflicts, widest: int) -> Generator[int, None, tuple[Edit
     while True:
         work_before = int(bags.tally[WORK])
         count = _order_by_fill(bags, widest, keys, order, count, stage_entries())
-        yield policy.ENTRY_COST * (int(bags.tally[WORK]) - work_before)
+        yield costs.ENTRY_COST * (int(bags.tally[WORK]) - work_before)
         if keys[1] == NEVER or not count:
             return bags, order[:count]

@@ -8,7 +8,7 @@ from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.presolve.editor import stage_entries
-from cliquegpu.run import policy
+from cliquegpu.run import costs
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.cpu.presolve.layout import UNREACHED, Flow
 
@@ -30,7 +30,7 @@ def new_flow(graph: Conflicts, saved: State | None = None) -> Flow:
 def take_by_flow(flow: Flow) -> Generator[int, None, Flags]:
     """Some heaviest set holds these. Beyond their neighbours, half the weight is a bound."""
     while not _push_flow(flow, stage_entries()):
-        yield policy.STAGE_EFFORT
-    yield min(10 * policy.ENTRY_COST * len(flow.neighbours), policy.STAGE_EFFORT)
+        yield costs.STAGE_EFFORT
+    yield min(10 * costs.ENTRY_COST * len(flow.neighbours), costs.STAGE_EFFORT)
     is_taken: Flags = (flow.heights[::2] == UNREACHED) & (flow.heights[1::2] != UNREACHED)
     return is_taken

@@ -36,5 +36,5 @@ class Reduction(NamedTuple):
         return max(self.taken.weight + bound, self.outside_bound)
 
 
-def clique_of(problem: Problem, members: list[int], strategy: str = "reduction") -> Clique:
+def clique_of(problem: Problem, members: list[int], strategy: str | None = "reduction") -> Clique:
     return Clique.of(members, problem.weight_of(members), strategy)

@@ -2,18 +2,19 @@
 
 import functools
 from collections.abc import Generator, Iterator
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from cliquegpu.presolve import conflicts
 from cliquegpu.presolve.conflicts import Components, Conflicts
 from cliquegpu.presolve.editor import Editor, ReducedGraph
 from cliquegpu.presolve.elimination import solve_narrow
 from cliquegpu.presolve.flow import new_flow, take_by_flow
-from cliquegpu.run import policy, schema
-from cliquegpu.run.policy import Budget
+from cliquegpu.run import costs, schema
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
+from cliquegpu.run.switches import is_on
 from cliquegpu_kernels.cpu.presolve import editable_layout as layout
 from cliquegpu_kernels.layout import Array
 
@@ -23,16 +24,36 @@ RULE_SETS = {
     "folds": _KEEPING_EDGES | 1 << layout.FOLD | 1 << layout.TWIN,
     "all rules": (1 << len(layout.RULES)) - 1,
 }
+_SWITCHES = {"flow": "flow", "tables": "tables", "try more": "added edges"}
+"""Of the methods that are no sets of rules."""
+SWITCHES = (*layout.RULES, *_SWITCHES.values())
 
 Method = tuple[str, int]
 """A name, and a number that belongs to it. Checkpoints store both."""
 
 
+class Budget(NamedTuple):
+    edges_for_a_vertex: tuple[int, ...]
+    """For each pass of all the rules: the edges that a struction may add for a vertex saved."""
+    table_entries: int
+    """Of one component, at 8 bytes each. For more, branching is as fast."""
+
+
+FOR_A_PROOF = Budget((0,), 1 << 22)  # added edges would widen the tables and loosen the bounds
+MAX_VERTICES_TO_PROVE = 1500  # branch and reduce seldom ends on a larger component
+# On such a component, rules that add edges get a try. Flow and tables follow if the rules leave at
+# most the first share of the vertices, and the result is kept if all leave at most the second.
+FOR_WALKERS = Budget((4, 16), 1 << 22)
+PROMISING_SHARE, WORTHWHILE_SHARE = 0.85, 2 / 3
+_FRUITFUL_SHARE = 0.3  # if the first rules remove less of the weight, later ones seldom gain much
+_LONGEST_STAGE = 60  # effort for an entry of the lists
+_UNNOTICED_LATENESS = 0.1  # seconds, by which a stage may overrun the time limit
+
+
 class Presolve(Search):
     """It works through a list of methods, and can be saved between any two stages of one.
 
-    It takes turns as a search does, but seeks no set. In what it leaves, half the weight bounds
-    each component.
+    It takes turns as a search does, but seeks no set.
     """
 
     def __init__(self, graph: Conflicts, methods: list[Method], saved: State | None = None) -> None:
@@ -54,11 +75,10 @@ class Presolve(Search):
             presolve._fallback = saved["fallback"] and ReducedGraph.restored(saved["fallback"])
             presolve._flow = saved["flow"]
             return presolve
-        if not (
-            components or graph.components()
-        ).is_odd.any():  # a struction would spoil it for the flow
+        is_bipartite = not (components or graph.components()).is_odd.any()
+        if is_bipartite:  # a struction would spoil it for the flow
             return cls(graph, [("removals", 0), ("flow", False)])
-        budget = policy.FOR_A_PROOF
+        budget = FOR_A_PROOF
         return cls(graph, [*_rules(budget), *_settling(budget, True), ("try more", 0)])
 
     @functools.cached_property
@@ -71,13 +91,22 @@ class Presolve(Search):
         )
 
     @property
+    def is_finished(self) -> bool:
+        return self.result is not None
+
+    def fits_in(self, seconds: float) -> bool:
+        """Whether its next stage, or its first passes, would end in time."""
+        effort = self._graph.cost * (_LONGEST_STAGE if self.effort else costs.PASS_COST)
+        return effort <= costs.SECOND * max(seconds, _UNNOTICED_LATENESS)
+
+    @property
     def is_promising(self) -> bool:
         """Whether a flow will solve the graph, or the rules are removing much of its weight."""
         if self._methods[-1][0] == "flow" or not self.effort:
             return True
-        seen = min(self.effort / (policy.PASS_COST * self._graph.cost), 1)
+        seen = min(self.effort / (costs.PASS_COST * self._graph.cost), 1)
         removed = 1 - self._editor.tally[layout.TOTAL] / max(self._first_weight, 1)
-        return bool(removed >= policy.FRUITFUL_SHARE * seen)
+        return bool(removed >= _FRUITFUL_SHARE * seen)
 
     @functools.cached_property
     def _first_weight(self) -> int:
@@ -118,26 +147,27 @@ class Presolve(Search):
         while self._methods:
             name, number = self._methods[0]
             if name in RULE_SETS:
-                yield from self._editor.apply(RULE_SETS[name], number)
-            else:
+                yield from self._editor.apply(RULE_SETS[name] & _rules_that_are_on(), number)
+            elif name not in _SWITCHES or is_on(_SWITCHES[name]):
                 yield from others[name](number)
             del self._methods[0]
         fallback, left = self._fallback, self._editor.vertices_left
-        is_worthwhile = not fallback or left <= policy.WORTHWHILE_SHARE * fallback.graph.size
-        self.result = self._editor.reduced() if is_worthwhile else fallback
+        is_worthwhile = not fallback or left <= WORTHWHILE_SHARE * fallback.graph.size
+        result = fallback if fallback and not is_worthwhile else self._editor.reduced()
+        self.result = result._replace(is_halved=is_on("flow"))
 
     def _try_more(self, _: int) -> Iterator[int]:
         """Structions that add edges, on a remainder that is too large to prove."""
         reduced = self._editor.reduced()
-        if np.bincount(reduced.graph.components().labels).max(initial=0) > policy.LARGEST_TO_PROVE:
+        if np.bincount(reduced.graph.components().labels).max(initial=0) > MAX_VERTICES_TO_PROVE:
             self._fallback = reduced
-            self._methods += [*_rules(policy.FOR_WALKERS), ("settle if promising", 0)]
+            self._methods += [*_rules(FOR_WALKERS), ("settle if promising", 0)]
         return iter(())
 
     def _settle_if_promising(self, _: int) -> Iterator[int]:
         assert self._fallback
-        if self._editor.vertices_left <= policy.PROMISING_SHARE * self._fallback.graph.size:
-            self._methods += _settling(policy.FOR_WALKERS, True)
+        if self._editor.vertices_left <= PROMISING_SHARE * self._fallback.graph.size:
+            self._methods += _settling(FOR_WALKERS, True)
         return iter(())
 
     def _settle_by_tables(self, entries: int) -> Iterator[int]:
@@ -150,7 +180,7 @@ class Presolve(Search):
         graph, vertices = reduced.graph, np.arange(reduced.graph.size)
         if self._flow:
             vertices = self._flow["vertices"]
-        elif may_skip and len(graph.lists.neighbours) > policy.DENSE_DEGREE * graph.size:
+        elif may_skip and len(graph.lists.neighbours) > conflicts.DENSE_DEGREE * graph.size:
             vertices = yield from _not_halved(graph)
         if len(vertices):
             flow = new_flow(graph.among(vertices), self._flow)
@@ -173,6 +203,10 @@ def presolve(graph: Conflicts, budget: Budget) -> Generator[int, None, ReducedGr
     return whole.result
 
 
+def _rules_that_are_on() -> int:
+    return sum(1 << bit for bit, rule in enumerate(layout.RULES) if is_on(rule))
+
+
 def _rules(budget: Budget) -> list[Method]:
     return [("folds", 0), *(("all rules", edges) for edges in budget.edges_for_a_vertex)]
 
@@ -184,7 +218,7 @@ def _settling(budget: Budget, may_skip_flow: bool) -> list[Method]:
 def _not_halved(graph: Conflicts) -> Generator[int, None, Array]:
     """The components for which cliques show no such bound. In the others a flow takes little."""
     for shares in graph.cover_in_stages():  # noqa: B007
-        yield policy.STAGE_EFFORT
+        yield costs.STAGE_EFFORT
     components = graph.components()
     is_loose = components.sums(shares()) > components.sums(graph.weights) // 2
     return np.flatnonzero(is_loose[components.labels])

@@ -1,1 +1,1 @@
-"""Which techniques get a problem, and how they nest. Its constants are in `policy.py`."""
+"""What gets a problem: `classify.py` tells its kind, and `techniques.py` lists what takes each."""

@@ -1,11 +1,13 @@
 """What a search is started with."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu.run.limits import Limits
+from cliquegpu.run import costs
+from cliquegpu.run.limits import DEFAULT_SECONDS, Limits
 from cliquegpu.run.listing import Listing
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
@@ -28,7 +30,12 @@ class Job(NamedTuple):
     """The stages of the run that made it."""
     is_checkpointed: bool = False
     may_prove: bool = True
-    """Whether a portfolio runs the exact search. On a cluster, only one island does."""
+    """Whether proofs get turns. On a cluster, they do on only one island."""
+    must_prove: bool = False
+    """Whether the proof is its aim, so that walkers only supply the incumbent."""
+    may_walk: bool = True
+    order: str = "auto"
+    """In which a proof branches on the vertices."""
     initial: Sequence[int] = ()
     """A clique for fresh walkers to start from."""
 
@@ -46,6 +53,14 @@ class Job(NamedTuple):
     def timed_threads(self) -> int:
         """For a scheduler. It is 0 on one thread too, since such a run replays by its steps."""
         return self.racing_threads if self.racing_threads > 1 else 0
+
+    @property
+    def budget(self) -> float:
+        """Roughly the effort that the run has on each thread."""
+        if self.limits.steps:
+            return self.limits.steps * costs.STEP_EFFORT
+        seconds = self.limits.seconds
+        return costs.SECOND * (seconds if math.isfinite(seconds) else DEFAULT_SECONDS)
 
     def on_part(self, problem: Problem, kept: Array) -> "Job":
         """For a problem on the vertices `kept`, with what they hold of the initial clique."""

@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from cliquegpu.run.schema import State
+from cliquegpu.system.errors import INT64_MAX
 
 
 def _in_every_record(content: Any, change: Callable[[State], State]) -> Any:
@@ -103,6 +106,129 @@ def _with_gpu_strategies(record: State) -> State:
     return state | {"runners": runners, "scheduler": of_cores, "gpu": gpu}
 
 
+def _to_version_9(content: State) -> State:
+    """Every stage stores the states of its techniques alike, under their names in the table."""
+
+    def change(record: State) -> State:
+        if "record" in record:
+            return _portfolio_as_turns(record)
+        if "listed" in record and "proof" in record and content["algorithm"] != "maxclq":
+            return _exact_as_turns(record)
+        if "is_past_core" in record:
+            return _network_as_turns(record)
+        if "sparse" in record:
+            return _lists_as_turns(record)
+        if "early" in record:
+            return _presolve_as_turns(record, content)
+        if "found_by" in record:
+            return _edge_weights_as_turns(record)
+        return record
+
+    def without_old_keys(record: State) -> State:
+        old = ("relaxation", "scheduler") if "may_reorder" in record else ("anneals",)
+        return {key: value for key, value in record.items() if key not in old}
+
+    return dict(_in_every_record(_in_every_record(content, change), without_old_keys))
+
+
+def _turns(
+    scheduler: State | None, parts: State, steps: int, bound: int, names: dict[str, str]
+) -> State:
+    """`names` has the new name of each part that had another."""
+    if scheduler:
+        scheduler = scheduler | {"part": names.get(scheduler["part"], scheduler["part"])}
+        for key in ("shares", "owed"):
+            scheduler[key] = {names.get(name, name): one for name, one in scheduler[key].items()}
+    parts = {names.get(name, name): state for name, state in parts.items() if state}
+    return {"scheduler": scheduler, "parts": parts, "steps": steps, "bound": bound}
+
+
+def _names_of_penalties(runners: State) -> dict[str, str]:
+    """They were named by their delays, the longer one first."""
+    old = [name for name in runners if name.startswith("dls with")]
+    old.sort(key=lambda name: -int(name.rpartition("=")[2]))
+    return dict(zip(old, ("dls with long penalties", "dls with short penalties"), strict=False))
+
+
+def _gpu_as_turns(gpu: State | None, names: dict[str, str]) -> State | None:
+    if not gpu:
+        return None
+    names = names | _names_of_penalties(gpu["runners"])
+    return _turns(gpu["scheduler"], gpu["runners"], 0, INT64_MAX, names)
+
+
+def _portfolio_as_turns(old: State) -> State:
+    record, proof = old["record"], old["proof"]
+    parts = {"exact": proof, **old["runners"], "walkers on the GPU": _gpu_as_turns(old["gpu"], {})}
+    parts["branch and cut"] = proof and proof["relaxation"]
+    names = _names_of_penalties(old["runners"]) | {"exact": "branch and bound"}
+    state = _turns(old["scheduler"], parts, old["steps"], record["bound"], names)
+    state |= {key: record[key] for key in ("reduction", "members", "strategy")}
+    return state | {"walkers": old["walkers"]}
+
+
+def _exact_as_turns(old: State) -> State:
+    proof = old["proof"]
+    parts = {"tree": old, "relaxation": proof["relaxation"]}
+    names = {"tree": "branch and bound", "relaxation": "branch and cut"}
+    names["walkers"] = "helper walkers"
+    state = _turns(proof["scheduler"], parts, proof["nodes"], proof["bound"], names)
+    return state | {"members": old["best"], "strategy": None}
+
+
+def _network_as_turns(old: State) -> State:
+    best, core, root = old["best"], old["core"], old["root"]
+    parts = {
+        "core": core and core | {"part": old["part"]},
+        "roots": root and root["proof"] and root,
+    }
+    state = _turns(None, parts, best["steps"], best["upper_bound"], {})
+    state |= {key: best[key] for key in ("members", "strategy", "walkers")}
+    return state | {key: old[key] for key in ("roots", "is_past_core", "listed")}
+
+
+def _lists_as_turns(record: State) -> State:
+    old, heuristics = record["sparse"], record["sparse"]["heuristics"]
+    parts = {"covers": {"is_finished": old["is_covered"]}, "relaxation": old["relaxation"]}
+    parts |= heuristics["walkers"] or {}
+    if old["frames"]:
+        parts["exact"] = {"component": old["component"], "frames": old["frames"]}
+    if regions := heuristics["regions"]:
+        size, batches = regions
+        parts["regions"] = {"size": size, "batches": batches, "hit_rate": heuristics["region_hits"]}
+    if old["matrices"]:
+        matrices = {f"matrix {one.pop('component')}": one for one in old["matrices"]}
+        parts["component matrices"] = _turns(None, matrices, 0, INT64_MAX, {})
+    names = {"chains": "chains on lists", "kick": "kick on lists", "exact": "branch and reduce"}
+    return _turns(old["scheduler"], parts, record["steps"], INT64_MAX, names) | {
+        "walkers": record["walkers"],
+        "chosen": old["chosen"],
+        "strategy": old["strategy"],
+        "bounds": INT64_MAX if old["bounds"] is None else old["bounds"],
+        "walked": 0 if old["walked"] is None else old["walked"],
+        "cooling": heuristics["cooling"],
+    }
+
+
+def _presolve_as_turns(old: State, content: State) -> State:
+    """Presolve becomes a technique of the search on lists, which may not have begun."""
+    if not (state := old["early"]):
+        chosen = np.zeros(content["problem"]["vertices"], bool)
+        chosen[content["best"]["members"]] = True
+        state = _turns(None, {}, 0, INT64_MAX, {})
+        state |= {"walkers": None, "chosen": chosen, "strategy": "greedy"}
+        state |= {"bounds": INT64_MAX, "walked": 0, "cooling": None}
+    return dict(state | {"parts": {"presolve": old["presolve"]} | state["parts"]})
+
+
+def _edge_weights_as_turns(old: State) -> State:
+    parts = {"exact": old["proof"], "tabu": old["strategy"]}
+    names = {"exact": "edge proof", "tabu": "edge tabu"}
+    parts["walkers on the GPU"] = _gpu_as_turns(old["gpu"], names)
+    state = _turns(old["scheduler"], parts, old["steps"], INT64_MAX, names)
+    return state | {"members": old["members"], "strategy": old["found_by"]}
+
+
 MIGRATIONS: list[Callable[[State], State]] = [
     # Version 2 only allows more: a strategy of auto may have fewer walkers than the run, or none.
     lambda content: content,
@@ -112,6 +238,7 @@ MIGRATIONS: list[Callable[[State], State]] = [
     lambda content: _in_every_record(content, _with_prices),
     lambda content: _in_every_record(content, _with_edge_weights),
     lambda content: _in_every_record(content, _with_gpu_strategies),
+    _to_version_9,
 ]
 """Each takes a whole checkpoint from one version to the next, beginning with version 1."""
 

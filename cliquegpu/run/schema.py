@@ -41,6 +41,10 @@ BEST = Record(
 )
 LISTS = Record("lengths vertices")
 SCHEDULER = Record("part left total shares owed")
+# Every stage whose techniques take turns stores TURNS, together with its own records. Its `parts`
+# has their states, under their names in the table of techniques.
+TURNS = Record("scheduler parts steps bound")
+FOUND = Record("members strategy")
 
 # A heuristic stores WALKERS, together with its own record if it has one.
 WALKERS = Record("walkers turns steps bits counters")
@@ -57,62 +61,55 @@ INCUMBENT = Record("leader members")
 LEADER = Record("walker size weight step")
 SAMPLE = Record("heap seen total_before")
 
-# exact and maxclq.
+# maxclq, and the tree of exact. The stage of exact adds FOUND, and its branch and cut a RELAXATION.
 EXACT = Record("best listed proof")
 PROOF = Record(
     "order keeps_order may_reorder colouring classes subproblems incumbent bound nodes work "
-    "is_listing counters relaxation scheduler"
+    "is_listing counters"
 )
 RELAXATION = Record("stage work colours rows limits fixings bounds")
 PROOF_COUNTERS = Record("root_bound maxsat_nodes maxsat_pruned maxsat_subsets")
 COLOURING = Record("most_colours classes work")
 SUBPROBLEMS = Record("cliques candidates branches is_new")
 
-# auto stores AUTO and PORTFOLIO together. `runners` holds a STRATEGY under each strategy's name,
-# and `gpu` the GPU_STRATEGIES that run beside those of the cores.
-AUTO = Record("steps record")
-AUTO_RECORD = Record("reduction members weight strategy bound")
+# auto on a matrix stores MATRIX_RULES, FOUND and PORTFOLIO. Each of its walkers stores a STRATEGY,
+# and those on a GPU have TURNS of their own.
+MATRIX_RULES = Record("reduction steps")
 DENSE_REDUCTION = Record("greedy taken kept")
-PORTFOLIO = Record("walkers proof runners scheduler gpu")
-GPU_STRATEGIES = Record("runners scheduler")
+PORTFOLIO = Record("walkers")
 STRATEGY = Record("schedule score")
 SCORE = Record("best hits effort trials")
 
-# A graph stored as lists. PART holds the search of the reduced graph, or of the core while it runs.
+# A graph stored as lists. PART holds the search of what rules have left. A network adds FOUND.
 PART = Record("part")
-COMPLEMENT = Record("taken left anneals")
-NETWORK = Record("best roots core is_past_core root listed")
-NETWORK_BEST = Record("members weight strategy upper_bound walkers steps")
+PRUNING = Record("taken left")
+NETWORK = Record("roots walkers is_past_core listed")
 ROOTS = Record("order weight roots bounds")
-CORE = Record("vertices roots")
+CORE = Record("vertices roots part")
 OPEN_ROOT = Record("vertex proof")
 
 # An independent set by reductions. The log is as `editable_layout.py` describes it.
 CONFLICTS = Record("starts neighbours weights")
 REDUCED_GRAPH = Record("graph offset kept log first_size last_size")
 REDUCED = Record("reduced is_matrix early_steps")
-# Before presolve has ended. Its `methods` are those still to come, as `stages.py` names them.
-PRESOLVING = Record("presolve early")
+# Before presolve has ended, it is a part of a search on lists. Its `methods` are still to come.
 PRESOLVE = Record("reduced methods fallback flow")
 FLOW = Record("vertices inflow room excess")
-# What is left as lists. Its `frames` are of three kinds.
-SPARSE = Record("walkers steps sparse")
-SPARSE_SEARCH = Record(
-    "chosen strategy bounds walked is_covered component frames scheduler heuristics matrices "
-    "relaxation"
-)
+# The search on lists. The `frames` of a proof are of three kinds.
+ON_LISTS = Record("walkers chosen strategy bounds walked cooling")
+COVERS = Record("is_finished")
+COMPONENT_PROOF = Record("component frames")
 LIST_RELAXATION = Record("rows limits prices values balance history")
-LIST_WALKERS = Record("cooling walkers regions region_hits")
+REGIONS = Record("size batches hit_rate")
 COOLING = Record("unit start end")
 COOLED = Record("sets tallies result")
 ANNEAL = Record("walkers steps chosen cooling cooled")
-MATRIX = Record("component weight effort search")
+MATRIX = Record("weight effort search")
 BRANCH = Record("incumbent best best_weight graph vertex is_narrow finished_branches")
 SPLIT = Record("incumbent reduced ranks bounds solved chosen")
 DENSE = Record("incumbent best best_weight graph saved_proof")
 
-# Edge weights. The subproblems are in the labels of `order`, as `EdgeWorker` takes them.
-EDGE_WEIGHTED = Record("members found_by steps scheduler proof strategy gpu")
+# Edge weights add FOUND. The subproblems are in the labels of `order`, as `EdgeWorker` takes them.
 EDGE_PROOF = Record("order subproblems")
 
 # A heuristic on a cluster.

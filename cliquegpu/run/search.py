@@ -10,6 +10,7 @@ from cliquegpu.run.schema import State
 from cliquegpu.system.errors import INT64_MAX
 
 ROUND_SECONDS = 0.04
+FINISHED = "finished"  # as a stop reason: the search has nothing left to try
 INITIAL = "initial"  # as a strategy: the caller gave the clique
 
 
@@ -104,8 +105,16 @@ class Search:
         self.upper_bound, self.details = upper_bound, details or Details()
         self.resources = contextlib.ExitStack()
 
+    @property
+    def is_finished(self) -> bool:
+        """Whether further turns would be of no use."""
+        return self.stop_reason == FINISHED
+
     def advance(self, round: Round) -> None:
         """Search for a few hundredths of a second at most."""
+
+    def end_turn(self) -> None:
+        """The effort that a scheduler has given it is used up."""
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         """Learn of a clique from elsewhere. Its members are given if they are all in this graph."""
@@ -152,17 +161,6 @@ class Search:
         self.effort += part.effort - effort_before
         self.offer(part.best)
         return part.effort - effort_before
-
-
-class Technique(Search):
-    """A part that works on its owner's state. `work` takes a round, and returns its effort."""
-
-    def __init__(self, work: Callable[[Round], int]) -> None:
-        super().__init__()
-        self._work = work
-
-    def advance(self, round: Round) -> None:
-        self.effort += self._work(round)
 
 
 Start: TypeAlias = Callable[[Job], Search]

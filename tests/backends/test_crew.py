@@ -10,7 +10,6 @@ from cliquegpu import Graph, solve
 from cliquegpu.backends import crew
 from cliquegpu.bounds import first_order
 from cliquegpu.bounds.row_lists import RowLists
-from cliquegpu.run import policy
 from cliquegpu_kernels.threads import IS_LATE, ThreadPool, new_barrier
 
 
@@ -80,7 +79,7 @@ def unsettle(monkeypatch):
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("algorithm", ["anneal", "auto"])
 def test_late_launches_and_changing_crews_change_no_answer(algorithm, weighted, monkeypatch):
-    monkeypatch.setattr(policy, "VERTICES_TO_SHARE", 100)
+    monkeypatch.setattr("cliquegpu.backends.lists.VERTICES_TO_SHARE", 100)
     random = np.random.default_rng(3)
     graph = Graph.from_edges(random.integers(3000, size=(15_000, 2)), vertices=range(3000))
     options = {"algorithm": algorithm, "complement": True, "steps": 200_000, "seed": 1}

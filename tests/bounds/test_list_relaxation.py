@@ -15,10 +15,10 @@ from cliquegpu.bounds.list_relaxation import ListRelaxation
 from cliquegpu.bounds.priced_rows import PricedRows
 from cliquegpu.bounds.row_lists import RowLists
 from cliquegpu.exact.priced_search import PricedBranching
+from cliquegpu.heuristics.focused import FocusedKicks
 from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.presolve.component_sets import ComponentSets
-from cliquegpu.routes.priced_parts import PricedParts
-from cliquegpu.run import policy
+from cliquegpu.presolve.stages import Budget
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
@@ -121,7 +121,7 @@ def test_any_prices_give_a_true_bound(weighting, price):
 def test_priced_branching_ends_at_the_optimum_even_from_poor_prices(
     weighting, threads, monkeypatch
 ):
-    monkeypatch.setattr(policy, "MOST_PRICES_TO_BRANCH", 2.0**70)
+    monkeypatch.setattr("cliquegpu.exact.priced_search.MOST_PRICES_TO_BRANCH", 2.0**70)
     monkeypatch.setattr(ListRelaxation, "_round_to_a_set", lambda *_: None)
     nodes = 0
     for seed in range(40):
@@ -154,7 +154,7 @@ def formula(variables, clauses, seed):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_priced_branching_decides_formulas_as_a_sat_solver_does(threads, monkeypatch):
     solvers, verdicts = pytest.importorskip("pysat.solvers"), set()
-    monkeypatch.setattr(policy, "MOST_PRICES_TO_BRANCH", 100)
+    monkeypatch.setattr("cliquegpu.exact.priced_search.MOST_PRICES_TO_BRANCH", 100)
     for seed in range(10):
         network, clauses = formula(14, 66, seed)
         sets, relaxation = relaxation_of(as_conflicts(network, np.ones(len(network), np.int64)))
@@ -171,15 +171,14 @@ def test_focused_kicks_satisfy_a_formula_and_keep_their_counts():
     network, _ = formula(150, 580, 1)
     graph = as_conflicts(network, np.ones(len(network), np.int64))
     sets = ComponentSets(graph, greedy_set(*graph), None)
-    relaxation, _, focusing = PricedParts(
-        sets, Job(graph.as_problem(False), Limits(), 1), 2, None
-    ).parts.values()
-    take_steps(relaxation, 15)
+    job = Job(graph.as_problem(False), Limits(), 1)
+    take_steps(relaxation := ListRelaxation(sets, job, None), 15)
+    focusing = FocusedKicks(sets, job, 2, relaxation)
     while sets.is_open.any() and focusing.steps < 10**7:
         focusing.advance(Round(effort=10**6))
     assert (weight_of_set(graph, sets.best.members), sets.best.strategy) == (580, "focused kick")
-    focus = focusing._kicks._walkers.arguments[1]
-    for index, is_member in enumerate(focusing._kicks.current_sets):
+    focus = focusing._walkers.arguments[1]
+    for index, is_member in enumerate(focusing._walkers.current_sets()):
         held = np.add.reduceat(is_member[focus.vertices].astype(int), focus.starts[:-1])
         limits = focus.lacks[index] + held
         assert ((limits == 1) | (limits == np.diff(focus.starts) // 2)).all()
@@ -243,12 +242,12 @@ def test_every_interim_bound_of_a_run_brackets_the_optimum_of_highs(
     weighting, is_eager, monkeypatch
 ):
     """Without tables, so that prices have a part in the proof."""
-    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 16))
-    monkeypatch.setattr(policy, "TIGHT_COVER", 0)
+    monkeypatch.setattr("cliquegpu.presolve.stages.FOR_A_PROOF", Budget((0,), 16))
+    monkeypatch.setattr("cliquegpu.routes.classify.TIGHT_COVER", 0)
     if is_eager:
-        monkeypatch.setattr(policy, "PRICES_FROM", 0)
-        monkeypatch.setattr(policy, "NARROWING_TO_RESTART", 0)
-        monkeypatch.setattr(policy, "WIDEST_GAP_TO_FOCUS", 1)
+        monkeypatch.setattr("cliquegpu.routes.lists.PRICES_FROM", 0)
+        monkeypatch.setattr("cliquegpu.exact.components.NARROWING_TO_RESTART", 0)
+        monkeypatch.setattr("cliquegpu.routes.techniques.WIDEST_GAP_TO_FOCUS", 1)
     network, random, seen = lattice(19, 1), np.random.default_rng(1), []
     units = WEIGHTS.get(weighting, lambda *_: random.integers(100, 1000, 361))(random, 361)
     unit = {"real": 0.01, "tiny": 1e-200}.get(weighting, 1)
@@ -270,9 +269,9 @@ def test_every_interim_bound_of_a_run_brackets_the_optimum_of_highs(
 def test_a_checkpoint_keeps_the_rows_and_prices(tmp_path):
     graph, file = as_lists(Graph.from_edges(lattice(60, 2).edges)), tmp_path / "run"
     first = solve(graph, complement=True, steps=10**6, checkpoint=file, seed=1)
-    before = read_checkpoint(file)["state"]["part"]["sparse"]["relaxation"]
+    before = read_checkpoint(file)["state"]["part"]["parts"]["relaxation"]
     solve(graph, complement=True, steps=2 * first.steps, checkpoint=file, resume=file)
-    after = read_checkpoint(file)["state"]["part"]["sparse"]["relaxation"]
+    after = read_checkpoint(file)["state"]["part"]["parts"]["relaxation"]
     assert len(before["limits"]) == len(before["prices"]) > 1000
     assert after["history"][: len(before["history"])] == before["history"]
     assert after["history"][len(before["history"])][1] < 1.02 * before["history"][-1][1]

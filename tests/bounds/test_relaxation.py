@@ -10,7 +10,6 @@ from cliquegpu import solve
 from cliquegpu.bounds import relaxation
 from cliquegpu.bounds.linear_program import LinearProgram
 from cliquegpu.bounds.relaxation import AT_THE_ROOT, BRANCHING, GIVEN_UP, Relaxation
-from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.search import Round
 from helpers import heaviest_clique_weight, packed_graph, random_matrix, to_graph
@@ -26,8 +25,8 @@ def packing(sets, items, seed):
 
 @pytest.fixture
 def _always_branches(monkeypatch):
-    monkeypatch.setattr(policy, "FAR_TIGHTER", 10**6)
-    monkeypatch.setattr(policy, "LEAST_GAP", -(10**6))
+    monkeypatch.setattr("cliquegpu.bounds.relaxation.FAR_TIGHTER", 10**6)
+    monkeypatch.setattr("cliquegpu.bounds.relaxation.LEAST_GAP", -(10**6))
     monkeypatch.setattr(relaxation.Constraints, "has_large_sets", lambda _: True)
 
 
@@ -103,7 +102,7 @@ def test_a_packing_with_huge_weights_is_proved_across_a_resume(algorithm, tmp_pa
     solve(graph, algorithm=algorithm, steps=100, seed=1, checkpoint=file)
     result = solve(graph, resume=file, steps=10**8, checkpoint=file)
     assert (result.weight, result.optimal) == (optimum, True)
-    assert read_checkpoint(file)["state"]["proof"]["relaxation"]["rows"]
+    assert read_checkpoint(file)["state"]["parts"]["branch and cut"]["rows"]
 
 
 def test_blocks_with_a_few_non_edges_between_them_bound_the_whole():

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from cliquegpu import solve
-from cliquegpu.exact.root_batches import RootBatches
+from cliquegpu.exact.roots import RootBatches
 from cliquegpu.graph.generators import gnp
 from cliquegpu.graph.graph import lists_of
 from cliquegpu.presolve.roots import Roots
-from cliquegpu.run import policy
 from cliquegpu.run.search import Round
 from helpers import as_lists
 
@@ -49,7 +48,7 @@ def test_hard_roots_keep_their_bounds_and_end_the_batches():
 
 @pytest.mark.parametrize("steps", [None, 50, 3000])
 def test_a_network_is_proved_through_batches_also_after_a_resume(monkeypatch, tmp_path, steps):
-    monkeypatch.setattr(policy, "CORE_VERTICES", 100)
+    monkeypatch.setattr("cliquegpu.routes.classify.CORE_VERTICES", 100)
     graph, file = gnp(900, 0.2, seed=2).graph, tmp_path / "run"
     first = solve(as_lists(graph), algorithm="exact", steps=steps, checkpoint=file)
     assert first.steps <= (steps or first.steps)

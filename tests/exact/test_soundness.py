@@ -60,7 +60,7 @@ def test_maxclq_on_random_graphs(maxsat):
 @either_weighting
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_graphs_large_enough_to_be_repacked(tiny_rounds, monkeypatch, threads, weighted):
-    monkeypatch.setattr("cliquegpu.run.policy.PROOF_ROUND", 1_000_000)
+    monkeypatch.setattr("cliquegpu.exact.proof.LONGEST_ROUND", 1_000_000)
     for seed in range(100 * threads, 100 * threads + 15):
         params = {"walk": False, "order": ("degeneracy", "colour")[seed % 3 == 0]}
         assert_proves(

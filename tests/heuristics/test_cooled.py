@@ -14,7 +14,6 @@ from cliquegpu.heuristics.combining import Combining
 from cliquegpu.heuristics.cooling import Cooling
 from cliquegpu.heuristics.kick import greedy_set
 from cliquegpu.presolve.component_sets import ComponentSets
-from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
@@ -28,7 +27,7 @@ from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, 
 @pytest.fixture
 def _shared(monkeypatch):
     """Threads share a walker, and classes and batches are cut up, as on a large graph."""
-    monkeypatch.setattr(policy, "VERTICES_TO_SHARE", 0)
+    monkeypatch.setattr("cliquegpu.backends.lists.VERTICES_TO_SHARE", 0)
     monkeypatch.setattr(sweeps, "LONGEST_PHASE", 3)
     monkeypatch.setattr(chains, "_VERTICES_FOR_A_MOVE", 1)
     # All the threads take part, however few or busy the cores are.
@@ -170,7 +169,7 @@ def test_a_resume_goes_on_with_the_same_sets_and_cycle(tmp_path):
 def test_cycles_grow_and_the_last_ends_just_before_the_limit(seconds):
     cooling, ends, now = Cooling(Job(None, Limits(seconds), 0), 1000, None), [0], 0
     while now < min(seconds, 5000):
-        if cooling.ends_cycle(Round(seconds=now, seconds_left=seconds - now)):
+        if cooling.move_on(Round(seconds=now, seconds_left=seconds - now)):
             ends.append(now)
         assert 0 <= cooling.progress <= 1
         now = now * 1.002 + 1e-5
@@ -205,7 +204,7 @@ def test_two_sets_combine_to_the_best_of_their_union():
 
 
 def test_a_difference_too_large_to_merge_is_settled_by_whole_components(monkeypatch):
-    monkeypatch.setattr(policy, "LARGEST_MERGE", 0)
+    monkeypatch.setattr("cliquegpu.presolve.component_sets.MOST_ENTRIES_TO_MERGE", 0)
     graph = as_conflicts(nx.Graph([(0, 1), (2, 3)]), [1, 5, 7, 2])
     sets = ComponentSets(graph, graph.flags_of([0, 2]), None)
     sets.merge(graph.flags_of([1, 3]), None)

@@ -10,8 +10,8 @@ from cliquegpu.heuristics.regions import solve_region
 from cliquegpu.presolve import editor, elimination, flow
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.editor import Editor
-from cliquegpu.presolve.stages import RULE_SETS, Presolve
-from cliquegpu.run import policy
+from cliquegpu.presolve.stages import RULE_SETS, Budget, Presolve
+from cliquegpu.run import costs
 from cliquegpu.run.search import Round
 from cliquegpu_kernels.cpu.presolve.editable_layout import RULES
 from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, weights_for
@@ -68,24 +68,25 @@ def test_a_rule_fires_and_keeps_the_optimum(rule):
 def test_all_stages_together_with_resumes_and_little_room(
     dense_degree, stages_to_a_resume, monkeypatch
 ):
-    monkeypatch.setattr(policy, "DENSE_DEGREE", dense_degree)
+    monkeypatch.setattr("cliquegpu.presolve.conflicts.DENSE_DEGREE", dense_degree)
     copy = editor.editable_copy
     monkeypatch.setattr(editor, "editable_copy", lambda graph, *_: copy(graph, 0, 0))
-    monkeypatch.setattr(policy, "LARGEST_TO_PROVE", 3)
-    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 8))
-    monkeypatch.setattr(policy, "STAGE_EFFORT", 300)
+    monkeypatch.setattr("cliquegpu.presolve.stages.MAX_VERTICES_TO_PROVE", 3)
+    monkeypatch.setattr("cliquegpu.presolve.stages.FOR_A_PROOF", Budget((0,), 8))
+    monkeypatch.setattr("cliquegpu.run.costs.STAGE_EFFORT", 300)
     for graph in small_graphs(300):
         presolve, stages = Presolve.of_problem(graph, None), stages_to_a_resume
         while not (reduced := presolve.result):
             presolve, stages = Presolve.of_problem(graph, presolve.snapshot()), stages + 1
-            presolve.advance(Round(effort=stages * policy.STAGE_EFFORT))
+            presolve.advance(Round(effort=stages * costs.STAGE_EFFORT))
         assert_keeps_the_optimum(graph, reduced)
         left = reduced.graph
-        assert left.bounds(left.components(), is_halved=True).sum() >= heaviest_set(left)[0]
+        assert reduced.is_halved
+        assert reduced.bounds(left.components()).sum() >= heaviest_set(left)[0]
 
 
 def test_a_resume_goes_on_in_mid_flow(monkeypatch):
-    monkeypatch.setattr(policy, "STAGE_EFFORT", 300)
+    monkeypatch.setattr("cliquegpu.run.costs.STAGE_EFFORT", 300)
     graph = as_conflicts(nx.bipartite.gnmk_random_graph(300, 300, 2500, 1), np.arange(600) % 97 + 1)
     whole, stages = Presolve.of_problem(graph, None), 0
     while not whole.snapshot()["flow"]:
@@ -137,14 +138,14 @@ def test_a_cover_bounds_every_component_at_every_stage(monkeypatch):
         for stages in (graph.cover_in_stages(), graph.partition_in_stages()):
             assert min(shares().sum() for shares in stages) >= heaviest_set(graph)[0]
         components = graph.components()
-        for label, bound in enumerate(graph.bounds(components, is_halved=False)):
+        for label, bound in enumerate(components.sums(graph.cover_shares())):
             assert bound >= heaviest_set(graph.among(np.flatnonzero(components.labels == label)))[0]
 
 
 def test_a_hub_costs_no_more_than_its_edges():
     graph = nx.windmill_graph(10_000, 3)
     edited = Editor(as_conflicts(graph, [10**6, *[7] * 20_000]))
-    assert sum(edited.apply(RULE_SETS["all rules"], 0)) < 100 * policy.ENTRY_COST * len(graph)
+    assert sum(edited.apply(RULE_SETS["all rules"], 0)) < 100 * costs.ENTRY_COST * len(graph)
     assert (edited.reduced().offset, edited.reduced().graph.size) == (10**6, 0)
 
 

@@ -3,12 +3,12 @@
 import pytest
 
 from cliquegpu import solve
+from cliquegpu.exact.forecast import is_hopeless
 from cliquegpu.exact.subgraph import Subgraph
 from cliquegpu.graph.generators import gnp
-from cliquegpu.routes.portfolio.forecast import is_hopeless
-from cliquegpu.run import policy
+from cliquegpu.heuristics import strategies
 from cliquegpu.run.checkpoint_file import read_checkpoint
-from helpers import packed_graph
+from helpers import packed_graph, strategies_in
 
 
 @pytest.mark.parametrize(
@@ -39,16 +39,16 @@ def test_batches_start_small_and_grow_to_the_walkers_asked_for(tmp_path):
         assert (
             solve(graph, steps=steps, walkers=walkers, seed=1, checkpoint=file).walkers == walkers
         )
-        saved = read_checkpoint(file)["state"]["runners"].values()
+        saved = strategies_in(read_checkpoint(file)["state"]).values()
         return [one["schedule"]["walkers"] for one in saved if one["schedule"]]
 
-    assert batches(3000, 10**9) == [policy.FIRST_WALKERS]  # the others have had no turn
-    assert policy.FIRST_WALKERS < max(batches(2_000_000, 4096)) < 64
+    assert batches(3000, 10**9) == [strategies.FIRST_WALKERS]  # the others have had no turn
+    assert strategies.FIRST_WALKERS < max(batches(2_000_000, 4096)) < 64
     assert max(batches(2_000_000, 11)) == 11
 
 
 def test_steps_replay_a_target_that_a_grown_batch_reached(monkeypatch):
-    monkeypatch.setattr(policy, "WALK_DEPTH", 0.01)
+    monkeypatch.setattr("cliquegpu.heuristics.strategies.WALK_DEPTH", 0.01)
     graph, options = gnp(1000, 0.9, seed=2).graph, {"walkers": 50, "seed": 1}
     reached = solve(graph, target=66, steps=10**8, **options)
     assert solve(graph, steps=reached.steps, **options).clique == reached.clique

@@ -5,7 +5,7 @@ import pytest
 
 from cliquegpu import Graph, solve
 from cliquegpu.graph import bitmatrix
-from cliquegpu.run import policy
+from cliquegpu.routes import classify
 from helpers import as_lists, heaviest_clique_weight, random_matrix, to_graph
 
 
@@ -23,8 +23,10 @@ def cases(count, most_vertices):
 
 @pytest.fixture(params=[1, 12, 4096])
 def _any_core(request, monkeypatch):
-    monkeypatch.setattr(policy, "CORE_VERTICES", request.param)
-    monkeypatch.setattr(policy, "FIRST_LOOK_AT_A_ROOT", 50 * (request.param - 1))
+    monkeypatch.setattr("cliquegpu.routes.classify.CORE_VERTICES", request.param)
+    monkeypatch.setattr(
+        "cliquegpu.routes.techniques.FIRST_LOOK_AT_A_ROOT", 50 * (request.param - 1)
+    )
 
 
 @pytest.mark.usefixtures("_any_core")
@@ -94,4 +96,4 @@ def test_a_large_network_never_becomes_a_matrix(algorithm, monkeypatch):
     )
     result = solve(Graph.from_edges(edges), algorithm=algorithm, steps=10**5)
     assert (result.clique, result.optimal) == (planted.tolist(), True)
-    assert max(sizes, default=0) <= policy.CORE_VERTICES + 9
+    assert max(sizes, default=0) <= classify.CORE_VERTICES + 9

@@ -6,15 +6,15 @@ import pytest
 
 from cliquegpu import Graph, read, solve, write
 from cliquegpu.graph.graph import storage_of
-from cliquegpu.routes import matrices
-from cliquegpu.routes.auto import Auto
-from cliquegpu.routes.sparse_search import SparseSearch
-from cliquegpu.run import policy
+from cliquegpu.presolve.stages import Budget
+from cliquegpu.routes.component_matrices import Matrix
+from cliquegpu.routes.router import Auto
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop
 from cliquegpu.run.problem import Problem
+from cliquegpu.run.switches import switched_off
 from helpers import as_lists
 from oracles.independent_sets import as_conflicts, heaviest_set, weights_for
 
@@ -29,18 +29,17 @@ def union(parts, weights=None, seed=0):
 @pytest.fixture
 def started(monkeypatch, tiny_rounds):
     """The sizes of the components that became matrices. Small ones do too."""
-    sizes, start = [], matrices.Matrix._started
+    sizes, start = [], Matrix._start_search
     monkeypatch.setattr(
-        matrices.Matrix,
-        "_started",
-        lambda self: sizes.append(len(self._vertices)) or start(self),
+        Matrix, "_start_search", lambda self: sizes.append(len(self._vertices)) or start(self)
     )
-    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 16))
-    monkeypatch.setattr(policy, "DENSE_DEGREE", 5)
-    monkeypatch.setattr(policy, "SMALL_GRAPH", {True: 0, False: 0})
-    for name, value in {"SMALLEST_MATRIX": 0, "MOST_MATRICES": 2, "OPENING_EFFORT": 0}.items():
-        monkeypatch.setattr(policy, name, value)
-    monkeypatch.setattr(policy, "FIRST_TURN", 4500)
+    monkeypatch.setattr("cliquegpu.presolve.stages.FOR_A_PROOF", Budget((0,), 16))
+    monkeypatch.setattr("cliquegpu.presolve.conflicts.DENSE_DEGREE", 5)
+    monkeypatch.setattr("cliquegpu.presolve.conflicts.SMALL_UNIFORM_GRAPH", 0)
+    monkeypatch.setattr("cliquegpu.presolve.conflicts.SMALL_WEIGHTED_GRAPH", 0)
+    monkeypatch.setattr("cliquegpu.routes.component_matrices.MOST_MATRICES", 2)
+    monkeypatch.setattr("cliquegpu.routes.matrix.OPENING_EFFORT", 0)
+    monkeypatch.setattr("cliquegpu.routes.turns.FIRST_TURN", 4500)
     return sizes
 
 
@@ -56,7 +55,7 @@ def mixed_case(seed):
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
 @pytest.mark.parametrize("largest", [25, 8192])
 def test_every_interim_bound_brackets_the_optimum(algorithm, largest, started, monkeypatch):
-    monkeypatch.setattr(policy, "LARGEST_MATRIX", largest)
+    monkeypatch.setattr("cliquegpu.presolve.conflicts.MAX_MATRIX_VERTICES", largest)
     for seed in range(12):
         (graph, optimum), seen = mixed_case(seed), []
         options = {"algorithm": algorithm, "seed": seed, "progress": seen.append}
@@ -84,9 +83,8 @@ def test_a_proof_in_many_sittings_reaches_the_optimum(params, started, tmp_path)
 def test_a_matrix_that_its_rules_solve_is_not_searched(started):
     graph = union([nx.complete_multipartite_graph(*range(1, 8))] * 2)
     job = Job(Problem(storage_of(graph), None, True), Limits(), seed=1, threads=1)
-    search = SparseSearch(job, Auto())
-    search.covers.is_finished = True  # a cover would prove it first
-    outcome = Loop(job.limits).run(lambda: search)
+    with switched_off({"covers"}):  # a cover would prove it first
+        outcome = Loop(job.limits).run(lambda: Auto().start(job))
     assert (outcome.best.weight, outcome.stop_reason, started) == (14, "optimal", [28, 28])
 
 
@@ -96,8 +94,8 @@ def test_a_run_with_matrices_repeats_on_any_threads(tmp_path):
     one, two = (solve(graph, threads=at, checkpoint=tmp_path / f"{at}", **options) for at in (1, 2))
     assert (one.clique, one.steps) == (two.clique, 600_000)
     first, second = (
-        [(one["weight"], one["effort"]) for one in saved["state"]["part"]["sparse"]["matrices"]]
-        for saved in (read_checkpoint(tmp_path / name) for name in "12")
+        [(one["weight"], one["effort"]) for one in parts["component matrices"]["parts"].values()]
+        for parts in (read_checkpoint(tmp_path / name)["state"]["part"]["parts"] for name in "12")
     )
     assert first == second
     assert [effort > 0 for _, effort in first] == [True, True]

@@ -5,11 +5,10 @@ from cliquegpu import solve
 from cliquegpu.exact.proof import Plan, Proof
 from cliquegpu.graph.generators import gnp, model_rb
 from cliquegpu.graph.graph import storage_of
-from cliquegpu.routes.auto import Auto
-from cliquegpu.routes.portfolio import portfolio
-from cliquegpu.routes.portfolio.strategy import Score
-from cliquegpu.routes.portfolio.turns import has_stalled, leaders
-from cliquegpu.run import policy
+from cliquegpu.heuristics.strategies import Score, Strategy
+from cliquegpu.routes import techniques
+from cliquegpu.routes.portfolio import shares_by_score
+from cliquegpu.routes.router import Auto
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
 from cliquegpu.run.limits import Limits
@@ -34,7 +33,8 @@ def efforts(graph, steps):
     job = Job(Problem(storage_of(graph)), Limits(steps=steps), seed=1, walkers=8, threads=1)
     search = Auto().start(job)
     Loop(job.limits).run(lambda: search)
-    return search.part.turns.scheduler.spent_shares()
+    spent = search.part.scheduler.spent
+    return {name: effort / sum(spent.values()) for name, effort in spent.items()}
 
 
 def test_it_proves_what_brute_force_finds():
@@ -93,17 +93,17 @@ def test_the_bound_holds_and_never_rises():
 def test_effort_goes_to_tabu_where_no_proof_is_in_sight():
     spent = efforts(gnp(1500, 0.9, seed=1).graph, 4_000_000)
     assert spent["two-stage tabu"] > 0.4
-    assert spent["exact"] < 0.35  # while it chooses its order
+    assert spent["branch and bound"] < 0.35  # while it chooses its order
     assert min(spent.values()) > 0
 
 
 def test_effort_goes_to_a_proof_within_reach():
-    assert efforts(gnp(300, 0.7, seed=1).graph, 2_000_000)["exact"] > 0.45
+    assert efforts(gnp(300, 0.7, seed=1).graph, 2_000_000)["branch and bound"] > 0.45
 
 
 def test_without_a_proof_the_walkers_still_run_under_a_valid_bound(no_proof):
     graph = gnp(60, 0.8, seed=1).graph
-    result, optimum = solve(graph, steps=50_000, seed=1), solve(graph, algorithm="exact").size
+    result, optimum = solve(graph, steps=50_000, seed=1), solve(graph, algorithm="maxclq").size
     assert (result.size, result.stop_reason) == (optimum, "steps")
     assert optimum < result.upper_bound < 30
 
@@ -113,7 +113,13 @@ def test_the_bonus_follows_the_scores():
         return [Score(best, hits, effort, trials) for best, hits, effort, trials in rows]
 
     def leading(scores, favoured, best):
-        return leaders(scores, favoured, has_stalled(scores, best))
+        parts = {at: Strategy("", 0 if flag else 99) for at, flag in enumerate(favoured)}
+        for part, score in zip(parts.values(), scores, strict=True):
+            part.score = score
+        is_stalled = any(score.has_stalled_at(best) for score in scores)
+        shares = shares_by_score(parts, best, 0, is_stalled)
+        assert sum(shares.values()) == pytest.approx(1)
+        return [at for at, share in shares.items() if share > 1 / len(parts) / 2 + 1e-9]
 
     ahead = scores((9, 5, 10, [8]), (10, 1, 99, [10]), (10, 1, 50, [9]))
     assert leading(ahead, [False] * 3, best=10) == [2]
@@ -146,12 +152,12 @@ def test_a_penalty_delay_asks_for_dls():
 
 
 def test_ctrl_c_during_a_compile_returns_the_clique_so_far(monkeypatch):
-    def compile_forever(*_):
+    def compile_forever(*_, **__):
         with immediate_interrupt():
             ctrl_c()
             pytest.fail("the compile went on")
 
-    monkeypatch.setattr(portfolio, "Prover", compile_forever)
+    monkeypatch.setattr(techniques, "Proof", compile_forever)
     result = solve(gnp(100, 0.9, seed=1).graph)
     assert (result.stop_reason, result.strategy) == ("interrupted", "greedy")
     assert result.upper_bound > result.size > 20
@@ -186,12 +192,12 @@ def test_repair_gets_a_bonus_where_the_colouring_is_tight():
 
 
 def test_chains_join_on_a_weighted_graph_with_few_non_edges(tmp_path, monkeypatch, no_proof):
-    monkeypatch.setattr(policy, "CHAINS_FROM", 0)
+    monkeypatch.setattr("cliquegpu.routes.matrix.CHAINS_FROM", 0)
     graph, file = gnp(200, 0.9, seed=1, max_weight=50).graph, tmp_path / "run"
     one, two = (solve(graph, steps=300_000, seed=1, threads=at, checkpoint=file) for at in (1, 2))
-    before = read_checkpoint(file)["state"]["runners"]["chains"]
+    before = read_checkpoint(file)["state"]["parts"]["chains"]
     assert one.clique == two.clique
     assert before["score"]["best"] > 0.95 * one.weight
     solve(graph, steps=900_000, resume=file, checkpoint=file)
-    after = read_checkpoint(file)["state"]["runners"]["chains"]
+    after = read_checkpoint(file)["state"]["parts"]["chains"]
     assert (after["schedule"]["tallies"][:, 1] > before["schedule"]["tallies"][:, 1]).all()

@@ -41,8 +41,8 @@ def test_small_graphs_go_in_batches():
 @pytest.mark.parametrize(
     ("name", "lines"),
     [
-        ("reducible", ["presolve: left 170 of 210 vertices", "exact had "]),
-        ("sparse", ["presolve: left ", "chains had "]),
+        ("reducible", ["presolve: left 170 of 210 vertices", "opening had "]),
+        ("sparse", ["presolve: left ", "chains on lists had "]),
     ],
 )
 def test_verbose_tells_of_presolve_and_of_each_technique(name, lines):

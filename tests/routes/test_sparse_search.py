@@ -8,8 +8,8 @@ from cliquegpu import Graph, solve
 from cliquegpu.exact.branching import Branching
 from cliquegpu.exact.proof import Plan
 from cliquegpu.graph import bitmatrix
-from cliquegpu.presolve.stages import Presolve
-from cliquegpu.run import policy
+from cliquegpu.presolve import conflicts
+from cliquegpu.presolve.stages import Budget, Presolve
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from helpers import as_lists, assert_same_state, to_graph
 from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, weights_for
@@ -17,11 +17,12 @@ from oracles.independent_sets import as_conflicts, heaviest_set, weight_of_set, 
 
 @pytest.fixture(params=[0, 12])
 def _small_graphs_branch(request, monkeypatch):
-    monkeypatch.setattr(policy, "FOR_A_PROOF", policy.Budget((0,), 16))
-    monkeypatch.setattr(policy, "SMALL_GRAPH", {True: request.param, False: request.param})
-    monkeypatch.setattr(policy, "WIDEST_TO_NARROW", request.param)
-    monkeypatch.setattr(policy, "TIGHT_COVER", 0)
-    monkeypatch.setattr(policy, "FIRST_TURN", 4500)
+    monkeypatch.setattr("cliquegpu.presolve.stages.FOR_A_PROOF", Budget((0,), 16))
+    monkeypatch.setattr(conflicts, "SMALL_UNIFORM_GRAPH", request.param)
+    monkeypatch.setattr(conflicts, "SMALL_WEIGHTED_GRAPH", request.param)
+    monkeypatch.setattr("cliquegpu.exact.branching_nodes.WIDEST_TO_NARROW", request.param)
+    monkeypatch.setattr("cliquegpu.routes.classify.TIGHT_COVER", 0)
+    monkeypatch.setattr("cliquegpu.routes.turns.FIRST_TURN", 4500)
 
 
 def hard_parts(seed):
@@ -41,22 +42,22 @@ def test_branching_that_is_saved_and_restored_at_every_node_finds_the_optimum():
     kinds = set()
     for seed in range(20):
         graph = as_conflicts(hard_parts(seed), weights_for(43, seed).clip(1))
-        optimum, search = heaviest_set(graph)[0], Branching(graph, Plan(relaxes=True), seed, None)
+        optimum, search = heaviest_set(graph)[0], Branching(graph, Plan(), seed, None)
         incumbent = [-1, optimum - 1, optimum][seed % 3]
         while not search.is_finished:
-            search = Branching(graph, Plan(relaxes=True), seed, frames := search.snapshot())
+            search = Branching(graph, Plan(), seed, frames := search.snapshot())
             search.hear_of(incumbent)
             search.advance(10**10, most_nodes=1)
             kinds.update(key for one in frames for key in one)
         assert incumbent == optimum or weight_of_set(graph, search.best) == optimum
     assert {"reduced", "vertex"} <= kinds
-    assert ("saved_proof" in kinds) == bool(policy.SMALL_GRAPH[True])
+    assert ("saved_proof" in kinds) == bool(conflicts.SMALL_UNIFORM_GRAPH)
 
 
 @pytest.mark.usefixtures("_small_graphs_branch")
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
 def test_every_interim_bound_brackets_the_optimum(algorithm, monkeypatch):
-    monkeypatch.setattr(policy, "ROUND_EFFORT", 3_000_000)
+    monkeypatch.setattr("cliquegpu.run.costs.ROUND_EFFORT", 3_000_000)
     for seed in range(15):
         graph, weights, seen = hard_parts(seed), weights_for(43, seed), []
         optimum = heaviest_set(as_conflicts(graph, weights))[0]
@@ -78,13 +79,13 @@ def test_real_weights():
 def test_a_run_repeats_on_any_threads(tmp_path, monkeypatch):
     graph = as_graph(nx.random_regular_graph(5, 400, 1), weights_for(400, 2))
     monkeypatch.setattr(bitmatrix, "empty", None)  # it must never become a matrix
-    monkeypatch.setattr(policy, "FIRST_REGION", 40)
+    monkeypatch.setattr("cliquegpu.heuristics.regions.FIRST_SIZE", 40)
     options = {"complement": True, "seed": 1, "steps": 500_000}
     one, two = (solve(graph, threads=at, checkpoint=tmp_path / f"{at}", **options) for at in (1, 2))
     assert (two.clique, two.steps) == (one.clique, 500_000)
-    saved = [read_checkpoint(tmp_path / name)["state"]["part"]["sparse"] for name in "12"]
-    assert saved[0]["frames"]
-    assert saved[0]["heuristics"]["regions"][1] > 0
+    saved = [read_checkpoint(tmp_path / name)["state"]["part"] for name in "12"]
+    assert saved[0]["parts"]["branch and reduce"]["frames"]
+    assert saved[0]["parts"]["regions"]["batches"] > 0
     assert_same_state(*saved)
 
 
@@ -107,9 +108,9 @@ def test_a_bipartite_graph_leaves_what_a_matching_says():
 
 @pytest.fixture
 def _slow_presolve(monkeypatch):
-    monkeypatch.setattr(policy, "STAGE_EFFORT", 300)
-    monkeypatch.setattr(policy, "ROUND_EFFORT", 3000)
-    monkeypatch.setattr(policy, "PRESOLVE_ALONE", -1)
+    monkeypatch.setattr("cliquegpu.run.costs.STAGE_EFFORT", 300)
+    monkeypatch.setattr("cliquegpu.run.costs.ROUND_EFFORT", 3000)
+    monkeypatch.setattr("cliquegpu.routes.presolved.PRESOLVE_ALONE", -1)
 
 
 @pytest.mark.usefixtures("_small_graphs_branch", "_slow_presolve")
@@ -142,10 +143,12 @@ def test_walkers_improve_during_presolve_and_a_resume_takes_both_up(threads, tmp
     options = {"complement": True, "threads": threads, "time_limit": 100}
     with monkeypatch.context() as patch:
         patch.setattr(Presolve, "_work_through", endless)
-        patch.setattr(policy, "LARGEST_SECOND_FLOW", 0)
+        patch.setattr("cliquegpu.bounds.covers.MOST_ENTRIES_FOR_A_FLOW", 0)
         early = solve(graph, on_improvement=stop, checkpoint=tmp_path / "run", **options)
     assert (early.route, early.stop_reason) == (["presolve", "lists"], "interrupted")
-    assert read_checkpoint(tmp_path / "run")["state"]["early"]["steps"] == early.steps > 0
+    state = read_checkpoint(tmp_path / "run")["state"]
+    assert state["steps"] == early.steps > 0
+    assert state["parts"]["presolve"]["methods"]
     resumed = solve(graph, resume=tmp_path / "run", progress=seen.append, **options)
     assert (resumed.optimal, resumed.weight) == (True, solve(graph, complement=True).weight)
     assert (seen[0].weight, seen[0].steps) == (early.weight, early.steps)
@@ -157,8 +160,8 @@ def test_a_search_that_is_well_under_way_outlives_a_fruitless_presolve(tmp_path,
         if "part" in (read_checkpoint(file)["state"] or {}):
             raise StopIteration
 
-    monkeypatch.setattr(policy, "TRIAL_SHARE", 0)
-    monkeypatch.setattr(policy, "STAGE_EFFORT", 100_000)
+    monkeypatch.setattr("cliquegpu.routes.presolved.LATE_SHARE", 0)
+    monkeypatch.setattr("cliquegpu.run.costs.STAGE_EFFORT", 100_000)
     network, file = nx.random_regular_graph(7, 300, 1), tmp_path / "run"
     network.add_edge(0, 300)  # which the rules remove
     options = {"complement": True, "checkpoint": file, "time_limit": 100}

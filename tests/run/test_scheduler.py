@@ -3,17 +3,28 @@
 import pytest
 
 from cliquegpu.run.scheduler import Scheduler
-from cliquegpu.run.search import Round, Search, Technique
+from cliquegpu.run.search import Round, Search
 
 COSTS, SHARES = {"a": 1, "b": 30, "c": 7, "idle": 1}, {"a": 6, "b": 3, "c": 1, "idle": 0}
+
+
+class Part(Search):
+    def __init__(self, cost, told=None):
+        super().__init__()
+        self.cost, self.told = cost, [] if told is None else told
+
+    def advance(self, round):
+        self.told.append(round.last_seconds)
+        self.effort += self.cost
 
 
 def parts_in_turn(scheduler, rounds, seconds=None):
     last_seconds = 0
     for _ in range(rounds):
-        if scheduler.is_due(round := Round(last_seconds=last_seconds)):
-            scheduler.begin_turn(SHARES, 10)
-        scheduler.run(Search(), Technique(lambda _: COSTS[scheduler.part]), round)
+        scheduler.note_time(round := Round(last_seconds=last_seconds))
+        if scheduler.left <= 0:
+            scheduler.begin_turn(SHARES, lambda _: 10)
+        scheduler.run(Search(), Part(COSTS[scheduler.part]), round)
         last_seconds = seconds[scheduler.part] if seconds else 0
         yield scheduler.part
 
@@ -41,10 +52,11 @@ def test_a_snapshot_goes_on_in_mid_turn():
 
 def test_a_part_is_told_how_long_its_own_last_round_took():
     scheduler, told = Scheduler(), []
-    part = Technique(lambda round: told.append(round.last_seconds) or 1)
+    part = Part(1, told)
     for seconds in (0, 1, 2, 3):
         round = Round(last_seconds=seconds)
-        assert scheduler.is_due(round)
-        scheduler.begin_turn({"a": 1, "b": 1}, 1)
+        scheduler.note_time(round)
+        assert scheduler.left <= 0
+        scheduler.begin_turn({"a": 1, "b": 1}, lambda _: 1)
         scheduler.run(Search(), part, round)
     assert told == [0, 0, 1, 2]

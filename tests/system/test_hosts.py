@@ -14,7 +14,6 @@ from cliquegpu import solve
 from cliquegpu.bounds import linear_program
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.walkers import Walkers
-from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu_kernels.threads import ThreadPool
 from helpers import heaviest_clique_weight, to_graph
@@ -35,11 +34,11 @@ def test_a_checkpoint_is_replaced_where_chmod_is_refused(tmp_path, monkeypatch):
 @pytest.fixture
 def auction(tiny_rounds, monkeypatch):
     """Bids on sets of items, with a proof that tries its relaxation at once."""
-    monkeypatch.setattr(policy, "HELPER_TURN", 50)
-    monkeypatch.setattr(policy, "ROOT_SHARES", {True: 0.9999})
-    monkeypatch.setattr(policy, "TREE_ALONE", {True: -(10**6), False: 0})
+    monkeypatch.setattr("cliquegpu.routes.matrix.SHORTEST_TURN", 50)
+    monkeypatch.setattr("cliquegpu.routes.techniques._share_of_a_root", lambda _: 0.9999)
+    monkeypatch.setattr("cliquegpu.routes.matrix.WEIGHTED_TREE_ALONE", -(10**6))
     monkeypatch.setattr("cliquegpu.bounds.rows.Constraints.has_large_sets", lambda _: True)
-    monkeypatch.setattr("cliquegpu.routes.router._suits_presolve", lambda *_: False)
+    monkeypatch.setattr("cliquegpu.routes.classify._has_few_conflicts", lambda *_: False)
     random = np.random.default_rng(1)
     items, weights = random.random((45, 20)) < 0.2, random.integers(50, 99, 45)
     matrix = ~(items @ items.T) & ~np.eye(45, dtype=bool)

@@ -2,7 +2,6 @@ import sys
 
 import pytest
 
-from cliquegpu.run import policy
 from cliquegpu_kernels.cuda import card_threads, installation
 from emulator import host_build, stand_in
 
@@ -22,8 +21,8 @@ def _no_compile_outlasts_its_test(monkeypatch):
 @pytest.fixture
 def card_at_once(monkeypatch):
     """The cores do not search alone first."""
-    for name in ("OPENING_EFFORT", "GPU_AFTER", "GPU_AFTER_FOR_A_NEAR_PROOF"):
-        monkeypatch.setattr(policy, name, 0)
+    monkeypatch.setattr("cliquegpu.routes.matrix.OPENING_EFFORT", 0)
+    monkeypatch.setattr("cliquegpu.backends.devices.GPU_AFTER", 0)
 
 
 @pytest.fixture

@@ -9,7 +9,6 @@ import pytest
 from cliquegpu import Graph, solve
 from cliquegpu.backends import compile_ahead, faster_lists
 from cliquegpu.heuristics import sweeps
-from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu_cli.step_rates import sparse_graph
 from cliquegpu_kernels.cuda.device import Gpu
@@ -104,8 +103,10 @@ def test_the_device_auto_moves_to_a_card_twice_as_fast_and_ends_the_same(
         compile_ahead("auto", []).result()
 
     monkeypatch.setattr(faster_lists, "effort_rate", effort_rate)
-    monkeypatch.setattr(policy, "VERTICES_TO_SHARE", 1)  # so that threads hold parts of the gains
-    monkeypatch.setattr(policy, "ROUND_EFFORT", 2000)
+    monkeypatch.setattr(
+        "cliquegpu.backends.lists.VERTICES_TO_SHARE", 1
+    )  # so that threads hold parts of the gains
+    monkeypatch.setattr("cliquegpu.run.costs.ROUND_EFFORT", 2000)
     options = {"algorithm": "anneal", "complement": True, "steps": 400, "seed": 1}
     results = [
         solve(
@@ -150,7 +151,7 @@ def search_until(is_done, **options):
 
 @pytest.mark.parametrize("device", ["auto", "cuda"])
 def test_auto_anneals_on_the_card_beside_the_cores(machine, monkeypatch, tmp_path, device):
-    monkeypatch.setattr(policy, "MOST_CARD_WALKERS", 1)
+    monkeypatch.setattr("cliquegpu.heuristics.gpu_annealing.MOST_WALKERS", 1)
     monkeypatch.setattr(anneal, "LAUNCH_PHASES", 3)
     steps = [0]
     for resume in (None, tmp_path / "run"):
@@ -162,9 +163,7 @@ def test_auto_anneals_on_the_card_beside_the_cores(machine, monkeypatch, tmp_pat
             resume=resume,
         )
         assert (result.device, result.route[:2]) == ("cuda:0", ["presolve", "lists"])
-        walkers = read_checkpoint(tmp_path / "run")["state"]["part"]["sparse"]["heuristics"][
-            "walkers"
-        ]
+        walkers = read_checkpoint(tmp_path / "run")["state"]["part"]["parts"]
         steps.append(walkers["anneal on the GPU"]["tallies"][0, 1])
     assert steps[0] < steps[1] < steps[2]
     assert (

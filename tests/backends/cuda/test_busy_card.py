@@ -119,7 +119,7 @@ def test_the_first_strategy_walks_while_the_others_compile(machine, card_at_once
 
 
 def test_a_search_that_ends_soon_leaves_the_card_alone(machine, monkeypatch):
-    monkeypatch.setattr("cliquegpu.run.policy.GPU_AFTER", 100)
+    monkeypatch.setattr("cliquegpu.backends.devices.GPU_AFTER", 100)
     result = solve(GRAPH, time_limit=0.2)
     assert (result.device, bool(machine.threads)) == ("cpu", False)
 

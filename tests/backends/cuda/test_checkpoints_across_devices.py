@@ -4,10 +4,9 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp
-from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from emulator.stand_in import card
-from helpers import FIXTURES, assert_same_state, graph_of_fixture
+from helpers import FIXTURES, assert_same_state, graph_of_fixture, strategies_in
 
 GRAPH = gnp(120, 0.9, seed=1).graph
 RUNS = {
@@ -48,8 +47,8 @@ def test_between_one_card_and_two(tmp_path, machine, run):
 
 @pytest.mark.usefixtures("any_card")
 def test_auto_is_saved_while_the_card_walks_beside_the_proof(tmp_path, monkeypatch):
-    monkeypatch.setattr(policy, "FIRST_TURN", 1)
-    monkeypatch.setattr(policy, "OPENING_EFFORT", 0)
+    monkeypatch.setattr("cliquegpu.routes.turns.FIRST_TURN", 1)
+    monkeypatch.setattr("cliquegpu.routes.matrix.OPENING_EFFORT", 0)
     graph, file, steps = gnp(400, 0.9, seed=1).graph, tmp_path / "run", [(0, 0)]
     options = {"checkpoint": file, "checkpoint_interval": 0.02, "walkers": 2, "time_limit": 100}
     for device in ("cuda:0", "cpu", "cuda:0"):
@@ -68,9 +67,9 @@ def test_auto_is_saved_while_the_card_walks_beside_the_proof(tmp_path, monkeypat
 
 def saved_steps(file):
     """Of the cores and of the card. Every walker must have taken all of its own."""
-    state, steps = read_checkpoint(file)["state"] or {}, []
-    for device in (state, state.get("gpu") or {}):
-        batches = [one["schedule"] for one in device.get("runners", {}).values() if one["schedule"]]
+    state, steps = read_checkpoint(file)["state"], []
+    for device in (state, state and state["parts"].get("walkers on the GPU")):
+        batches = [one["schedule"] for one in strategies_in(device).values() if one["schedule"]]
         assert all(one["counters"]["steps"].sum() == one["steps"] for one in batches)
         steps.append(sum(one["steps"] for one in batches))
     return tuple(steps)
@@ -97,8 +96,10 @@ def test_version_7_gives_the_card_and_the_cores_their_own_walkers_back(machine, 
         progress=stop_once_saved(file, lambda steps: steps[0] > 14619 and steps[1] > 5346),
     )
     state = read_checkpoint(file)["state"]
-    assert state["runners"]["two-stage tabu"]["schedule"]["steps"] >= 14619
-    assert state["gpu"]["runners"]["two-stage tabu"]["schedule"]["steps"] >= 5346
+    assert state["parts"]["two-stage tabu"]["schedule"]["steps"] >= 14619
+    assert (
+        state["parts"]["walkers on the GPU"]["parts"]["two-stage tabu"]["schedule"]["steps"] >= 5346
+    )
 
 
 def test_the_walkers_of_a_card_are_saved_with_edge_weights(machine, tmp_path):
@@ -114,4 +115,4 @@ def test_the_walkers_of_a_card_are_saved_with_edge_weights(machine, tmp_path):
         progress=stop_once_saved(file, lambda steps: steps[1] > 0),
     )
     assert (result.device, result.stop_reason) == ("cuda:0", "interrupted")
-    assert read_checkpoint(file)["state"]["strategy"]["schedule"]["steps"] > 0
+    assert read_checkpoint(file)["state"]["parts"]["edge tabu"]["schedule"]["steps"] > 0

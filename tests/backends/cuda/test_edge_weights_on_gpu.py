@@ -6,8 +6,8 @@ import pytest
 from cliquegpu import solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
-from cliquegpu.edge_weights.tabu import EdgeTabu
 from cliquegpu.graph import bitmatrix
+from cliquegpu.heuristics.edge_tabu import EdgeTabu
 from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.run.problem import Problem
 from cliquegpu_cli.gpu_checks import search_difference

@@ -10,7 +10,6 @@ from click.testing import CliRunner
 import cliquegpu
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp
-from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.search import Search
 from cliquegpu_cli.main import app
@@ -38,8 +37,8 @@ ROUTES = {
 
 @pytest.fixture(autouse=True)
 def _a_card_that_anneals(monkeypatch):
-    monkeypatch.setattr(policy, "GAIN_TO_MOVE", 0)
-    monkeypatch.setattr(policy, "MOST_CARD_WALKERS", 1)
+    monkeypatch.setattr("cliquegpu.backends.faster_lists.GAIN_TO_MOVE", 0)
+    monkeypatch.setattr("cliquegpu.heuristics.gpu_annealing.MOST_WALKERS", 1)
     monkeypatch.setattr("cliquegpu_kernels.cuda.heuristics.anneal.LAUNCH_PHASES", 2)
 
 

@@ -13,7 +13,6 @@ from benchmarks import gpu, record, tables
 from benchmarks.__main__ import main
 from benchmarks.cases import SUITES
 from benchmarks.graphs import Named
-from cliquegpu.run import policy
 from cliquegpu_kernels.cuda import installation
 from cliquegpu_kernels.cuda.heuristics import anneal
 
@@ -42,7 +41,7 @@ def small_suite(machine, monkeypatch, tmp_path):
     monkeypatch.setattr(gpu.OnGpu, "__call__", with_few_walkers)
     monkeypatch.setattr(gpu, "FIRST_SECONDS", 0)
     monkeypatch.setattr(anneal, "LAUNCH_PHASES", 2)
-    monkeypatch.setattr(policy, "MOST_CARD_WALKERS", 1)
+    monkeypatch.setattr("cliquegpu.heuristics.gpu_annealing.MOST_WALKERS", 1)
     monkeypatch.setattr(tables, "PAGES", [Path(shutil.copy(one, tmp_path)) for one in tables.PAGES])
     monkeypatch.setitem(record.RECORDS_APART, "gpu", tmp_path / "kept.json")
 

@@ -10,8 +10,9 @@ import pytest
 cupy = pytest.importorskip("cupy", reason="needs the extra cuda12 or cuda13")
 
 from cliquegpu.graph.generators import gnp  # noqa: E402
-from cliquegpu.heuristics.dls import KERNELS  # noqa: E402
-from cliquegpu.routes.portfolio.strategies import first_strategies  # noqa: E402
+from cliquegpu.heuristics.dls import KERNELS, Dls  # noqa: E402
+from cliquegpu.heuristics.tabu import Tabu  # noqa: E402
+from cliquegpu.heuristics.two_stage import TwoStageTabu, settings_for  # noqa: E402
 from cliquegpu_cli.gpu_checks import all_programs  # noqa: E402
 from cliquegpu_kernels.cuda import installation, programs  # noqa: E402
 from emulator import stand_in  # noqa: E402
@@ -60,8 +61,8 @@ def test_every_variant_compiles_cleanly_and_keeps_to_registers(program):
 @pytest.mark.slow
 def test_an_h100_holds_all_walkers_of_the_main_job_at_once():
     graph = packed_graph(gnp(2000, 0.9, seed=1).graph)
-    strategies = first_strategies(graph, clique_size=60, needs_tabu=True)
-    for program in {one.workload(graph).programs[0] for one in strategies}:
+    heuristics = Tabu(), TwoStageTabu(settings_for(graph)), Dls(), Dls(25)
+    for program in {one.workload(graph).programs[0] for one in heuristics}:
         assert 132 * resident_warps(program, compile_for(program, 90), 90, 2000) >= 4096
 
 

@@ -9,8 +9,8 @@ from cliquegpu import solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
 from cliquegpu.graph.generators import gnp
+from cliquegpu.heuristics import strategies
 from cliquegpu.heuristics.walkers import Walkers
-from cliquegpu.run import policy
 from cliquegpu_kernels.cuda.device import Gpu
 from emulator.stand_in import card
 
@@ -18,7 +18,7 @@ from emulator.stand_in import card
 @pytest.fixture(autouse=True)
 def _short_time_slices(monkeypatch, card_at_once):
     """The emulator is slow."""
-    monkeypatch.setattr(policy, "FIRST_TURN", 1)
+    monkeypatch.setattr("cliquegpu.routes.turns.FIRST_TURN", 1)
 
 
 @pytest.mark.usefixtures("any_card")
@@ -86,7 +86,9 @@ def test_batches_share_one_graph_and_one_budget_and_the_cores_keep_their_own(
     monkeypatch.setattr(
         Gpu, "upload", lambda *given: uploads.append(given[1].shape) or upload(*given)
     )
-    monkeypatch.setattr(policy, "WALK_DEPTH", 10**9)  # however long the card takes to compile
+    monkeypatch.setattr(
+        "cliquegpu.heuristics.strategies.WALK_DEPTH", 10**9
+    )  # however long the card takes to compile
     machine.cards = [card(multiprocessors=50, memory=(32 << 20) + 12_000_000)]
     used = []
     result = search_until(
@@ -97,7 +99,7 @@ def test_batches_share_one_graph_and_one_budget_and_the_cores_keep_their_own(
     assert uploads.count((4002, 128)) == 1
     assert batches[GpuBackend] == [result.walkers] * 5
     assert 30 < result.walkers < 32 * 50
-    assert max(used) < 2_100_000 + policy.MEMORY_SHARE * 10_000_000
+    assert max(used) < 2_100_000 + strategies.MEMORY_SHARE * 10_000_000
     assert set(batches[CpuBackend]) <= {4, 8}
 
 

@@ -14,7 +14,6 @@ from cliquegpu.heuristics.dls import Dls
 from cliquegpu.heuristics.dynamic_ant import DynamicAntClique
 from cliquegpu.heuristics.lbs import Lbs
 from cliquegpu.heuristics.tabu import Tabu
-from cliquegpu.run import policy
 from cliquegpu_cli.gpu_checks import search_difference
 from cliquegpu_kernels.cuda.batch import DeviceBatch
 from cliquegpu_kernels.cuda.installation import GpuError
@@ -65,8 +64,8 @@ def test_the_first_clique_to_reach_a_target_wins_whichever_card_has_it(seed):
 
 
 def test_auto_repeats_on_several_cards(monkeypatch):
-    monkeypatch.setattr(policy, "FIRST_TURN", 1)
-    monkeypatch.setattr(policy, "OPENING_EFFORT", 0)
+    monkeypatch.setattr("cliquegpu.routes.turns.FIRST_TURN", 1)
+    monkeypatch.setattr("cliquegpu.routes.matrix.OPENING_EFFORT", 0)
     graph, options = gnp(200, 0.9, seed=1).graph, {"walkers": 3, "steps": 1500, "seed": 1}
     split, alone = (solve(graph, device=device, **options) for device in ("cuda:0,1", "cpu"))
     assert (split.device, split.clique) == ("cuda:0,1", alone.clique)

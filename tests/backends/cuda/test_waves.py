@@ -8,9 +8,9 @@ import pytest
 from cliquegpu import solve
 from cliquegpu.backends.cpu import CpuBackend
 from cliquegpu.backends.gpu import GpuBackend
-from cliquegpu.edge_weights.tabu import EdgeTabu
 from cliquegpu.graph.generators import gnp
 from cliquegpu.heuristics.dls import Dls
+from cliquegpu.heuristics.edge_tabu import EdgeTabu
 from cliquegpu.heuristics.two_stage import TwoStageTabu
 from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.run.problem import Problem
@@ -89,7 +89,7 @@ def test_the_main_job_is_one_wave_on_132_multiprocessors(machine, monkeypatch):
 
     machine.cards, grids = [card(multiprocessors=132)], []
     monkeypatch.setattr(Gpu, "launch", launch)
-    monkeypatch.setattr("cliquegpu.run.policy.FIRST_ROUND_STEPS", 1)
+    monkeypatch.setattr("cliquegpu.heuristics.strategies.FIRST_ROUND_STEPS", 1)
     graph = benchmark_graph("C2000.9")
     result = solve(graph, walkers=4096, threads=1, time_limit=300, progress=stop_after_a_launch)
     assert (result.device, result.walkers, set(grids)) == ("cuda:0", 4096, {1024})

@@ -42,8 +42,8 @@ def test_any_changed_byte_and_any_cut_is_refused(file):
 
 
 def test_a_newer_format_is_refused(file):
-    file.write_bytes(file.read_bytes().replace(b"checkpoint 8", b"checkpoint 9", 1))
-    assert "format version 9, and this cliquegpu reads up to 8; upgrade" in refusal(
+    file.write_bytes(file.read_bytes().replace(b"checkpoint 9", b"checkpoint 10", 1))
+    assert "format version 10, and this cliquegpu reads up to 9; upgrade" in refusal(
         file, InputError
     )
 

@@ -110,7 +110,7 @@ def test_a_full_disk_keeps_the_previous_checkpoint_and_the_result_is_printed(tmp
     ("cause", "spoil"),
     [
         ("damaged", lambda whole: whole[:-99]),
-        ("format version 9", lambda whole: whole.replace(b"checkpoint 8", b"checkpoint 9", 1)),
+        ("format version 10", lambda whole: whole.replace(b"checkpoint 9", b"checkpoint 10", 1)),
         ("another graph", lambda whole: whole),
     ],
     ids=["damaged", "newer", "foreign"],

@@ -6,7 +6,8 @@ from cliquegpu import read, solve
 from cliquegpu.exact.packing import unpack_subproblems
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.loop import Loop
-from helpers import FIXTURES, assert_same_state, graph_of_fixture, options_of_fixture
+from cliquegpu.run.switches import switched_off
+from helpers import FIXTURES, assert_same_state, graph_of_fixture, options_of_fixture, strategies_in
 
 GRAPH = read(FIXTURES / "graph.clq.b")
 
@@ -32,15 +33,10 @@ def lost_ground(before, after, place=""):
                     and len(tasks := as_set(old)) > 2
                     and not tasks & as_set(new)
                 )
-                or (
-                    key == "bounds"
-                    and place.endswith("sparse")
-                    and old is not None
-                    and (new > old).any()
-                )
+                or (key == "bounds" and "chosen" in before and (new > old).any())
             ):
                 yield f"{place}.{key}"
-            elif key not in ("owed", "shares", "presolve", "early") and (
+            elif key not in ("owed", "shares", "presolve") and (
                 key in after or isinstance(key, str)
             ):
                 yield from lost_ground(old, new, f"{place}.{key}")
@@ -76,7 +72,10 @@ def test_every_search_goes_on_from_its_steps_subproblems_and_bound(
     )
     assert after["best"]["steps"] > before["best"]["steps"]
     assert after["best"]["weight"] >= before["best"]["weight"]
-    assert not list(lost_ground(before["state"], after["state"]))
+    if "presolve" in before["state"].get("parts", ()):  # it has ended, and left another graph
+        assert after["state"]["early_steps"] == before["state"]["steps"]
+    else:
+        assert not list(lost_ground(before["state"], after["state"]))
 
 
 @pytest.mark.parametrize("name", ["cdls", "ant", "dynamic-ant", "kls", "lbs", "tabu"])
@@ -103,17 +102,18 @@ def test_proofs_reach_the_optimum(name):
 
 def test_an_independent_set_of_a_network_goes_on():
     stored = FIXTURES / "version1-independent.ckpt"
-    resumed = solve(GRAPH, resume=stored, complement=True, steps=500)
+    with switched_off({"branch and reduce", "component matrices"}):  # they would prove it sooner
+        resumed = solve(GRAPH, resume=stored, complement=True, steps=500)
     assert resumed.steps == 500
     assert resumed.size >= read_checkpoint(stored)["best"]["weight"]
 
 
 def test_every_strategy_of_an_earlier_auto_walks_on(tmp_path, no_proof, monkeypatch):
-    monkeypatch.setattr("cliquegpu.run.policy.OPENING_EFFORT", 0)
+    monkeypatch.setattr("cliquegpu.routes.matrix.OPENING_EFFORT", 0)
     stored = FIXTURES / "version1-auto.ckpt"
-    before = read_checkpoint(stored)["state"]["runners"]
+    before = strategies_in(read_checkpoint(stored)["state"])
     solve(GRAPH, resume=stored, steps=10**6, checkpoint=tmp_path / "run")
-    after = read_checkpoint(tmp_path / "run")["state"]["runners"]
+    after = strategies_in(read_checkpoint(tmp_path / "run")["state"])
     assert "tabu" in before
     for name, runner in before.items():
         assert after[name]["schedule"]["steps"] > runner["schedule"]["steps"]

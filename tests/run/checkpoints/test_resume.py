@@ -7,9 +7,8 @@ import pytest
 
 from cliquegpu import solve
 from cliquegpu.graph.generators import gnp, model_rb
-from cliquegpu.run import policy
 from cliquegpu.run.checkpoint_file import read_checkpoint
-from helpers import as_lists, assert_same_state, ctrl_c
+from helpers import as_lists, assert_same_state, ctrl_c, strategies_in
 from oracles.reference import joined_case, random_case
 
 GRAPH = gnp(300, 0.9, seed=1).graph
@@ -131,7 +130,7 @@ def test_a_proof_repeats_no_work(file, algorithm):
 @pytest.mark.usefixtures("tiny_rounds")
 @pytest.mark.parametrize("storage", ["matrix", "lists"])
 def test_a_listing_misses_no_clique(file, monkeypatch, storage):
-    monkeypatch.setattr(policy, "CORE_VERTICES", 12)
+    monkeypatch.setattr("cliquegpu.routes.classify.CORE_VERTICES", 12)
     graph = gnp(70, 0.4, seed=2).graph
     graph = as_lists(graph) if storage == "lists" else graph
     whole = solve(graph, all_cliques=True)
@@ -145,13 +144,14 @@ def test_a_listing_misses_no_clique(file, monkeypatch, storage):
 
 
 def test_a_colouring_goes_on_from_its_classes(file, monkeypatch):
-    monkeypatch.setattr("cliquegpu.run.policy.FIRST_PROOF_ROUND", 50)
-    for name in ("HELPER_TURN", "PROOF_ROUND"):
-        monkeypatch.setattr(policy, name, 50)
+    monkeypatch.setattr("cliquegpu.exact.proof.FIRST_ROUND", 50)
+    monkeypatch.setattr("cliquegpu.exact.proof.LONGEST_ROUND", 50)
+    monkeypatch.setattr("cliquegpu.routes.matrix.SHORTEST_TURN", 50)
     graph = model_rb(14, seed=1).graph
     options = {"algorithm": "exact", "params": {"order": "colour", "walk": False}, "threads": 1}
     solve(graph, checkpoint=file, progress=stopping_after(2), **options)
-    assert 0 < len(read_checkpoint(file)["state"]["proof"]["colouring"]["classes"]["lengths"]) < 14
+    proof = read_checkpoint(file)["state"]["parts"]["branch and bound"]["proof"]
+    assert 0 < len(proof["colouring"]["classes"]["lengths"]) < 14
     resumed, whole = solve(graph, resume=file, threads=1), solve(graph, **options)
     assert (resumed.clique, resumed.steps) == (whole.clique, whole.steps)
 
@@ -163,10 +163,10 @@ def test_a_colouring_goes_on_from_its_classes(file, monkeypatch):
 def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
     file, monkeypatch, graph, strategy
 ):
-    monkeypatch.setattr(policy, "FIRST_TURN", 100_000)
+    monkeypatch.setattr("cliquegpu.routes.turns.FIRST_TURN", 100_000)
 
     def stop_once_it_runs(_):
-        runners = (read_checkpoint(file)["state"] or {"runners": {}})["runners"]
+        runners = strategies_in(read_checkpoint(file)["state"])
         if strategy in runners and runners[strategy]["schedule"]:
             ctrl_c()
 
@@ -174,12 +174,12 @@ def test_auto_keeps_every_strategy_through_a_stage_too_short_to_start_one(
     first = solve(graph, checkpoint_interval=1e-9, progress=stop_once_it_runs, **options)
     before = read_checkpoint(file)["state"]
     assert solve(graph, steps=1, resume=file, checkpoint=file).clique == first.clique
-    assert_same_state(read_checkpoint(file)["state"]["runners"], before["runners"])
+    assert_same_state(strategies_in(read_checkpoint(file)["state"]), strategies_in(before))
 
     last = solve(graph, steps=first.steps + 100_000, resume=file, checkpoint=file)
     assert last.size >= first.size
-    for name, runner in read_checkpoint(file)["state"]["runners"].items():
-        if walkers := before["runners"][name]["schedule"]:
+    for name, runner in strategies_in(read_checkpoint(file)["state"]).items():
+        if walkers := strategies_in(before)[name]["schedule"]:
             assert runner["schedule"]["steps"] >= walkers["steps"]
 
 
@@ -203,9 +203,9 @@ def test_auto_finishes_its_proof_over_several_stages(file):
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])
 @pytest.mark.parametrize("complement", [False, True])
 def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
-    monkeypatch.setattr(policy, "CORE_VERTICES", 10)
-    monkeypatch.setattr(policy, "FIRST_LOOK_AT_A_ROOT", 50 * (1))
-    monkeypatch.setattr(policy, "PROOF_ROUND", 50)
+    monkeypatch.setattr("cliquegpu.routes.classify.CORE_VERTICES", 10)
+    monkeypatch.setattr("cliquegpu.routes.techniques.FIRST_LOOK_AT_A_ROOT", 50 * (1))
+    monkeypatch.setattr("cliquegpu.exact.proof.LONGEST_ROUND", 50)
     cut = 0
     for seed in range(24):
         case = random_case(seed, weighted=seed % 2 == 1)
@@ -222,7 +222,7 @@ def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
 
 @pytest.mark.parametrize(("algorithm", "complement"), [("dls", False), ("auto", True)])
 def test_walkers_on_a_network_go_on_bit_for_bit(file, monkeypatch, algorithm, complement):
-    monkeypatch.setattr("cliquegpu.run.policy.LARGEST_MATRIX", 10)
+    monkeypatch.setattr("cliquegpu.presolve.conflicts.MAX_MATRIX_VERTICES", 10)
     graph = as_lists(gnp(300, 0.1 if complement else 0.7, seed=1).graph)
     options = {"algorithm": algorithm, "complement": complement, "seed": 1}
     whole = solve(graph, steps=30_001, **options)

@@ -12,9 +12,7 @@ from helpers import FIXTURES, graph_of_fixture, options_of_fixture
 def differences(stored, written, place=""):
     """Where two records have other keys. A record that only one of them holds does not count."""
     if isinstance(stored, dict) and isinstance(written, dict):
-        if not place.endswith(
-            (".runners", ".walkers", ".owed", ".shares")
-        ):  # whose keys are names of parts
+        if not place.endswith((".parts", ".owed", ".shares")):  # whose keys name techniques
             yield from (f"{place}.{key}" for key in stored.keys() ^ written.keys())
         for key in stored.keys() & written.keys():
             yield from differences(stored[key], written[key], f"{place}.{key}")
@@ -36,8 +34,8 @@ def test_a_resumed_run_writes_the_same_keys(stored, tmp_path, request):
     )
     written = read_checkpoint(file)
     assert written["best"]["steps"] > content["best"]["steps"]
-    if "presolve" in content["state"]:  # it has ended since
-        content["state"], written["state"] = content["state"]["early"], written["state"]["part"]
+    if "presolve" in content["state"].get("parts", ()):  # it has ended since
+        written["state"] = written["state"]["part"]
     assert not list(differences(content, written))
 
 

@@ -19,7 +19,14 @@ from cliquegpu_kernels.cpu.exact.propagation import (
     start_clause,
     term,
 )
-from cliquegpu_kernels.cpu.exact.stack import EFFORT, MAX_CONFLICTS, NODE_EFFORT, Stack
+from cliquegpu_kernels.cpu.exact.stack import (
+    EFFORT,
+    MAX_CONFLICTS,
+    NODE_EFFORT,
+    RECOLOURS,
+    USES_MAXSAT,
+    Stack,
+)
 from cliquegpu_kernels.cpu.exact.subgraph import Rows, line_of, row_of
 from cliquegpu_kernels.cpu.jit import inline
 from cliquegpu_kernels.cpu.primitives import sets
@@ -46,8 +53,10 @@ def find_branches(stack: Stack, rows: Rows, candidates: Words, room: int, branch
     for word in each(words):
         formula.given.open[word] = candidates[word] ^ branches[word]
     formula.given.open[words] = 0
-    _recolour(stack, formula, classes, branches)
-    _absorb_conflicts(stack, formula, classes, branches)
+    if stack.state[RECOLOURS]:
+        _recolour(stack, formula, classes, branches)
+    if stack.state[USES_MAXSAT]:
+        _absorb_conflicts(stack, formula, classes, branches)
 
 
 @inline

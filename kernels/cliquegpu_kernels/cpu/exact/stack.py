@@ -34,7 +34,8 @@ EFFORT = 14  # the word operations that the present node has taken, beyond one c
 UNCOLOURED = 15  # this and the next two hold a node of MaxCLQ that paused in its colouring
 CLASSES = 16
 LONELIEST = 17
-STATE_WORDS = 18
+RECOLOURS = 18
+STATE_WORDS = 19
 
 # The words of a frame.
 VIEW = 0  # the address of the subgraph whose numbering its sets use

@@ -4,7 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu_kernels.cpu.jit import inline, kernel
-from cliquegpu_kernels.cpu.presolve.layout import GREEDY, KEPT, TAKEN
+from cliquegpu_kernels.cpu.presolve.layout import (
+    DROPS_DOMINATED,
+    DROPS_LIGHT,
+    GREEDY,
+    KEPT,
+    TAKEN,
+    TAKES_HEAVY,
+)
 from cliquegpu_kernels.cpu.primitives import sets
 from cliquegpu_kernels.cpu.primitives.loops import each, members
 from cliquegpu_kernels.cpu.primitives.lowering import Words
@@ -23,7 +30,7 @@ _EFFORT = 1 << 24  # in word operations; the rules are sound wherever they stop
 
 @kernel
 def reduce_graph(
-    packed: PackedGraph, order: NDArray[np.int64], verdicts: NDArray[np.uint8]
+    packed: PackedGraph, order: NDArray[np.int64], rules: int, verdicts: NDArray[np.uint8]
 ) -> None:
     """The heaviest clique is the GREEDY one, or those TAKEN plus the heaviest of those KEPT.
 
@@ -57,17 +64,17 @@ def reduce_graph(
                     continue
             _combine(others, alive, non_neighbours, -1, words)
             effort += 4 * words + min(max(room, 0), graph.vertices)
-            if not weight or _weighs_at_most(graph, others, room):
+            if not weight or (rules & DROPS_LIGHT and _weighs_at_most(graph, others, room)):
                 sets.flip(alive, vertex)
                 left -= 1
                 continue
             _combine(others, alive, non_neighbours, 0, words)
-            if _weighs_at_most(graph, others, weight):
+            if rules & TAKES_HEAVY and _weighs_at_most(graph, others, weight):
                 verdicts[vertex] |= TAKEN
                 room -= weight
                 _combine(alive, alive, non_neighbours, -1, words)
                 sets.flip(alive, vertex)
-            elif effort < _EFFORT:
+            elif rules & DROPS_DOMINATED and effort < _EFFORT:
                 effort += _drop_dominated(graph, alive, others, common, weight)
             left = sets.count(alive, words)
         has_shrunk = left < before

@@ -13,6 +13,10 @@ Flags = NDArray[np.bool_]
 # The bits of a vertex's verdict. A vertex with neither TAKEN nor KEPT is dropped.
 GREEDY, TAKEN, KEPT = 1, 2, 4
 
+# The rules on a matrix, as bits of those to apply.
+MATRIX_RULES = ("light vertices", "heavy vertices", "dominated vertices")
+DROPS_LIGHT, TAKES_HEAVY, DROPS_DOMINATED = 1, 2, 4
+
 # The words of `Scan.tally`.
 BEST_WEIGHT, BEST_SIZE, NEXT_ROOT = range(3)
 

@@ -1,4 +1,4 @@
-// Tabu search with edge weights. It equals cpu/edge_weights/tabu.py bit for bit.
+// Tabu search with edge weights. It equals cpu/heuristics/edge_tabu.py bit for bit.
 //
 // A warp serves a walker, and lane i has the vertices i, i + 32 and so on. So the lanes read a row
 // together, and a word of a set has one bit of each.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu_kernels.cpu.edge_weights import layout
-from cliquegpu_kernels.cpu.edge_weights.layout import EdgeStack, RootedGraph
+from cliquegpu_kernels.cpu.exact import edge_layout as layout
+from cliquegpu_kernels.cpu.exact.edge_layout import EdgeStack, RootedGraph
 from cliquegpu_kernels.cpu.exact.stack import ARENA_USED, VIEW, WEIGHT, WORK
 from cliquegpu_kernels.cpu.exact.subgraph import line_of
 from cliquegpu_kernels.cpu.jit import helper, inline

@@ -9,10 +9,10 @@ from cliquegpu.graph.edge_scale import largest_sum
 from cliquegpu.presolve.roots import ORDER_BY_CORE
 from cliquegpu.run.problem import Problem
 from cliquegpu.system.machine import require_memory
-from cliquegpu_kernels.cpu.edge_weights.layout import RootedGraph
+from cliquegpu_kernels.cpu.exact.edge_layout import RootedGraph
 from cliquegpu_kernels.layout import Array, Numbers
 
-_bound_roots = CpuKernel("edge_weights.bound", "bound_roots")
+_bound_roots = CpuKernel("exact.edge_bound", "bound_roots")
 _NARROW_SUMS = 2**27  # the kernels add a few such sums in 32 bits, and twice as many at a time
 
 

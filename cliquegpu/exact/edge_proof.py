@@ -4,12 +4,13 @@ import functools
 
 import numpy as np
 
-from cliquegpu.edge_weights.roots import Rooted
-from cliquegpu.edge_weights.worker import EdgeWorker, roots_between
+from cliquegpu.exact import proof
+from cliquegpu.exact.edge_roots import Rooted
+from cliquegpu.exact.edge_worker import EdgeWorker, roots_between
 from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.threads import Threads
 from cliquegpu.presolve.reduction import clique_of
-from cliquegpu.run import policy, schema
+from cliquegpu.run import costs, schema
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
@@ -35,19 +36,19 @@ class EdgeProof(Search):
     def advance(self, round: Round) -> None:
         threads, self._goal = self._threads, round.goal
         threads.raise_incumbent(self.incumbent)
-        if self.effort >= policy.FIRST_PROOF_ROUND:
+        if self.effort >= proof.FIRST_ROUND:
             threads.share_out()
         nodes, work = threads.total(NODES), threads.total(WORK)
-        effort = min(round.effort // self._count, policy.ROUND_EFFORT)
-        threads.run_round(
-            max(effort, policy.FIRST_PROOF_ROUND) // policy.EDGE_PROOF_COST, round.steps_left
-        )
+        effort = min(round.effort // self._count, costs.ROUND_EFFORT)
+        threads.run_round(max(effort, proof.FIRST_ROUND), round.steps_left)
         self.steps += threads.total(NODES) - nodes
-        self.effort += policy.EDGE_PROOF_COST * (threads.total(WORK) - work)
+        self.effort += threads.total(WORK) - work  # its kernels count in nanoseconds
         if threads.is_finished:
             self.upper_bound = self.incumbent
 
     def tighten_bound(self) -> None:
+        if self.incumbent >= self.upper_bound:
+            return
         left = self._threads.unfinished()
         roots = [one.clique[:1] if len(one.clique) else one.branches for one in left]
         bounds = (int(self.rooted.graph.bounds[one].max()) for one in roots)

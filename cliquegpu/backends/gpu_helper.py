@@ -6,7 +6,6 @@ from concurrent.futures import Future
 
 from cliquegpu.backends import compile_ahead, wants_gpu, warn_of_lost_gpu, warn_of_unusable_gpu
 from cliquegpu.backends.devices import names_gpu
-from cliquegpu.run import policy
 from cliquegpu.run.background import PAUSE, Background, is_pause
 from cliquegpu.run.job import Job
 from cliquegpu.run.loop import log_fault
@@ -17,21 +16,19 @@ from cliquegpu_kernels.cuda.programs import Program
 
 
 class GpuHelper(Search):
-    """A round only looks after the card. It does nothing in a run that must repeat."""
+    """A round only looks after the card. It does nothing in a run that must repeat.
+
+    Its details are those of the card, while that runs.
+    """
 
     def __init__(
-        self,
-        job: Job,
-        programs: Sequence[Program],
-        start: Callable[[State | None], Search],
-        saved: State | None,
+        self, job: Job, programs: Sequence[Program], start: Callable[[State | None], Search]
     ) -> None:
         """`start` gets the saved state, once the `programs` have been compiled."""
         super().__init__()
-        self._device, self._programs, self._start, self._saved = job.device, programs, start, saved
-        self.is_named = names_gpu(job.device)
-        self.starts_after = policy.GPU_AFTER
-        """Seconds of search. A card that was named starts at once."""
+        self._device, self._programs, self._start = job.device, programs, start
+        self._saved = job.saved
+        self._is_named = names_gpu(job.device)
         self._may_start = job.device != "cpu" and not job.must_repeat
         self._compiled: Future[None] | None = None
         self._running: tuple[Search, Background] | None = None
@@ -44,7 +41,7 @@ class GpuHelper(Search):
             raise error
         with self.surviving_faults():
             if self._may_start and not is_pause(round):
-                self._start_if_ready(round)
+                self._start_if_ready()
             if self._running:
                 background = self._running[1]
                 try:
@@ -52,9 +49,8 @@ class GpuHelper(Search):
                 finally:
                     self.best, self.steps = background.best, background.steps
 
-    def details_or(self, otherwise: Details) -> Details:
-        """Those of the card, while it runs."""
-        return self._running[0].details if self._running else otherwise
+    def finish(self) -> None:
+        self.advance(PAUSE)
 
     def hear_of(self, weight: int, members: list[int] | None = None) -> None:
         if self._running:
@@ -80,21 +76,21 @@ class GpuHelper(Search):
         try:
             yield
         except (DeviceError, MemoryError) as error:
-            if self.is_named:
+            if self._is_named:
                 self._error = error
             elif self._running:
                 warn_of_lost_gpu(error)
             else:
                 warn_of_unusable_gpu(error)
-            self._may_start, self._running = False, None
+            self._may_start, self._running, self.details = False, None, Details()
             self.resources.close()
 
-    def _start_if_ready(self, round: Round) -> None:
-        if not self._compiled and (round.seconds >= self.starts_after or self.is_named):
+    def _start_if_ready(self) -> None:
+        if not self._compiled:
             self._may_start = wants_gpu(self._device)
             if self._may_start:
                 self._compiled = compile_ahead(self._device, self._programs)
         if self._compiled and self._compiled.done():
             self._compiled.result()
             self._may_start, part = False, self.own(self._start(self._saved))
-            self._running = part, self.own(Background(part))
+            self._running, self.details = (part, self.own(Background(part))), part.details

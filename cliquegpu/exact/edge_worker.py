@@ -3,18 +3,18 @@
 import numpy as np
 
 from cliquegpu.backends.cpu_kernel import CpuKernel
-from cliquegpu.edge_weights.roots import Rooted
+from cliquegpu.exact.edge_roots import Rooted
 from cliquegpu.exact.subgraph import labels_in, to_bits
 from cliquegpu.exact.worker import Subproblem, Worker
 from cliquegpu.graph.packed import aligned_zeros
 from cliquegpu.system.machine import require_memory
-from cliquegpu_kernels.cpu.edge_weights import layout
-from cliquegpu_kernels.cpu.edge_weights.layout import END_OF_ROOTS, FIRST_ROOT, EdgeStack
+from cliquegpu_kernels.cpu.exact import edge_layout as layout
 from cliquegpu_kernels.cpu.exact import stack
+from cliquegpu_kernels.cpu.exact.edge_layout import END_OF_ROOTS, FIRST_ROOT, EdgeStack
 from cliquegpu_kernels.cpu.exact.stack import BASE, DEPTH, IS_NEW
 from cliquegpu_kernels.layout import TILE_WORDS, Array
 
-EXPLORE = CpuKernel("edge_weights.explore", "explore")
+EXPLORE = CpuKernel("exact.edge_explore", "explore")
 _ARENA_COPIES = 4  # of the largest neighbourhood; a subgraph that finds no room stays unpacked
 _NO_VERTICES = np.zeros(0, np.int64)
 

@@ -1,14 +1,14 @@
 """Branch and bound with edge weights, one root after another."""
 
-from cliquegpu_kernels.cpu.edge_weights.bound import find_branches, try_pivot
-from cliquegpu_kernels.cpu.edge_weights.layout import (
+from cliquegpu_kernels.cpu.exact.edge_bound import find_branches, try_pivot
+from cliquegpu_kernels.cpu.exact.edge_layout import (
     END_OF_ROOTS,
     FIRST_ROOT,
     HAS_NO_NEGATIVE,
     EdgeStack,
     RootedGraph,
 )
-from cliquegpu_kernels.cpu.edge_weights.subgraphs import (
+from cliquegpu_kernels.cpu.exact.edge_subgraphs import (
     frame_at,
     has_room,
     neighbours_of,

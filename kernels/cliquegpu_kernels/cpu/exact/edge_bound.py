@@ -7,8 +7,8 @@ that ends in the vertex adds more than that. A class may also go unused, so each
 
 import numpy as np
 
-from cliquegpu_kernels.cpu.edge_weights.layout import EdgeStack, RootedGraph
-from cliquegpu_kernels.cpu.edge_weights.subgraphs import Frame, View, neighbours_of, row_of
+from cliquegpu_kernels.cpu.exact.edge_layout import EdgeStack, RootedGraph
+from cliquegpu_kernels.cpu.exact.edge_subgraphs import Frame, View, neighbours_of, row_of
 from cliquegpu_kernels.cpu.exact.stack import WORK
 from cliquegpu_kernels.cpu.exact.subgraph import line_of
 from cliquegpu_kernels.cpu.jit import inline, kernel

@@ -14,10 +14,18 @@ from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run.problem import Problem
 from cliquegpu.system.machine import require_memory
 from cliquegpu_kernels.cuda.heuristics import edge_tabu
-from cliquegpu_kernels.layout import MEMBERS, Batch, Numbers, PackedGraph, TabuSettings, no_edge
+from cliquegpu_kernels.layout import (
+    MEMBERS,
+    Array,
+    Batch,
+    Numbers,
+    PackedGraph,
+    TabuSettings,
+    no_edge,
+)
 
 _NARROW_VERTICES = 1 << 15  # the tallies of more might not fit in 32 bits
-_ADVANCE = CpuKernel("edge_weights.tabu", "advance_edge_tabu")
+_ADVANCE = CpuKernel("heuristics.edge_tabu", "advance_edge_tabu")
 _TENURE = 7
 _SHORT_WALK_VERTICES = 250  # up to here restarts pay; on larger graphs, half the walkers go deeper
 _LONGEST_WALK = 64  # times a short one
@@ -33,6 +41,8 @@ class EdgeTabu(Heuristic):
     """Whether its sums fit in 32 bits."""
     tenure: int | None = None
     depth: int | None = None
+    originals: Array | None = None
+    """If the problem is a part of a graph: its vertices there."""
 
     def __post_init__(self) -> None:
         is_narrow = self.is_narrow and self.problem.vertex_count < _NARROW_VERTICES
@@ -52,6 +62,9 @@ class EdgeTabu(Heuristic):
             extra_walker_bytes=edge_tabu.SCRATCH_ROWS * row_bytes,
         )
 
+    def step_cost(self, graph: PackedGraph) -> int:
+        return int(100 + 0.05 * graph.vertex_count * self.kind.itemsize)
+
     def create_walkers(self, backend: Backend, graph: PackedGraph, seed: int) -> Walkers:
         batch = new_batch(graph, backend.walkers, seed, counts_misses=False)
         batch.counters["spare"] = 1
@@ -63,7 +76,7 @@ class EdgeTabu(Heuristic):
         if self._matrix is None:
             self._matrix = self._new_matrix()
         walkers = _EdgeWalkers(backend, self._kernel, settings, backend.upload(self._matrix))
-        walkers.problem = self.problem
+        walkers.problem, walkers.originals = self.problem, self.originals
         return walkers
 
     def _new_matrix(self) -> Numbers:

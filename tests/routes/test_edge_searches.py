@@ -6,11 +6,11 @@ import pytest
 
 from cliquegpu import Graph, InputError, OptionError, solve
 from cliquegpu.backends.cpu import CpuBackend
-from cliquegpu.edge_weights.proof import EdgeProof
-from cliquegpu.edge_weights.tabu import EdgeTabu
+from cliquegpu.exact.edge_proof import EdgeProof
+from cliquegpu.exact.proof import FIRST_ROUND
 from cliquegpu.graph import bitmatrix
+from cliquegpu.heuristics.edge_tabu import EdgeTabu
 from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
-from cliquegpu.run import policy
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round
 from cliquegpu_kernels.layout import MEMBERS
@@ -74,7 +74,7 @@ def test_a_proof_that_is_saved_and_split_at_every_turn_misses_nothing(kind):
         while saved is None or len(saved["subproblems"]["is_new"]):
             with closing(EdgeProof(problem_of(adjacent, edges, vertices), 3, saved)) as proof:
                 proof.hear_of(found)
-                proof.effort = policy.FIRST_PROOF_ROUND
+                proof.effort = FIRST_ROUND
                 for _ in range(2):
                     proof.advance(Round(steps_left=4))
                 proof.tighten_bound()

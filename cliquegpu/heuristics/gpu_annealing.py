@@ -1,16 +1,18 @@
 """`anneal` on a GPU, beside the techniques that the cores run on the same lists."""
 
+from cliquegpu.backends.gpu_helper import GpuHelper
 from cliquegpu.backends.lists import GpuLists
 from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics.cooling import Cooling
 from cliquegpu.heuristics.sweeps import Sweeps, gpu_workload
 from cliquegpu.presolve.component_sets import ComponentSets
-from cliquegpu.routes.gpu_helper import GpuHelper
-from cliquegpu.run import policy
 from cliquegpu.run.background import PAUSE, is_pause
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Details, Round, Search
+
+_VERTICES_FOR_A_CARD = 500_000  # in all its walkers; with fewer, a card waits between phases
+MOST_WALKERS = 8  # since the CPU sets up each of them, and merges its sets
 
 
 class _Sweeps(Sweeps):
@@ -35,15 +37,11 @@ class _Walking(Search):
 class GpuAnnealing(GpuHelper):
     """It follows the cores' cycles. Its sets are merged on their thread, while it pauses."""
 
-    name = _Sweeps.name
-
-    def __init__(
-        self, sets: ComponentSets, job: Job, cooling: Cooling, saved: State | None
-    ) -> None:
+    def __init__(self, sets: ComponentSets, job: Job, cooling: Cooling) -> None:
         self._sets, self._job, self._cooling = sets, job, cooling
         self._workload = gpu_workload(sets.graph.lists)
         self._sweeps: Sweeps
-        super().__init__(job, self._workload.programs, self._start_sweeps, saved)
+        super().__init__(job, self._workload.programs, self._start_sweeps)
 
     def advance(self, round: Round) -> None:
         if self._running and not is_pause(round) and self._sweeps.has_news(round.goal):
@@ -65,7 +63,7 @@ class GpuAnnealing(GpuHelper):
 
     def _start_sweeps(self, saved: State | None) -> Search:
         job, size = self._job, self._sets.graph.size
-        count = min(-(-policy.VERTICES_FOR_A_CARD // size), policy.MOST_CARD_WALKERS)
+        count = min(-(-_VERTICES_FOR_A_CARD // size), MOST_WALKERS)
         count = len(saved["tallies"]) if saved else count
         card = GpuLists(job.device, self._workload, count, may_pause=True)
         self._sweeps = _Sweeps(self._sets, job, self._cooling, count, saved, card)

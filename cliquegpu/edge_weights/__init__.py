@@ -1,1 +1,0 @@
-"""The proof and the walkers for problems with edge weights."""

@@ -1,1 +1,0 @@
-"""Heuristics and a proof that share one matrix."""

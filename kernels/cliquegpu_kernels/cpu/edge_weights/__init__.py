@@ -1,1 +1,0 @@
-"""The searches for the clique whose edges weigh the most."""
