@@ -6,10 +6,12 @@ import shutil
 import sys
 from pathlib import Path
 
-from benchmarks import gpu, peers, record, tables
-from benchmarks.cases import SUITES
+from benchmarks import ablation, gpu, peers, record, tables
+from benchmarks.cases import FAMILIES, SUITES
 from benchmarks.graphs import AbsentError
 from benchmarks.measuring import Settings, measure
+
+_SUITE_NAMES = (*SUITES, ablation.SUITE)
 
 
 def _peer(text: str) -> tuple[str, str]:
@@ -31,7 +33,7 @@ def _parser() -> argparse.ArgumentParser:
         "suites",
         nargs="*",
         metavar="SUITE",
-        help=f"{', '.join(SUITES)}; or published, for the manual's",
+        help=f"{', '.join(_SUITE_NAMES)}; or published, for the manual's",
     )
     add("--graphs", type=Path, default=record.ROOT.parent / "shared" / "graphs", metavar="FOLDER")
     add("--peer", type=_peer, action="append", default=[], metavar="NAME=PATH", help="repeatable")
@@ -52,8 +54,8 @@ def main(words: list[str] | None = None) -> int:
     arguments = (parser := _parser()).parse_args(words)
     names = arguments.suites or ["quick"] * bool(arguments.against)
     names = [one for name in names for one in (tables.PUBLISHED if name == "published" else [name])]
-    if unknown := [name for name in names if name not in SUITES]:
-        parser.error(f"there is no suite {unknown[0]}; choose from {', '.join(SUITES)}")
+    if unknown := [name for name in names if name not in _SUITE_NAMES]:
+        parser.error(f"there is no suite {unknown[0]}; choose from {', '.join(_SUITE_NAMES)}")
     if not (names or arguments.publish):
         parser.error("name a suite, or give --against or --publish")
     if arguments.against and not shutil.which(arguments.against):
@@ -70,7 +72,8 @@ def main(words: list[str] | None = None) -> int:
     for name in names:
         print(f"\n{name}", flush=True)
         key = f"{name}, against another release" if settings.against else name
-        cases = [case for case in SUITES[name] if arguments.only in case.name]
+        cases = SUITES.get(name) or ablation.cases(settings.graphs, FAMILIES.split())
+        cases = [case for case in cases if arguments.only in case.name]
         rows, absent = [], set()
         results["suites"][key] = suite = {"seed": settings.seed, "left_out": [], "rows": rows}
         for case in cases:
@@ -80,6 +83,8 @@ def main(words: list[str] | None = None) -> int:
             suite["left_out"] = sorted(absent)
             if arguments.output:  # after each case, so that a run that is cut off keeps them
                 record.write(results, arguments.output)
+        if name == ablation.SUITE:
+            print("", *ablation.summary(rows), sep="\n")
         for cause in sorted(absent):
             print(f"  left out {cause}")
         missed += sum(row["is_met"] is False for row in rows)

@@ -153,12 +153,17 @@ def _made(name: str, folder: Path, random: np.random.Generator) -> tuple:
         return *family(random, *sizes), True
     path = _file(name, folder)
     problems = {row.get("file"): row.get("problem") for row in expected_rows(path.parent)}
-    return *_arrays(cliquegpu.read(path)), problems.get(path.name) not in (None, "clique")
+    is_set = problems.get(path.name) not in (None, "clique") or path.suffix == ".mis"
+    return *_arrays(cliquegpu.read(path)), is_set
 
 
 def _file(name: str, folder: Path) -> Path:
     """A host without the folder can get a single file, in any top folder of the clone."""
-    for path in [*sorted(folder.glob(f"{name}.*")), *sorted(ROOT.glob(f"*/{Path(name).name}.*"))]:
+    for path in [
+        *sorted(folder.glob(f"{name}.*")),
+        *folder.glob(name),
+        *sorted(ROOT.glob(f"*/{Path(name).name}.*")),
+    ]:
         return path
     raise AbsentError(f"there is no graph {name} in {folder}")
 

@@ -31,6 +31,7 @@ def figures(graph: cliquegpu.Graph, options: dict) -> dict[str, float]:
     has_ended = result.stop_reason in ("optimal", "target", "finished", "steps")
     return {
         "seconds": whole if calls else result.search_seconds if has_ended else math.inf,
+        "seconds_to_best": result.seconds_to_best,
         "weight": result.weight,
         "bound": result.upper_bound,
         "proved": result.optimal,

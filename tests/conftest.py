@@ -6,6 +6,7 @@ import sys
 import pytest
 from click.testing import CliRunner
 
+from audit import Audit
 from cliquegpu.backends.cpu_kernel import compile_missing
 from cliquegpu.exact import subgraph
 from cliquegpu.run.switches import switched_off
@@ -37,6 +38,12 @@ def _notices_as_in_a_command():
 def _hide_cupy(monkeypatch):
     """Outside tests/cuda, `auto` means the CPU on every machine."""
     monkeypatch.setitem(sys.modules, "cupy", None)
+
+
+@pytest.fixture(autouse=True)
+def audit(monkeypatch):
+    yield (audit := Audit(monkeypatch))
+    assert not audit.faults
 
 
 @pytest.fixture

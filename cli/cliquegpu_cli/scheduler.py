@@ -12,8 +12,7 @@ from typing import Any
 from cliquegpu import InputError
 from cliquegpu.backends.devices import OWN_GPU_VARIABLE, gpu_indices, names_gpu
 from cliquegpu.cluster import require_dask
-from cliquegpu.system.division import divide
-from cliquegpu.system.machine import usable_cores
+from cliquegpu.system.machine import divide, usable_cores
 
 _CONNECT_SECONDS = 10
 _CLOSE_SECONDS = 2

@@ -16,8 +16,8 @@ from cliquegpu.api.batches import Answers, GraphGroup, batches_of, blaming_graph
 from cliquegpu.api.options import check_cover, check_settings, thread_count
 from cliquegpu.api.solve import solve
 from cliquegpu.backends.devices import DeviceName, names_gpu
+from cliquegpu.inputs.libraries import is_frame
 from cliquegpu.inputs.many import read_each
-from cliquegpu.inputs.type_names import is_frame
 from cliquegpu.inputs.weight_values import WeightChoice
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.errors import InputError

@@ -1,11 +1,13 @@
 """Checks of the options that `solve` takes."""
 
+import dataclasses
 import math
 import numbers
-import os
 from collections.abc import Mapping
 
 from cliquegpu.backends.devices import names_gpu
+from cliquegpu.presolve.restriction import Restriction
+from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.limits import Limits
 from cliquegpu.run.listing import Listing
 from cliquegpu.system.errors import INT64_MAX, OptionError, check_integer
@@ -49,6 +51,25 @@ def check_cover(vertex_cover: bool, complement: bool, all_cliques: bool = False)
         raise OptionError("a vertex cover cannot be asked for with the complement, or with a list")
 
 
+def check_fit(
+    algorithm: Algorithm,
+    device: str,
+    on_cluster: bool,
+    has_edge_weights: bool,
+    question: Mapping[str, object],
+) -> None:
+    """Refuse what the algorithm cannot do. `question` has the options that say what is sought."""
+    name = algorithm.name
+    if names_gpu(device) and not algorithm.on_gpu:
+        raise OptionError(f"{name} runs on the CPU only; use the device cpu or auto")
+    if on_cluster and not algorithm.on_cluster:
+        raise OptionError(f"{name} keeps to one thread, as published; on a cluster use exact")
+    if has_edge_weights:
+        check_edge_weights(
+            {name: not algorithm.takes_edge_weights, **question, "a cluster": on_cluster}
+        )
+
+
 def check_edge_weights(unfit: Mapping[str, object]) -> None:
     """Refuse the first of these algorithms and options that is in use."""
     for name in (name for name, is_used in unfit.items() if is_used):
@@ -62,27 +83,20 @@ def thread_count(threads: int | None) -> int:
     return usable_cores() if threads is None else check_integer("threads", threads, 1, MAX_THREADS)
 
 
-def check_hooks(
-    progress: object, on_improvement: object, checkpoint: object, resume: object
-) -> None:
-    for name, value in (("progress", progress), ("on_improvement", on_improvement)):
-        if value is not None and not callable(value):
-            raise OptionError(f"{name} must be a function, not {value!r}")
-    for name, value in (("checkpoint", checkpoint), ("resume", resume)):
-        if value is not None and not (isinstance(value, str | os.PathLike) and value):
-            raise OptionError(f"{name} must be a path, not {value!r}")
-
-
-def check_interval(interval: object, path: object) -> None:
-    if interval is not None and path is None:
-        raise OptionError("a checkpoint interval needs a checkpoint file")
-    if interval is not None and not (isinstance(interval, int | float) and interval > 0):
-        raise OptionError(f"the checkpoint interval must be above 0 seconds, not {interval!r}")
-
-
-def checked_target(target: float, is_real: bool) -> float:
-    """It must be whole, unless the weights are real."""
-    return float(target) if is_real else check_integer("target", target, 1)
+def checked_limits(
+    restriction: Restriction,
+    algorithm: Algorithm,
+    time_limit: float | None,
+    steps: int | None,
+    target: float | None,
+    gap: float | None,
+) -> Limits:
+    """In the units of the search. A target must be whole, unless the weights are real."""
+    if target is not None:
+        target = float(target) if restriction.is_real else check_integer("target", target, 1)
+    goal = None if target is None else restriction.goal(target)
+    limits = Limits.checked(time_limit, steps, goal, algorithm.is_exact)
+    return limits if gap is None else dataclasses.replace(limits, gap=restriction.gap(float(gap)))
 
 
 def new_listing(all_cliques: bool, max_cliques: int | None, target: float | None) -> Listing | None:

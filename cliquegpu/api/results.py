@@ -5,7 +5,8 @@ import functools
 import math
 from collections.abc import Callable
 
-from cliquegpu.api.restriction import Restriction
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.presolve.restriction import Restriction
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.check import find_bad_pair
 from cliquegpu.run.job import Job
@@ -13,7 +14,7 @@ from cliquegpu.run.limits import Gap
 from cliquegpu.run.loop import Outcome
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.run.search import INITIAL
-from cliquegpu.system.throttle import Throttle
+from cliquegpu.system.clock import Throttle
 
 _LARGE_CLIQUE = 2000  # from here on, handing over each improvement could take most of the time
 
@@ -23,15 +24,19 @@ class ResultBuilder:
     restriction: Restriction
     algorithm: Algorithm
     job: Job
+    is_local: bool
 
     @functools.cached_property
     def _gap(self) -> Gap:
         return self.restriction.gap(0)
 
-    def progress(self, now: Outcome, deadline: float, shows_bound: bool) -> Progress:
+    def progress(self, now: Outcome, deadline: float) -> Progress:
         seconds_left, step_limit = deadline - now.seconds, self.job.limits.steps
         if step_limit and now.steps:
             seconds_left = min(seconds_left, (step_limit - now.steps) * now.seconds / now.steps)
+        # A heuristic alone on a matrix has only a colouring for a bound, which tells little.
+        is_plain = self.is_local and not isinstance(self.job.problem.adjacency, Lists)
+        shows_bound = self.algorithm.is_exact or self.algorithm.is_portfolio or not is_plain
         return Progress(
             size=now.best.size + len(self.restriction.lift([])),
             weight=self.restriction.lift_weight(int(now.best.weight)),

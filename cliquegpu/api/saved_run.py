@@ -13,7 +13,7 @@ from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.fingerprint import difference, fingerprint, stored_as_in
 from cliquegpu.run.job import Job
-from cliquegpu.run.limits import Limits
+from cliquegpu.run.limits import Gap, Limits
 from cliquegpu.run.listing import Listing
 from cliquegpu.run.saver import unpack_outcome
 from cliquegpu.system.errors import InputError, OptionError
@@ -57,7 +57,7 @@ class SavedRun:
         if best and job.walkers not in (None, content["walkers"], best.details.walkers):
             self._refuse(f"{best.details.walkers} walkers")
         has_new_limits = not job.limits.is_open or job.limits.target is not None
-        limits = job.limits if has_new_limits else self._limits()
+        limits = job.limits if has_new_limits else self._limits(job.limits.gap)
         if best:
             _log.info("going on from step %s, after %.1f s", f"{best.steps:,}", best.seconds)
             if limits.steps and best.steps >= limits.steps:
@@ -74,10 +74,10 @@ class SavedRun:
             saved_route=best.details.route if best else (),
         )
 
-    def _limits(self) -> Limits:
+    def _limits(self, gap: Gap | None) -> Limits:
         """With the time that was left or, if none was, as much again."""
         saved = self._content["limits"]
-        limits = Limits(math.inf, saved["steps"], saved["target"], saved["is_open"])
+        limits = Limits(math.inf, saved["steps"], saved["target"], saved["is_open"], gap)
         if saved["seconds"] is None:
             return limits
         left = saved["seconds_left"]

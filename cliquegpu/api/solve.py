@@ -1,48 +1,31 @@
 """The public entry to every search."""
 
-import contextlib
-import dataclasses
+import functools
 import logging
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 
 from cliquegpu.api.algorithms import AlgorithmName, choose_algorithm
-from cliquegpu.api.edge_restriction import EdgeRestriction
 from cliquegpu.api.options import (
     check_cover,
-    check_edge_weights,
+    check_fit,
     check_gap,
-    check_hooks,
-    check_interval,
     check_settings,
-    checked_target,
+    checked_limits,
     new_listing,
     thread_count,
 )
-from cliquegpu.api.progress import progress_display
-from cliquegpu.api.restriction import Restriction
-from cliquegpu.api.results import ResultBuilder
+from cliquegpu.api.runner import Runner
 from cliquegpu.api.saved_run import SavedRun
-from cliquegpu.backends.devices import DeviceName, names_gpu
-from cliquegpu.cluster import on_cluster
-from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.backends.devices import DeviceName
 from cliquegpu.inputs.edge_weight_choice import asks_for_edge_weights, choose_edge_weights
 from cliquegpu.inputs.reading import load_graph
 from cliquegpu.inputs.weight_choice import choose_weights
 from cliquegpu.inputs.weight_values import WeightChoice
-from cliquegpu.routes.cpu_fallback import start_with_fallback
-from cliquegpu.routes.router import start_search
-from cliquegpu.run.algorithm import Algorithm
-from cliquegpu.run.checkpoint_place import check_checkpoint_path
-from cliquegpu.run.fingerprint import fingerprint
+from cliquegpu.presolve.restriction import EdgeRestriction, Restriction
+from cliquegpu.routes.classify import stored_for
 from cliquegpu.run.job import Job
-from cliquegpu.run.limits import Limits
-from cliquegpu.run.loop import Loop, Outcome
 from cliquegpu.run.result import Progress, Result
-from cliquegpu.run.saver import Saver
-from cliquegpu.run.search import INITIAL, Clique, Search, Start
-from cliquegpu.system.errors import OptionError
-from cliquegpu.system.interrupt import raising_on_a_second_interrupt, termination_as_interrupt
 from cliquegpu.system.seeds import choose_seed
 
 _log = logging.getLogger(__name__)
@@ -142,107 +125,42 @@ def solve(
         [1, 2]
     """
     check_settings(device, walkers, threads, time_limit, steps, target)
-    check_hooks(
-        None if isinstance(progress, bool) else progress, on_improvement, checkpoint, resume
-    )
-    check_interval(checkpoint_interval, checkpoint)
     check_cover(vertex_cover, complement, all_cliques)
+    runner = Runner(progress, on_improvement, checkpoint, checkpoint_interval, resume, client)
     saved = None if resume is None else SavedRun(resume)
-    check_gap(gap, bool(saved.lists_all if saved else all_cliques))
-    method = (saved.algorithm if saved else choose_algorithm)(
-        algorithm, params or {}, bool(all_cliques)
-    )
-    if names_gpu(device) and not method.on_gpu:
-        raise OptionError(f"{method.name} runs on the CPU only; use the device cpu or auto")
-    if client is not None and not method.on_cluster:
-        raise OptionError(
-            f"{method.name} keeps to one thread, as published; on a cluster use exact"
-        )
-    if checkpoint is not None:
-        check_checkpoint_path(checkpoint)
-    if asks_for_edge_weights(edge_weights):
-        check_edge_weights(
-            {method.name: not method.takes_edge_weights, "complement": complement}
-            | {"vertex_cover": vertex_cover, "all_cliques": all_cliques}
-            | {"a cluster": client is not None}
-        )
+    lists_all = saved.lists_all if saved else bool(all_cliques)
+    check_gap(gap, lists_all)
+    choose = saved.algorithm if saved else choose_algorithm
+    method = choose(algorithm, params or {}, bool(all_cliques))
+    question = {"complement": complement, "vertex_cover": vertex_cover, "all_cliques": all_cliques}
+    check_fit(method, device, client is not None, asks_for_edge_weights(edge_weights), question)
+
     graph = load_graph(graph, weights, edge_weights)
-    chosen, edges = choose_weights(graph, weights), choose_edge_weights(graph, edge_weights)
-    restriction = (
-        EdgeRestriction(graph, chosen, edges, required)
-        if edges
-        else Restriction(
-            graph,
-            chosen,
-            required,
-            bool(complement),
-            bool(vertex_cover),
-            saved.vertex_count if saved else None,
+    chosen = choose_weights(graph, weights)
+    if edges := choose_edge_weights(graph, edge_weights):
+        restriction: Restriction = EdgeRestriction(graph, chosen, edges, required)
+    else:
+        kind = bool(complement), bool(vertex_cover)
+        restriction = Restriction(
+            graph, chosen, required, *kind, saved.vertex_count if saved else None
         )
-    )
-    graph = restriction.graph
-    goal = restriction.goal(checked_target(target, restriction.is_real)) if target else None
+
+    if saved and (gap, time_limit, steps, target) == (None,) * 4:
+        gap = saved.gap
     job = Job(
-        restriction.problem_for(method),
-        Limits.checked(time_limit, steps, goal, method.is_exact),
+        restriction.problem(functools.partial(stored_for, method)),
+        checked_limits(restriction, method, time_limit, steps, target, gap),
         choose_seed(seed),
         device=device if method.on_gpu else "cpu",
-        walkers=walkers and int(walkers),
+        walkers=None if walkers is None else int(walkers),
         threads=thread_count(threads),
-        listing=new_listing(saved.lists_all if saved else bool(all_cliques), max_cliques, target),
+        listing=new_listing(lists_all, max_cliques, target),
         is_checkpointed=checkpoint is not None,
         initial=restriction.initial_members(initial),
     )
-    job, earlier = (
-        (saved.continued(graph, job, seed, max_cliques), saved.best) if saved else (job, None)
-    )
-    if saved and gap is None and time_limit is None and steps is None and target is None:
-        gap = saved.gap
-    if gap is not None:
-        job = job._replace(limits=dataclasses.replace(job.limits, gap=restriction.gap(float(gap))))
-    if job.problem.is_weighted and not method.takes_weights:
-        raise OptionError(
-            f"{method.name} cannot honour weights; use auto or tabu, or set the weights to none"
-        )
-    builder = ResultBuilder(restriction, method, job)
-    earlier = _with_initial(earlier, job)
-    listeners = [builder.announcing(on_improvement)] if on_improvement else []
-    with raising_on_a_second_interrupt(), contextlib.ExitStack() as resources:
-        if progress:
-            show = (
-                progress
-                if callable(progress)
-                else resources.enter_context(progress_display(vertex_cover))
-            )
-            is_plain = client is None and not isinstance(job.problem.adjacency, Lists)
-            shows_bound = not (is_plain and not (method.is_exact or method.is_portfolio))
-            listeners.append(lambda now: show(builder.progress(now, loop.deadline, shows_bound)))
-        start, saver = None if client is None else on_cluster(method, client, resources), None
-        if checkpoint is not None:
-            resources.enter_context(termination_as_interrupt())
-            problem = fingerprint(job.problem, graph.edge_count)
-            saver = Saver(checkpoint, checkpoint_interval, method, problem, job, resume, earlier)
-        loop = Loop(job.limits, earlier, job.listing, listeners, saver, problem=job.problem)
-        outcome = loop.run(lambda: _begin(method, job, graph.edge_count, start, earlier))
-    if outcome.stop_reason == "max_cliques" and max_cliques is None:
+    if saved:
+        job = saved.continued(restriction.graph, job, seed, max_cliques)
+    result = runner.run(method, restriction, job, saved.best if saved else None)
+    if result.stop_reason == "max_cliques" and max_cliques is None:
         _log.warning("the list is cut at its default length; --max-cliques allows more")
-    return builder.result(outcome)
-
-
-def _with_initial(earlier: Outcome | None, job: Job) -> Outcome | None:
-    weight = job.problem.weight_of(job.initial)
-    if weight <= (earlier.best.weight if earlier else 0):
-        return earlier
-    return (earlier or Outcome())._replace(best=Clique.of([*job.initial], weight, INITIAL))
-
-
-def _begin(
-    method: Algorithm, job: Job, edges: int, on_cluster: Start | None, earlier: Outcome | None
-) -> Search:
-    def start(job: Job) -> Search:
-        search = start_search(method, job, edges, on_cluster)
-        if earlier and earlier.best.strategy == INITIAL:
-            search.hear_of(earlier.best.weight)
-        return search
-
-    return start(job) if on_cluster else start_with_fallback(method, start, job)
+    return result

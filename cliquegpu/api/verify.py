@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu.api.edge_restriction import weight_with_edges
 from cliquegpu.api.options import check_edge_weights
 from cliquegpu.graph.graph import Graph, counts_from_one, looped_in
 from cliquegpu.graph.labels import to_text
 from cliquegpu.graph.weight_scale import weight_of
 from cliquegpu.inputs.edge_weight_choice import choose_edge_weights
 from cliquegpu.inputs.solution import PLAIN_FORMATS, Solution
+from cliquegpu.presolve.restriction import weight_with_edges
 from cliquegpu.run.check import find_bad_pair
 from cliquegpu.system.errors import InputError, OptionError, check_choice
 

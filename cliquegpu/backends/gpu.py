@@ -13,8 +13,8 @@ from cliquegpu.backends.card import CardShare
 from cliquegpu.backends.devices import blaming
 from cliquegpu.backends.protocol import MIN_DEFAULT_WALKERS, Kernel, Leader, Workload
 from cliquegpu.run.search import Details
-from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
+from cliquegpu.system.machine import divide
 from cliquegpu_kernels.cuda.batch import DeviceBatch, Finding
 from cliquegpu_kernels.layout import Batch, Colony, PackedGraph
 

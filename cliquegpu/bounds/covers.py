@@ -1,22 +1,31 @@
-"""Bounds for the components of a graph on lists, by a cover of cliques and by a flow."""
+"""Bounds by cliques of the conflicts, of each of which an answer has one vertex at most.
+
+On a matrix, those are the classes of a greedy colouring.
+"""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from cliquegpu.backends.cpu_kernel import CpuKernel
+from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.presolve.component_sets import MOST_ENTRIES_TO_MERGE, ComponentSets
 from cliquegpu.presolve.flow import new_flow, take_by_flow
 from cliquegpu.run import costs, schema
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
-from cliquegpu_kernels.layout import Array
+from cliquegpu.system.errors import INT64_MAX
+from cliquegpu_kernels.layout import Array, PackedGraph
 
+_colour = CpuKernel("exact.colouring", "colouring_bound")
 MOST_ENTRIES_TO_COVER = 5_000_000  # a cover of so many takes well under a second
 MOST_ENTRIES_FOR_A_FLOW = 500_000  # presolve has bounded the whole graph, so a flow adds little
 _LAST_STAGES = 2  # that it takes when a run ends before it; more would end the run late
 
 
 class Covers(Search):
+    """For the components of a graph on lists: a cover by cliques, and then a flow."""
+
     is_finished = False
 
     def __init__(self, sets: ComponentSets, saved: State | None) -> None:
@@ -65,3 +74,10 @@ class Covers(Search):
             is_taken = yield from take_by_flow(new_flow(graph))
             is_halved = sets.components.sums(is_taken) == 0
             np.minimum(sets.bounds, halves, out=sets.bounds, where=is_halved)
+
+
+def colouring_bound(
+    graph: PackedGraph, vertices: Bits | None = None, limit: int = INT64_MAX
+) -> int:
+    """Colour the graph, or a set of its vertices. A result above `limit` is no bound."""
+    return int(_colour(graph, graph.non_neighbours[-1] if vertices is None else vertices, limit))

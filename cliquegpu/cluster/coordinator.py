@@ -9,10 +9,9 @@ from collections.abc import Callable
 
 from cliquegpu.cluster.connection import Connection
 from cliquegpu.cluster.proof_task import ProofTask, TaskResult, load_kernel, run_proof_task
-from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.proof import Plan
 from cliquegpu.exact.search import ExactSearch
-from cliquegpu.exact.worker import Engine, Subproblem
+from cliquegpu.exact.worker import Engine, Subproblem, pack_subproblems, unpack_subproblems
 from cliquegpu.run.job import Job
 from cliquegpu.run.search import Round
 from cliquegpu.system.clock import off_the_clock

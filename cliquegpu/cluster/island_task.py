@@ -12,7 +12,7 @@ from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop, Outcome
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Clique
-from cliquegpu.system.throttle import Throttle
+from cliquegpu.system.clock import Throttle
 
 
 class IslandSettings(NamedTuple):

@@ -20,9 +20,8 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.loop import GPU_FAULT, OUT_OF_MEMORY, Outcome, log_fault
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import FINISHED, Details, Round, Search
-from cliquegpu.system.clock import set_clock
-from cliquegpu.system.division import divide
-from cliquegpu.system.throttle import Throttle
+from cliquegpu.system.clock import Throttle, set_clock
+from cliquegpu.system.machine import divide
 
 _LAST_REPORT_SECONDS = 2.0  # how long islands get to answer at the end
 _SNAPSHOT_SECONDS = 20.0  # and how long to answer with their walkers

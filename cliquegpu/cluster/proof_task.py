@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from cliquegpu.cluster.worker_state import worker_state
 from cliquegpu.exact import proof
-from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.threads import Threads
-from cliquegpu.exact.worker import EXPLORE
+from cliquegpu.exact.worker import EXPLORE, pack_subproblems, unpack_subproblems
 from cliquegpu.run import costs
 from cliquegpu.run.schema import State
 from cliquegpu_kernels.cpu.exact.stack import NODES, WORK

@@ -6,7 +6,7 @@ far better than degeneracy. Elsewhere it is worse, so it must earn its place.
 
 import numpy as np
 
-from cliquegpu.bounds.colouring import colouring_bound
+from cliquegpu.bounds.covers import colouring_bound
 from cliquegpu.exact.subgraph import Staged, Subgraph, to_bits
 from cliquegpu.exact.worker import EXPLORE, Engine, MatrixWorker, Subproblem, new_signals
 from cliquegpu.graph import bitmatrix

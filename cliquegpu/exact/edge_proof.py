@@ -7,8 +7,8 @@ import numpy as np
 from cliquegpu.exact import proof
 from cliquegpu.exact.edge_roots import Rooted
 from cliquegpu.exact.edge_worker import EdgeWorker, roots_between
-from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.threads import Threads
+from cliquegpu.exact.worker import pack_subproblems, unpack_subproblems
 from cliquegpu.presolve.reduction import clique_of
 from cliquegpu.run import costs, schema
 from cliquegpu.run.problem import Problem

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 
-from cliquegpu.bounds.colouring import colouring_bound
+from cliquegpu.bounds.covers import colouring_bound
 from cliquegpu.exact import estimate
 from cliquegpu.exact.proof import Proof
 from cliquegpu.graph import bitmatrix

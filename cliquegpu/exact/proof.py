@@ -7,14 +7,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from cliquegpu.backends.cpu_kernel import CpuKernel
-from cliquegpu.bounds.colouring import colouring_bound
+from cliquegpu.bounds.covers import colouring_bound
 from cliquegpu.exact import bounds
 from cliquegpu.exact.colour_order import Colouring, colours_worth_reordering
 from cliquegpu.exact.estimate import estimate_effort
-from cliquegpu.exact.packing import pack_subproblems, unpack_subproblems
 from cliquegpu.exact.subgraph import Staged, Subgraph
 from cliquegpu.exact.threads import Searchers, Threads
-from cliquegpu.exact.worker import EXPLORE, Engine, Subproblem
+from cliquegpu.exact.worker import EXPLORE, Engine, Subproblem, pack_subproblems, unpack_subproblems
 from cliquegpu.run import costs, schema
 from cliquegpu.run.schema import State, pack_lists, unpack_lists
 from cliquegpu.run.search import Clique, Round, Search

@@ -24,7 +24,7 @@ from cliquegpu_kernels.threads import ThreadPool
 _prove_roots = CpuKernel("exact.roots", "prove_roots")
 _ROOTS_FOR_A_THREAD = 200  # fewer are not worth its arrays, of four bytes for each vertex
 _TRIAL_ROOTS = 8
-_FEWEST_FOR_BATCHES = 20  # fewer roots are proved one by one sooner than that kernel loads
+FEWEST_FOR_BATCHES = 20  # fewer roots are proved one by one sooner than that kernel loads
 
 _log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ class RootProofs(Search):
         self._open: _OpenRoot | None = None
         self._batches: RootBatches | None = None
         # A saved proof goes on first, or runs that are resumed after short spells might never end.
-        if len(wanted) >= _FEWEST_FOR_BATCHES and not job.saved and is_on("root batches"):
+        if len(wanted) >= FEWEST_FOR_BATCHES and not job.saved and is_on("root batches"):
             self._batches = self.own(RootBatches(roots, wanted, job.racing_threads))
 
     def advance(self, round: Round) -> None:

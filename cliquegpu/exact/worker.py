@@ -2,12 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.exact.subgraph import Subgraph, from_bits, labels_in, to_bits
+from cliquegpu.run.schema import SUBPROBLEMS, State, pack_lists, unpack_lists
 from cliquegpu.run.switches import is_on
 from cliquegpu.system.errors import INT64_MAX
 from cliquegpu.system.machine import require_memory
@@ -205,3 +207,21 @@ class MatrixWorker(Worker):
 
 def _padded(shape: tuple[int, ...]) -> Array:
     return np.zeros(math.prod(shape) + _PADDING_WORDS, np.int64)[:-_PADDING_WORDS].reshape(shape)
+
+
+def pack_subproblems(subproblems: Sequence[Subproblem]) -> State:
+    """As a few arrays, for a checkpoint or a message."""
+    return SUBPROBLEMS(
+        cliques=pack_lists([one.clique for one in subproblems]),
+        candidates=pack_lists([one.candidates for one in subproblems]),
+        branches=pack_lists([[] if one.branches is None else one.branches for one in subproblems]),
+        is_new=np.array([one.branches is None for one in subproblems], bool),
+    )
+
+
+def unpack_subproblems(packed: State) -> list[Subproblem]:
+    columns = (unpack_lists(packed[name]) for name in ("cliques", "candidates", "branches"))
+    return [
+        Subproblem(clique, candidates, None if is_new else branches)
+        for clique, candidates, branches, is_new in zip(*columns, packed["is_new"], strict=True)
+    ]

@@ -10,9 +10,8 @@ from typing import ClassVar, Self
 from cliquegpu.backends.batch import best_of, new_batch
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
-from cliquegpu.heuristics.incumbent import Incumbent
 from cliquegpu.heuristics.pheromone import TRAIL_KERNELS, AntAlgorithm, Pheromone
-from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.heuristics.walkers import Incumbent, Walkers
 from cliquegpu.run import schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State

@@ -19,9 +19,8 @@ from cliquegpu.run import costs, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Details, Round, Search
-from cliquegpu.system.division import divide
 from cliquegpu.system.errors import INT64_MAX
-from cliquegpu.system.machine import require_memory
+from cliquegpu.system.machine import divide, require_memory
 from cliquegpu_kernels.cpu.heuristics import cooling_layout as layout
 from cliquegpu_kernels.cpu.heuristics.cooling_layout import ChainWalker, Launch, SweepWalker
 from cliquegpu_kernels.layout import Array

@@ -6,9 +6,8 @@ from typing import ClassVar
 from cliquegpu.backends.cpu_kernel import CpuKernel
 from cliquegpu.backends.protocol import Backend, Kernel, Leader, Workload
 from cliquegpu.heuristics.dls import DlsWalkers, merging_workload
-from cliquegpu.heuristics.incumbent import Incumbent
 from cliquegpu.heuristics.pheromone import TRAIL_KERNELS, AntAlgorithm, Pheromone
-from cliquegpu.heuristics.walkers import Walkers
+from cliquegpu.heuristics.walkers import Incumbent, Walkers
 from cliquegpu.run import schema
 from cliquegpu.run.schema import State
 from cliquegpu.system.errors import (

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 
 from cliquegpu.backends import open_backend
 from cliquegpu.backends.protocol import Backend, Workload
-from cliquegpu.bounds.colouring import colouring_bound
+from cliquegpu.bounds.covers import colouring_bound
 from cliquegpu.heuristics.walkers import Walkers
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job

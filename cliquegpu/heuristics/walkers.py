@@ -161,3 +161,25 @@ class Walkers(Search):
         if leader.weight >= self.goal:
             self._steps_past_goal = self.steps - self.steps_until(leader)
             self.steps -= self._steps_past_goal
+
+
+class Incumbent:
+    """The first heaviest clique of all cycles, for walkers that keep only that of the latest."""
+
+    def __init__(self) -> None:
+        self.leader = Leader(walker=0, size=0, weight=-1, step=INT64_MAX)
+        self.members: list[int] = []
+
+    def review(self, backend: Backend, goal: int) -> list[int]:
+        """Take in the walkers' best clique, and return it."""
+        leader = backend.leader()
+        members = backend.best_clique(leader.walker)
+        if leader.weight > self.leader.weight and self.leader.weight < goal:
+            self.leader, self.members = leader, members
+        return members
+
+    def snapshot(self) -> State:
+        return schema.INCUMBENT(leader=schema.LEADER.of(self.leader), members=self.members)
+
+    def restore(self, state: State) -> None:
+        self.leader, self.members = Leader(**state["leader"]), state["members"]

@@ -8,7 +8,7 @@ import numpy as np
 from cliquegpu.graph.adjacency_lists import Ends
 from cliquegpu.graph.edge_weights import EdgeWeights, Values
 from cliquegpu.graph.graph import Graph, edge_weights_of, lists_of
-from cliquegpu.inputs.type_names import is_frame
+from cliquegpu.inputs.libraries import is_frame
 from cliquegpu.system.errors import InputError, OptionError
 from cliquegpu.system.machine import require_memory
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.graph.weight_scale import MAX_REAL_TOTAL, Weights
-from cliquegpu.inputs.type_names import type_names
+from cliquegpu.inputs.libraries import type_names
 from cliquegpu.system.errors import INT64_MAX, InputError, OptionError
 
 _log = logging.getLogger(__name__)

@@ -81,7 +81,7 @@ def _tree_share(on: MatrixPortfolio, _: object = None) -> float:
 
 
 def _cutting_share(on: MatrixPortfolio, it: BranchAndCut) -> float:
-    if on.forecast.is_imminent:
+    if on.forecast.is_imminent and it.effort > 10 * costs.MS:  # an easy root is solved by then
         return 0.04 * _tree_share(on)
     if it.is_branching:
         return 0.8

@@ -12,10 +12,9 @@ from cliquegpu.run.listing import Listing
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import INITIAL, NO_CLIQUE, Clique, Details, Round, Search
-from cliquegpu.system.clock import new_clock, search_seconds
+from cliquegpu.system.clock import Throttle, new_clock, search_seconds
 from cliquegpu.system.errors import INT64_MAX, DeviceError
 from cliquegpu.system.interrupt import deferred_interrupt
-from cliquegpu.system.throttle import Throttle
 
 RUNNING, OUT_OF_MEMORY, GPU_FAULT = "running", "memory", "gpu_fault"  # as stop reasons
 _BOUND_PATIENCE = 100  # a new upper bound waits this many times as long as the last one took

@@ -18,7 +18,7 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.loop import RUNNING, Outcome
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Clique, Details
-from cliquegpu.system.throttle import Throttle
+from cliquegpu.system.clock import Throttle
 
 DEFAULT_INTERVAL = 60.0
 _PATIENCE = 100  # by default, slow writes come less often, and take at most 1% of the time

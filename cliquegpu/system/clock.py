@@ -1,4 +1,4 @@
-"""The clock of a search. It leaves out the time that kernels take to load and compile."""
+"""The clock of a search, which leaves out the loading of kernels, and a throttle for side jobs."""
 
 import contextlib
 import time
@@ -34,3 +34,25 @@ def new_clock(seconds: float) -> Iterator[None]:
         yield
     finally:
         _START.reset(outer)
+
+
+class Throttle:
+    def __init__(self, interval: float, patience: float) -> None:
+        """It waits for `interval` seconds, or `patience` times as long as the job last took."""
+        self._interval, self._patience = interval, patience
+        self._due = time.perf_counter() + interval
+
+    @property
+    def is_due(self) -> bool:
+        return time.perf_counter() >= self._due
+
+    @contextlib.contextmanager
+    def timing(self) -> Iterator[None]:
+        """Do the job in this block."""
+        started = time.perf_counter()
+        yield
+        now = time.perf_counter()
+        self._due = now + max(self._interval, self._patience * (now - started))
+
+    def make_due(self) -> None:
+        self._due = 0

@@ -6,7 +6,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
@@ -105,3 +105,11 @@ def in_units(size: int) -> str:
     units = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"]
     power = min((len(str(size)) - 1) // 3, len(units) - 1)
     return f"{size / 1000**power:,.1f} {units[power]}"
+
+
+def divide(total: int, proportions: Sequence[int]) -> list[int]:
+    """Parts that add up to `total`. What rounding leaves over goes to the first."""
+    whole = sum(proportions)
+    parts = [total * proportion // whole for proportion in proportions]
+    left_over = total - sum(parts)
+    return [part + (place < left_over) for place, part in enumerate(parts)]

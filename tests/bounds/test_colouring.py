@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cliquegpu.bounds.colouring import colouring_bound
+from cliquegpu.bounds.covers import colouring_bound
 from helpers import packed_graph, random_matrix, to_graph
 
 

@@ -4,6 +4,18 @@ from fractions import Fraction
 
 from cliquegpu_kernels.layout import EDGE_DEPTH_RATIO, JOLT_ODDS, LEAST_EDGE_DEPTH
 
+WEIGHT_KINDS = {
+    "positive": lambda random, shape: random.integers(1, 200, shape),
+    "zeros": lambda random, shape: random.integers(0, 2, shape),
+    "signed": lambda random, shape: random.integers(-100, 100, shape),
+    "negative": lambda random, shape: random.integers(-9, 0, shape),
+    "at the edge of 32 bits": lambda random, shape: random.integers(-(2**19), 2**22, shape),
+    "huge": lambda random, shape: random.integers(-(2**48), 2**51, shape),
+    "uneven": lambda random, shape: 7 ** random.integers(0, 18, shape),
+    "decimal": lambda random, shape: random.integers(-300, 900, shape) / 1000,
+    "real": lambda random, shape: random.normal(0.5, 1, shape),
+}
+
 
 def clique_weight(members, edges, vertices):
     numbers = [vertices[u] for u in members]

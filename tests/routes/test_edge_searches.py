@@ -15,25 +15,13 @@ from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round
 from cliquegpu_kernels.layout import MEMBERS
 from helpers import benchmark_graph, is_clique, needs_shared, random_matrix, to_graph
-from oracles.edge_weights import best_weight, clique_weight, tabu_walk
-
-KINDS = {
-    "positive": lambda random, shape: random.integers(1, 200, shape),
-    "zeros": lambda random, shape: random.integers(0, 2, shape),
-    "signed": lambda random, shape: random.integers(-100, 100, shape),
-    "negative": lambda random, shape: random.integers(-9, 0, shape),
-    "at the edge of 32 bits": lambda random, shape: random.integers(-(2**19), 2**22, shape),
-    "huge": lambda random, shape: random.integers(-(2**48), 2**51, shape),
-    "uneven": lambda random, shape: 7 ** random.integers(0, 18, shape),
-    "decimal": lambda random, shape: random.integers(-300, 900, shape) / 1000,
-    "real": lambda random, shape: random.normal(0.5, 1, shape),
-}
+from oracles.edge_weights import WEIGHT_KINDS, best_weight, clique_weight, tabu_walk
 
 
 def weighted(kind, size, density, seed, has_vertex_weights=False):
     random = np.random.default_rng(seed)
-    edges = np.tril(KINDS[kind](random, (size, size)), -1)
-    vertices = KINDS[kind](random, size) * has_vertex_weights
+    edges = np.tril(WEIGHT_KINDS[kind](random, (size, size)), -1)
+    vertices = WEIGHT_KINDS[kind](random, size) * has_vertex_weights
     return random_matrix(size, density, seed), edges + edges.T, vertices
 
 
@@ -42,7 +30,7 @@ def problem_of(adjacent, edges, vertices):
     return Problem(lists, vertices, edge_weights=values)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", WEIGHT_KINDS)
 @pytest.mark.parametrize("has_vertex_weights", [False, True])
 def test_every_algorithm_finds_what_brute_force_does(kind, has_vertex_weights):
     for seed, (size, density) in enumerate([(0, 1), (1, 1), (5, 0), (9, 1), (16, 0.6), (40, 0.3)]):

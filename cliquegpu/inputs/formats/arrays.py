@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cliquegpu.graph.edge_set import EdgeSet
 from cliquegpu.graph.graph import Graph
 from cliquegpu.inputs import matrices
-from cliquegpu.inputs.extra import import_extra
+from cliquegpu.inputs.libraries import import_extra
 from cliquegpu.inputs.source import Source
 from cliquegpu.inputs.tables.cells import Cells
 from cliquegpu.inputs.tables.edge_list import read_typed

@@ -11,8 +11,8 @@ import numpy as np
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.edge_set import EdgeSet
 from cliquegpu.graph.graph import Graph, graph_of
-from cliquegpu.inputs.extra import import_extra
 from cliquegpu.inputs.formats.triangle import lower_triangle, read_lower_triangle
+from cliquegpu.inputs.libraries import import_extra
 from cliquegpu.inputs.source import MAX_LINE, MAX_TITLE_LINES, Source
 from cliquegpu.system.errors import InputError
 from cliquegpu.system.machine import available_memory, require_memory

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cliquegpu.graph.graph import Graph, mark_edge_values
+from cliquegpu.inputs.libraries import as_array, is_frame, type_names
 from cliquegpu.inputs.matrices import could_be_edges
 from cliquegpu.inputs.spelling import is_missing
 from cliquegpu.inputs.tables import edges as edge_rows
 from cliquegpu.inputs.tables import matrix, typed
 from cliquegpu.inputs.tables.cells import Cells
 from cliquegpu.inputs.tables.table import Origin, Table
-from cliquegpu.inputs.type_names import as_array, is_frame, type_names
 from cliquegpu.inputs.value_use import ValueUse, note_edge_values
 from cliquegpu.system.errors import InputError
 

@@ -13,6 +13,7 @@ from cliquegpu.graph.edge_set import EdgeSet, note_directions
 from cliquegpu.graph.edge_weights import EdgeWeights, as_values
 from cliquegpu.graph.graph import Graph, graph_of, with_edge_values
 from cliquegpu.inputs import matrices
+from cliquegpu.inputs.libraries import as_array, is_frame, type_names
 from cliquegpu.inputs.matrices import could_be_edges
 from cliquegpu.inputs.numbering import Numbering
 from cliquegpu.inputs.objects import mappings
@@ -21,7 +22,6 @@ from cliquegpu.inputs.spelling import exact_value
 from cliquegpu.inputs.tables.matrix import find_layout, graph_of_layout
 from cliquegpu.inputs.tables.table import Table
 from cliquegpu.inputs.tables.typed import frame_table
-from cliquegpu.inputs.type_names import as_array, is_frame, type_names
 from cliquegpu.inputs.value_use import IGNORED, ValueUse
 from cliquegpu.inputs.weight_values import WeightChoice, own_weights
 from cliquegpu.system.errors import InputError

@@ -9,9 +9,9 @@ import numpy as np
 from cliquegpu.graph.edge_set import EdgeSet, require_room_for_graph
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import checked_labels
+from cliquegpu.inputs.libraries import is_frame
 from cliquegpu.inputs.numbering import Numbering
 from cliquegpu.inputs.spelling import is_missing
-from cliquegpu.inputs.type_names import is_frame
 from cliquegpu.system.errors import InputError
 
 _BLOCK_PAIRS = 1 << 21

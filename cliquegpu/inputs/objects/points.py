@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from cliquegpu.graph.graph import Graph, graph_of
 from cliquegpu.graph.labels import checked_labels
 from cliquegpu.inputs.choices import Choices
+from cliquegpu.inputs.libraries import as_array, is_frame, type_names
 from cliquegpu.inputs.points.joining import equally_long, holds_vectors, join_points
 from cliquegpu.inputs.tables.cells import Cells
 from cliquegpu.inputs.tables.points import graph_of_table
 from cliquegpu.inputs.tables.table import Origin, Table
 from cliquegpu.inputs.tables.typed import frame_table
-from cliquegpu.inputs.type_names import as_array, is_frame, type_names
 from cliquegpu.system.errors import InputError, OptionError
 
 _ORIGIN = Origin("the points", is_file=False)

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from cliquegpu.graph import bitmatrix
 from cliquegpu.graph.graph import Graph
 from cliquegpu.inputs import matrices
+from cliquegpu.inputs.libraries import as_array, is_frame
 from cliquegpu.inputs.tables.matrix import entries_of, find_layout
 from cliquegpu.inputs.tables.matrix_layout import Layout
 from cliquegpu.inputs.tables.table import Origin
 from cliquegpu.inputs.tables.typed import frame_table
 from cliquegpu.inputs.threshold import Threshold
-from cliquegpu.inputs.type_names import as_array, is_frame
 from cliquegpu.inputs.value_use import ValueUse
 from cliquegpu.system.errors import InputError
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cliquegpu.inputs.extra import import_extra
+from cliquegpu.inputs.libraries import import_extra
 from cliquegpu.inputs.source import Source
 from cliquegpu.inputs.spelling import whole_as_int
 from cliquegpu.inputs.tables.cells import Cells

@@ -24,7 +24,7 @@ NOTICE = "cliquegpu: compiling kernels whose code is missing or older than its s
 BOUND_OF_THREE_LONE_VERTICES = """
 from cliquegpu.graph.bitmatrix import empty
 from cliquegpu.graph.packed import pack_graph
-from cliquegpu.bounds.colouring import colouring_bound
+from cliquegpu.bounds.covers import colouring_bound
 print(colouring_bound(pack_graph(empty(3), None, False)))
 """
 

@@ -3,7 +3,7 @@
 import pytest
 
 from cliquegpu import read, solve
-from cliquegpu.exact.packing import unpack_subproblems
+from cliquegpu.exact.worker import unpack_subproblems
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.loop import Loop
 from cliquegpu.run.switches import switched_off

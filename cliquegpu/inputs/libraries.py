@@ -1,9 +1,13 @@
-"""Knows the objects of other libraries without importing those."""
+"""Other libraries: their objects, known without an import, and those that some formats need."""
 
+import importlib
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from cliquegpu.system.errors import InputError
 
 _FRAMES = {"pandas.DataFrame", "polars.DataFrame", "pyarrow.Table", "pyarrow.RecordBatch"}
 
@@ -24,4 +28,14 @@ def as_array(given: Any) -> NDArray[Any]:
     except (TypeError, ValueError, RuntimeError) as error:
         raise TypeError(
             f"this {type(given).__name__} cannot become an array ({error}); pass one of NumPy"
+        ) from None
+
+
+def import_extra(name: str, module: str, format_name: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{name}: reading {format_name} needs {module.partition('.')[0]}; "
+            "pip install 'cliquegpu[formats]'"
         ) from None

@@ -7,17 +7,19 @@ every vertex with a self-loop.
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
 
+from cliquegpu.graph.adjacency_lists import Lists
+from cliquegpu.graph.bitmatrix import Bits
 from cliquegpu.graph.dominant_vertices import settle_dominant
+from cliquegpu.graph.edge_scale import EdgeScale
+from cliquegpu.graph.edge_weights import EdgeWeights
 from cliquegpu.graph.given_vertices import candidates_of, indices_of
 from cliquegpu.graph.graph import Graph, looped_in, subgraph_of
 from cliquegpu.graph.weight_scale import Weights, WeightScale, as_written, is_negligible, weight_of
-from cliquegpu.routes.classify import stored_for
-from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.check import find_bad_pair, require_clique
 from cliquegpu.run.limits import Gap
 from cliquegpu.run.problem import Problem
@@ -58,9 +60,9 @@ class Restriction:
             scale = WeightScale.of(self._searched_weights)
         self.scale = scale.announced()
 
-    def problem_for(self, algorithm: Algorithm) -> Problem:
-        adjacency = stored_for(algorithm, self.graph, self.complement)
-        return Problem(adjacency, self.scale.units, self.complement)
+    def problem(self, stored: Callable[[Graph, bool], Bits | Lists]) -> Problem:
+        """`stored` chooses the storage for a graph and for whether its complement is meant."""
+        return Problem(stored(self.graph, self.complement), self.scale.units, self.complement)
 
     def weight_of(self, members: list[int]) -> float:
         """In the whole graph."""
@@ -155,3 +157,44 @@ class Restriction:
         if self.weights is None:
             return len(members)
         return sum(map(as_written, self.weights[list(members)].tolist()))
+
+
+class EdgeRestriction(Restriction):
+    """An edge to a required vertex counts as weight of its other end."""
+
+    def __init__(
+        self, whole: Graph, weights: Weights | None, edges: EdgeWeights, required: object
+    ) -> None:
+        super().__init__(whole, None, required, complement=False, is_cover=False)
+        self.weights = np.zeros(whole.vertex_count, np.int64) if weights is None else weights
+        self._edges, self.is_real = edges, "f" in (edges.values.dtype.kind, self.weights.dtype.kind)
+        (lists, values), units, unit, is_rounded = EdgeScale.of(edges, self.weights)
+        entries = lists.entry_places(np.array(self._taken, np.int64))[1]
+        np.add.at(units, lists.neighbours[entries], values[entries])
+        self._problem = Problem(lists, units, edge_weights=values)
+        if self._searched is not None:
+            self._problem = self._problem.among(self._searched)
+        self.scale = WeightScale(None, unit, is_rounded)
+
+    def problem(self, stored: Callable[[Graph, bool], Bits | Lists]) -> Problem:
+        return self._problem
+
+    def weight_of(self, members: list[int]) -> float:
+        return weight_with_edges(members, self.weights, self._edges)
+
+    def withstands_rounding(self, members: list[int], bound: int) -> bool:
+        """Whole weights leave no doubt that is negligible."""
+        if self.is_real:
+            return super().withstands_rounding(members, bound)
+        return self._in_weight(bound) - self._exact_weight(members) < 1
+
+    def _exact_weight(self, members: Sequence[int]) -> Fraction | int:
+        return super()._exact_weight(members) + self._edges.total(members)
+
+
+def weight_with_edges(members: Sequence[int], weights: Weights | None, edges: EdgeWeights) -> float:
+    """An int, unless some weight is real."""
+    own = [] if weights is None else weights[list(members)].tolist()
+    total = sum(map(as_written, own)) + edges.total(members)
+    is_real = edges.values.dtype.kind == "f" or (weights is not None and weights.dtype.kind == "f")
+    return float(total) if is_real else int(total)
