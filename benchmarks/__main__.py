@@ -72,7 +72,9 @@ def main(words: list[str] | None = None) -> int:
     for name in names:
         print(f"\n{name}", flush=True)
         key = f"{name}, against another release" if settings.against else name
-        cases = SUITES.get(name) or ablation.cases(settings.graphs, FAMILIES.split())
+        cases = (
+            SUITES[name] if name in SUITES else ablation.cases(settings.graphs, FAMILIES.split())
+        )
         cases = [case for case in cases if arguments.only in case.name]
         rows, absent = [], set()
         results["suites"][key] = suite = {"seed": settings.seed, "left_out": [], "rows": rows}

@@ -18,7 +18,7 @@ _FOLDERS = ("benchmark", "weighted", "wild", "applications", "hard")
 
 # Differences that count: shares of the weight and the bound, and factors on the seconds.
 _WEIGHT, _BOUND, _PROOF, _TO_BEST = 0.001, 0.01, 1.5, 5
-_UNNOTICED_SECONDS = 0.01
+_UNNOTICED_SECONDS = 0.001
 
 
 class _Asked(set):
@@ -68,6 +68,8 @@ def cases(folder: Path, families: Iterable[str]) -> list[Case]:
             for name in ("2 x benchmark/keller6", "2 x benchmark/frb45-21-1")
         ),
         *(case(name, Named(name)) for name in ("gnp 8000 0.03", "power-law 100000")),
+        case("a network with a hard core", Named("gnp 1000 0.9 + power-law 100000")),
+        case("a small call", Named("gnp 100 0.5"), calls=200),
         *(
             case(f"{one} with weights", Named(f"benchmark/{one}", "mod200"))
             for one in weighted.split()
@@ -78,7 +80,7 @@ def cases(folder: Path, families: Iterable[str]) -> list[Case]:
         ),
         *(
             case(f"{one} by exact", Named(f"benchmark/{one}"), algorithm="exact")
-            for one in small.split()
+            for one in ("brock200_1", "gen400_p0.9_65", "p_hat700-2", "san400_0.9_1")
         ),
         case("mesh-fandisk by tabu", Named("applications/mesh-fandisk"), algorithm="tabu"),
     ]

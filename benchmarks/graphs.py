@@ -4,6 +4,7 @@ benchmark/C2000.9      a file in the folder of graphs, without its suffixes
 family/reg20-100k      a family of that folder's families.py
 gnp 2000 0.9           a generated graph: gnp, power-law, bipartite, sparse, or edgeless for none
 2 x benchmark/keller6  the conflicts of two disjoint copies
+A + B                  two graphs side by side, without their weights
 """
 
 import csv
@@ -124,6 +125,12 @@ def expected_rows(folder: Path) -> list[dict[str, str]]:
 
 def _made(name: str, folder: Path, random: np.random.Generator) -> tuple:
     """The vertices, edges and weights, and whether an independent set is sought."""
+    if " + " in name:
+        sizes, edges, *_ = zip(
+            *(_made(one, folder, random) for one in name.split(" + ")), strict=True
+        )
+        firsts = np.cumsum([0, *sizes])
+        return int(firsts[-1]), np.vstack([*map(np.add, edges, firsts)]), None, False
     match name.split():
         case [copies, "x", *single]:
             size, edges, *_ = _made(" ".join(single), folder, random)

@@ -6,11 +6,11 @@ import sys
 import pytest
 
 import cliquegpu
-from benchmarks import peers
+from benchmarks import ablation, peers
 from benchmarks.__main__ import main
 from benchmarks.cases import SUITES
 from benchmarks.graphs import Instance, Named
-from benchmarks.measuring import OURS, Case
+from benchmarks.measuring import OURS, Case, Settings, measure
 from benchmarks.sides import Printed, Solve
 from cliquegpu.graph.generators import gnp
 from helpers import SHARED_GRAPHS, needs_shared
@@ -63,6 +63,18 @@ def test_a_record_of_another_commit_is_not_added_to(run_cases, tmp_path):
     (tmp_path / "record.json").write_text(json.dumps(run_cases([])[1] | {"commit": "other"}))
     with pytest.raises(SystemExit, match="another machine, version or commit"):
         run_cases([])
+
+
+def test_the_ablation_counts_where_a_run_is_worse_without_a_technique(tmp_path):
+    [case] = [one for one in ablation.cases(tmp_path, []) if one.name == "a small call"]
+    rows = measure(case._replace(options={"steps": 10**4}), Settings(tmp_path), set())
+    [weights] = [row["samples"] for row in rows if row["figure"] == "weight"]
+    assert {"opening", "light vertices", ablation.CONTROL} < weights.keys()
+    assert "anneal" not in weights
+    weights["opening"], weights["light vertices"] = [1], [10**6]
+    table = ablation.summary(rows)
+    assert "| opening | 1 | 1 | 0 | a small call |" in table
+    assert "| light vertices | 1 | 0 | 1 |  |" in table
 
 
 def test_weights_follow_their_vertices_through_the_relabelling(tmp_path):

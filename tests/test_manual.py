@@ -16,6 +16,7 @@ from benchmarks import record, tables
 from cliquegpu.api.algorithms import ALGORITHMS, parameters_of
 from cliquegpu.inputs.reading import READ_FORMATS
 from cliquegpu.inputs.solution import to_json
+from cliquegpu.routes.techniques import RULES, SWITCHES
 from cliquegpu_cli.main import app
 from cliquegpu_cli.reading import Reading
 
@@ -139,3 +140,9 @@ def test_the_figures_are_those_of_the_record(page):
 def test_ci_runs_the_test_command_of_the_readme():
     [command] = [line for line in PAGES[0].read_text().splitlines() if "pytest" in line]
     assert command in (ROOT / ".ci" / "run").read_text().splitlines()
+
+
+def test_the_internals_have_every_technique_of_the_table():
+    table = (ROOT / "docs" / "internals.md").read_text().partition("| Stage | Technique |")[2]
+    cells = [line.split("|")[2] for line in table.partition("\n\n")[0].splitlines()[2:]]
+    assert {*re.findall(r"`([^`]+)`", " ".join(cells))} == {*SWITCHES} - {*RULES}

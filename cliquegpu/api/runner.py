@@ -12,7 +12,6 @@ from cliquegpu.presolve.restriction import Restriction
 from cliquegpu.routes.cpu_fallback import start_with_fallback
 from cliquegpu.routes.router import start_search
 from cliquegpu.run.algorithm import Algorithm
-from cliquegpu.run.checkpoint_place import check_checkpoint_path
 from cliquegpu.run.fingerprint import fingerprint
 from cliquegpu.run.job import Job
 from cliquegpu.run.loop import Loop, Outcome
@@ -46,8 +45,6 @@ class Runner:
             raise OptionError("a checkpoint interval needs a checkpoint file")
         if interval is not None and not (isinstance(interval, int | float) and interval > 0):
             raise OptionError(f"the checkpoint interval must be above 0 seconds, not {interval!r}")
-        if self.checkpoint is not None:
-            check_checkpoint_path(self.checkpoint)
 
     def run(
         self, algorithm: Algorithm, restriction: Restriction, job: Job, earlier: Outcome | None

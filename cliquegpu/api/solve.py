@@ -24,6 +24,7 @@ from cliquegpu.inputs.weight_choice import choose_weights
 from cliquegpu.inputs.weight_values import WeightChoice
 from cliquegpu.presolve.restriction import EdgeRestriction, Restriction
 from cliquegpu.routes.classify import stored_for
+from cliquegpu.run.checkpoint_place import check_checkpoint_path
 from cliquegpu.run.job import Job
 from cliquegpu.run.result import Progress, Result
 from cliquegpu.system.seeds import choose_seed
@@ -128,6 +129,8 @@ def solve(
     check_cover(vertex_cover, complement, all_cliques)
     runner = Runner(progress, on_improvement, checkpoint, checkpoint_interval, resume, client)
     saved = None if resume is None else SavedRun(resume)
+    if checkpoint is not None:
+        check_checkpoint_path(checkpoint)
     lists_all = saved.lists_all if saved else bool(all_cliques)
     check_gap(gap, lists_all)
     choose = saved.algorithm if saved else choose_algorithm

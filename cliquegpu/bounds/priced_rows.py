@@ -39,16 +39,6 @@ class PricedRows:
         """By component: the most that a set may lose against the bound, and still be better."""
         return self.bounds - self.scale.least_units(self._sets.weights + 1)
 
-    def ruled_out(self) -> Flags:
-        """The vertices that are in no better set of their component."""
-        slacks, lists = self.slacks()[self._sets.components.labels], self._sets.graph.lists
-        is_needed = self.gains > slacks.clip(0)
-        beside_needed = (
-            sums_over(*lists, is_needed.astype(np.int64)) > 0 if is_needed.any() else False
-        )
-        is_out: Flags = (-self.gains > slacks.clip(0)) | beside_needed
-        return is_out
-
     def lacks(self, is_member: Flags) -> Array:
         """By row: the places that a set leaves empty."""
         return self.rows.limits - self.rows.sums(is_member.astype(np.int64))

@@ -5,11 +5,9 @@ heavier than its `incumbent`, and hands it to the node below.
 """
 
 from collections.abc import Generator
-from typing import Self
 
 from cliquegpu.exact.branching_nodes import Branch, Dense, Node, Split, first_node, restored_node
 from cliquegpu.exact.proof import Plan
-from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.presolve.conflicts import Conflicts
 from cliquegpu.run import costs
 from cliquegpu.run.schema import State
@@ -28,13 +26,6 @@ class Branching:
         self._reducing: Generator[int, None, Split] | None = None
         self.nodes = 0
         """Since it was made or restored."""
-
-    @classmethod
-    def without(cls, graph: Conflicts, is_out: Flags, plan: Plan, seed: int) -> Self:
-        """It first presolves what is left without some vertices."""
-        weighed = graph._replace(weights=graph.weights * ~is_out)
-        root = Branch(incumbent=-1, graph=weighed, vertex=int(is_out.argmax()))
-        return cls(weighed, plan, seed, [root.snapshot()])
 
     @property
     def is_finished(self) -> bool:

@@ -56,9 +56,7 @@ class Branch(Node):
     finished_branches: int = 0
 
     def is_finished(self) -> bool:
-        """No set needs a vertex that weighs nothing."""
-        is_needed = self.vertex is None or self.graph.weights[self.vertex] > 0
-        return bool(self.finished_branches > is_needed)
+        return self.finished_branches == 2
 
     def next_split(self) -> Generator[int, None, "Split"]:
         if self.vertex is None:

@@ -16,7 +16,6 @@ from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Clique, Round, Search
 from cliquegpu.run.switches import is_on
-from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.cpu.presolve.layout import BEST_SIZE, BEST_WEIGHT, ROOT_BITS, Scan
 from cliquegpu_kernels.layout import Array
 from cliquegpu_kernels.threads import ThreadPool
@@ -56,14 +55,13 @@ class _OpenRoot(NamedTuple):
 
 
 class RootProofs(Search):
-    """It proves the wanted roots, in batches while that works. Then it fills the job's listing."""
+    """It proves the open roots, in batches while that works. Then it fills the job's listing."""
 
     is_finished = False
 
-    def __init__(self, job: Job, roots: Roots, wanted: Array, most_effort: int = INT64_MAX) -> None:
-        """A root whose proof takes more than `most_effort` stays open."""
+    def __init__(self, job: Job, roots: Roots, incumbent: int) -> None:
         super().__init__()
-        self._job, self._roots, self._most_effort = job, roots, most_effort
+        self._job, self._roots, wanted = job, roots, roots.above(incumbent)
         self._weights, self._saved = job.problem.vertex_weights, job.saved
         self._waiting, self._is_listing = self._roots_to_open(wanted), False
         self._open: _OpenRoot | None = None
@@ -90,8 +88,7 @@ class RootProofs(Search):
                 return
 
     def snapshot(self) -> State | None:
-        """A limited look is too short to be worth saving."""
-        if self._open and self._most_effort == INT64_MAX and (state := self._open.proof.snapshot()):
+        if self._open and (state := self._open.proof.snapshot()):
             return schema.OPEN_ROOT(vertex=self._open.vertex, proof=state)
         return self._saved
 
@@ -149,7 +146,6 @@ class RootProofs(Search):
         self.offer(root.reduction.lift(search.best))
         if search.is_finished:
             self._settle(root.vertex)
-        if search.is_finished or search.tree_effort >= self._most_effort:
             self._open = None
             search.close()
 

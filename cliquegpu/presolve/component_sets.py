@@ -25,8 +25,6 @@ class ComponentSets:
         self.sizes = np.bincount(self.components.labels)
         self.bounds = self.weights_of(np.ones(graph.size, bool))
         self.is_chosen, self.weights = is_chosen, self.weights_of(is_chosen)
-        self.walked = self.weights.copy()
-        """By component: the most that a walker on lists has had."""
         self._announce(strategy)
 
     @property
@@ -62,9 +60,8 @@ class ComponentSets:
     def merge_walker(self, other: Flags, strategy: str) -> int:
         """Returns its weight. A walker may hold vertices that weigh nothing."""
         other = other & (self.graph.weights > 0)
-        np.maximum(self.walked, weights := self.weights_of(other), out=self.walked)
         self.merge(other, strategy)
-        return int(weights.sum())
+        return int(self.weights_of(other).sum())
 
     def offer(self, vertices: Array, members: Array, strategy: str | None) -> None:
         """Take a set of the component with these `vertices`, if it is heavier."""

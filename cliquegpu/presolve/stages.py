@@ -21,7 +21,7 @@ from cliquegpu_kernels.layout import Array
 _KEEPING_EDGES = 1 << layout.NEIGHBOURHOOD | 1 << layout.SIMPLICIAL | 1 << layout.DOMINATION
 RULE_SETS = {
     "removals": _KEEPING_EDGES,
-    "folds": _KEEPING_EDGES | 1 << layout.FOLD | 1 << layout.TWIN,
+    "folds": _KEEPING_EDGES | 1 << layout.FOLD,
     "all rules": (1 << len(layout.RULES)) - 1,
 }
 _SWITCHES = {"flow": "flow", "tables": "tables", "try more": "added edges"}

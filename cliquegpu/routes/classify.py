@@ -1,7 +1,6 @@
 """All that is read from a graph's structure to choose its route."""
 
 from enum import Enum
-from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,8 +14,8 @@ from cliquegpu.presolve.conflicts import Conflicts, falls_apart
 from cliquegpu.run.algorithm import Algorithm
 from cliquegpu.run.job import Job
 from cliquegpu.run.problem import Problem
-from cliquegpu.run.switches import is_on
 from cliquegpu.system.machine import available_memory
+from cliquegpu_kernels.layout import Array
 
 CORE_VERTICES = 4096  # of a network, or one root's if those are more; that stays in the cache
 DENSEST_NETWORK = 1 / 8  # in a denser graph, a root's proof needs more than colourings
@@ -28,7 +27,7 @@ _FEW_CONFLICTS, _LOW_DENSITY = 8, 1 / 32
 _MOST_ENTRIES = 20_000_000  # of the lists that are made from a matrix
 TIGHT_COVER = 0.45  # of equal weights; edges alone cannot cover so well, and colourings then prune
 
-MAX_TRIAL_VERTICES = 30_000  # a larger matrix, of over 110 MB, is too costly for a trial
+MAX_VERTICES_TO_WALK = 30_000  # of a component as a matrix, which then takes 110 MB
 _MATRIX_COPIES = 5  # the matrix, its packed form, what the rules leave, the proof's, and spare room
 
 
@@ -74,41 +73,25 @@ def suits_a_matrix(left: Conflicts) -> bool:
     """Of what presolve leaves. Otherwise it stays on lists."""
     if left.size > conflicts.MAX_MATRIX_VERTICES or len(left.components().is_odd) > 1:
         return False
-    is_provable = left.size <= stages.MAX_VERTICES_TO_PROVE
-    if not is_provable and len(left.lists.neighbours) <= _LOW_DENSITY * left.size**2:
-        return False
     if left.is_dense:
-        return True
-    may_be_tight = is_provable and left.is_uniform
+        return bool(_beats_lists(left.size, len(left.lists.neighbours)))
+    may_be_tight = left.size <= stages.MAX_VERTICES_TO_PROVE and left.is_uniform
     return bool(may_be_tight and left.cover_shares().sum() < TIGHT_COVER * left.weights.sum())
 
 
-class DenseComponents(NamedTuple):
-    """The flags are by component of a graph on lists."""
+def matrix_components(sets: ComponentSets, must_prove: bool) -> Flags:
+    """By component of a graph that stays on lists: whether it also gets a matrix of its own."""
+    sizes, entries = sets.sizes, sets.components.sums(sets.graph.lists.degrees)
+    most = conflicts.MAX_MATRIX_VERTICES if must_prove else MAX_VERTICES_TO_WALK
+    fits = (sizes <= most) & (_MATRIX_COPIES * sizes**2 // 8 < available_memory())
+    is_dense = (sizes > conflicts.SMALL_WEIGHTED_GRAPH) & (entries > conflicts.DENSE_DEGREE * sizes)
+    is_suited: Flags = fits & is_dense & _beats_lists(sizes, entries)
+    return is_suited
 
-    gets_a_matrix: Flags
-    is_provable: Flags
-    """Whether it is left to its matrix alone to prove."""
-    is_favoured: Flags
-    """Whether steps on lists are so slow that its matrix needs no trial."""
-    are_dominant: bool
-    """Whether most vertices are in favoured matrices."""
 
-    @classmethod
-    def of(cls, sets: ComponentSets, has_trials: bool) -> Self:
-        """With `has_trials`, a component gets a matrix even where lists may well be better."""
-        sizes, degrees = sets.sizes, sets.components.sums(sets.graph.lists.degrees)
-        is_dense = degrees > conflicts.DENSE_DEGREE * sizes
-        is_dense &= (sizes > conflicts.SMALL_WEIGHTED_GRAPH) & is_on("component matrices")
-        is_provable = is_dense & (sizes <= conflicts.MAX_MATRIX_VERTICES)
-        fits = (_MATRIX_COPIES * sizes**2 // 8 < available_memory()) & (sizes <= MAX_TRIAL_VERTICES)
-        gets_a_matrix = is_provable | (is_dense & fits & has_trials)
-        is_favoured = gets_a_matrix & (degrees > _LOW_DENSITY * sizes**2)
-        if not is_on("matrix trials"):
-            gets_a_matrix = is_favoured
-            is_provable &= is_favoured
-        are_dominant = bool(2 * sizes[is_favoured].sum() > sizes.sum())
-        return cls(gets_a_matrix, is_provable, is_favoured, are_dominant)
+def _beats_lists(vertices: Array | int, entries: Array | int) -> Flags | bool:
+    """Of a dense graph: whether its matrix may be proved, or steps on its lists are slow."""
+    return (vertices <= stages.MAX_VERTICES_TO_PROVE) | (entries > _LOW_DENSITY * vertices**2)
 
 
 def _has_easy_roots(vertices: int, edges: int) -> bool:

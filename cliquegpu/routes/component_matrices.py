@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cliquegpu.presolve import conflicts
 from cliquegpu.routes import classify
 from cliquegpu.routes.lists import ListSearch
 from cliquegpu.routes.turns import Turns
@@ -12,7 +13,6 @@ from cliquegpu.run.search import Round, Search, Start
 
 MOST_MATRICES = 16  # at a time, since each has walkers and threads of its own
 _MOST_ON_A_CARD = 4  # since each has batches of its own there
-_TRIAL_COST = 25_000  # effort for a vertex; walkers need about this to build their first sets
 # A component's share grows with the hits on its best set, up to the first number. By the second it
 # has fallen back, though keller graphs still improve after hundreds.
 _MOST_HITS, _STALLED_HITS = 8, 2000
@@ -27,8 +27,8 @@ class ComponentMatrices(Turns):
         if job.must_prove:
             job = job._replace(threads=job.racing_threads)
         super().__init__(job, (), timed_threads=job.timed_threads)
-        self.sets, self.dense, self.start_matrix = lists.sets, lists.dense, start
-        waiting = np.flatnonzero(self.dense.gets_a_matrix).tolist()
+        self.sets, self._suits_a_matrix, self.start_matrix = lists.sets, lists.gets_a_matrix, start
+        waiting = np.flatnonzero(self._suits_a_matrix).tolist()
         self._waiting = sorted(waiting, key=self.sets.sizes.__getitem__, reverse=True)
         for name in [*self.saved_parts]:
             self.part(name)
@@ -40,15 +40,17 @@ class ComponentMatrices(Turns):
 
     @property
     def has_proofs(self) -> bool:
-        """Whether any of them is left to its matrix alone to prove."""
-        return any(self.dense.is_provable[one.component] for one in self._matrices().values())
+        sizes = (self.sets.sizes[one.component] for one in self._matrices().values())
+        return any(size <= conflicts.MAX_MATRIX_VERTICES for size in sizes)
 
-    def fractions(self) -> list[tuple[str, float]]:
-        """For each: its standing against the walkers on lists, and its part of the open graph."""
-        claims, matrices = self.sets.sizes * self.sets.is_open * 1.0, self._matrices().values()
-        for matrix in matrices:
+    @property
+    def claim(self) -> float:
+        """Their part of the open graph, where each counts by its size and its promise."""
+        claims, own = self.sets.sizes * self.sets.is_open * 1.0, []
+        for matrix in self._matrices().values():
             claims[matrix.component] *= matrix.promise
-        return [(one.standing, float(claims[one.component] / claims.sum())) for one in matrices]
+            own.append(matrix.component)
+        return float(claims[own] @ self._suits_a_matrix[own] / claims.sum())
 
     def start(self, name: str, job: Job) -> Search:
         component = int(name.removeprefix("matrix "))
@@ -79,7 +81,7 @@ class ComponentMatrices(Turns):
         while self._waiting and len(self.parts) < MOST_MATRICES:
             components = [*(one.component for one in self._matrices().values()), self._waiting[-1]]
             cells = (self.sets.sizes[components] ** 2).sum()
-            if self.parts and cells > classify.MAX_TRIAL_VERTICES**2:
+            if self.parts and cells > classify.MAX_VERTICES_TO_WALK**2:
                 return
             if self.sets.is_open[component := self._waiting.pop()]:
                 self.part(f"matrix {component}")
@@ -91,11 +93,8 @@ class Matrix(Search):
     def __init__(self, among: ComponentMatrices, component: int, job: Job) -> None:
         super().__init__()
         self._sets, self._start, self.component = among.sets, among.start_matrix, component
-        self._is_favoured = bool(among.dense.is_favoured[component])
         self._vertices = among.sets.vertices_of(component)
-        saved = job.saved or schema.MATRIX(weight=0, effort=0, search=None)
-        self._job = job._replace(saved=saved["search"])
-        self._weight, self.effort = saved["weight"], saved["effort"]
+        self._job = job._replace(saved=job.saved and job.saved["search"])
         self._search: Search | None = None
 
     @property
@@ -104,27 +103,18 @@ class Matrix(Search):
         return not is_open or bool(self._search and self._search.is_finished)
 
     @property
-    def standing(self) -> str:
-        if self._is_favoured:
-            return "favoured"
-        is_on_trial = self.effort < _TRIAL_COST * len(self._vertices)
-        is_level = self._weight >= self._sets.walked[self.component]
-        return "leading" if is_on_trial or is_level else "trailing"
-
-    @property
     def promise(self) -> float:
         """A best set that is found again and again will soon be beaten, unless it is optimal."""
         hits = max(self._search.hits, 1) if self._search else 1
         return max(min(hits, _MOST_HITS, _STALLED_HITS / hits), 1)
 
     def advance(self, round: Round) -> None:
-        """Unless it trails, it hears of no other set, or a tie could not be told from a loss."""
+        """It hears of no other set, or its walkers could not tell a tie from a loss."""
         search, sets = self._search or self._start_search(), self._sets
         weight, bound = int(sets.weights[self.component]), int(sets.bounds[self.component])
         goal = min(round.goal - sets.best.weight + weight, bound, search.upper_bound)
         steps, effort = search.steps, search.effort
-        search.hear_of(weight if self.standing == "trailing" else 0)
-        if max(search.best.weight, search.incumbent) < goal:  # its rules may have solved it
+        if search.best.weight < goal:  # its rules may have solved it
             search.advance(round._replace(goal=goal))
         self.steps, self.turn_steps = self.steps + search.steps - steps, search.turn_steps
         self._take_from(search)
@@ -137,7 +127,7 @@ class Matrix(Search):
 
     def snapshot(self) -> State:
         search = (self._search and self._search.snapshot()) or self._job.saved
-        return schema.MATRIX(weight=self._weight, effort=self.effort, search=search)
+        return schema.MATRIX(search=search)
 
     def _start_search(self) -> Search:
         sets, vertices = self._sets, self._vertices
@@ -150,7 +140,7 @@ class Matrix(Search):
 
     def _take_from(self, search: Search) -> None:
         sets, best = self._sets, search.best
-        self._weight, self.details = max(self._weight, best.weight), search.details
+        self.details = search.details
         if best.weight > sets.weights[self.component]:
             sets.offer(self._vertices, self._vertices[best.members], best.strategy)
         sets.bounds[self.component] = min(sets.bounds[self.component], search.upper_bound)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cliquegpu.bounds.list_relaxation import ListRelaxation
+from cliquegpu.graph.bitmatrix import Flags
 from cliquegpu.heuristics import kick
 from cliquegpu.heuristics.anneal import walkers_for
 from cliquegpu.heuristics.cooled import Cooled
@@ -14,15 +15,16 @@ from cliquegpu.heuristics.cooling import Cooling
 from cliquegpu.heuristics.gpu_annealing import GpuAnnealing
 from cliquegpu.heuristics.kick import KicksOnLists, greedy_set
 from cliquegpu.heuristics.sweeps import has_few_triangles, suits_sweeps
-from cliquegpu.presolve import stages
+from cliquegpu.presolve import conflicts, stages
 from cliquegpu.presolve.component_sets import ComponentSets
 from cliquegpu.presolve.conflicts import Conflicts
-from cliquegpu.routes.classify import DenseComponents
+from cliquegpu.routes.classify import matrix_components
 from cliquegpu.routes.turns import Technique, Turns
 from cliquegpu.run import costs, schema
 from cliquegpu.run.job import Job
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Details, Round
+from cliquegpu.run.switches import is_on
 
 _TRIAL_COST = 5000  # effort for an entry; a smaller budget leaves too little to compare walkers
 _MAX_VERTICES_TO_KICK = 30_000  # `kick` wins only on smaller graphs, such as those of 3-SAT
@@ -48,7 +50,6 @@ class ListSearch(Turns):
         if saved:
             self.sets = sets = ComponentSets(graph, saved["chosen"].copy(), saved["strategy"])
             np.minimum(sets.bounds, saved["bounds"], out=sets.bounds)
-            sets.walked[:] = saved["walked"]
         else:
             self.sets = ComponentSets(graph, greedy_set(*graph, job.initial), "greedy")
         self.follow_parts()
@@ -59,8 +60,19 @@ class ListSearch(Turns):
         return part
 
     @functools.cached_property
-    def dense(self) -> DenseComponents:
-        return DenseComponents.of(self.sets, has_trials=not self.job.must_prove)
+    def gets_a_matrix(self) -> Flags:
+        """By component."""
+        return matrix_components(self.sets, self.job.must_prove) & is_on("component matrices")
+
+    @functools.cached_property
+    def is_mostly_matrices(self) -> bool:
+        return bool(2 * self.sets.sizes[self.gets_a_matrix].sum() > self.graph.size)
+
+    @functools.cached_property
+    def is_proved_as_a_matrix(self) -> Flags:
+        """By component."""
+        is_proved: Flags = self.gets_a_matrix & (self.sets.sizes <= conflicts.MAX_MATRIX_VERTICES)
+        return is_proved
 
     @functools.cached_property
     def suits_sweeps(self) -> bool:
@@ -99,7 +111,7 @@ class ListSearch(Turns):
 
     @property
     def uses_prices(self) -> bool:
-        return self.scheduler.total >= PRICES_FROM and not self.dense.are_dominant
+        return self.scheduler.total >= PRICES_FROM and not self.is_mostly_matrices
 
     @property
     def is_relaxation_gaining(self) -> bool:
@@ -154,7 +166,6 @@ class ListSearch(Turns):
             chosen=self.sets.is_chosen,
             strategy=self.best.strategy,
             bounds=self.sets.bounds,
-            walked=self.sets.walked,
             cooling=self.cooling.snapshot(),
         )
 

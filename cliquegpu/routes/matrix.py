@@ -26,7 +26,6 @@ _LARGEST_CLIQUE_TO_OPEN_WITH = 128  # beyond this size, one node takes milliseco
 TREE_ALONE, WEIGHTED_TREE_ALONE = 100 * costs.MS, 40 * costs.MS
 SHORTEST_TURN = 100_000  # of the walkers of `exact`; it finds the best clique of most easy graphs
 _PENALISED_SHARE = 0.75  # of the vertices should carry a penalty, by the rule of Pullan and Hoos
-_SHORT_DELAY_RATIO = 8  # that rule often overshoots, so a delay so many times shorter runs too
 _REPAIR_SLACK = 2  # a clique this close to the number of colours suggests that a full one exists
 # With a higher density or mean degree of the conflicts, `tabu` is far faster than chains.
 _MAX_CHAIN_DENSITY, _MAX_CHAIN_DEGREE = 0.15, 180
@@ -92,12 +91,9 @@ class MatrixPortfolio(Portfolio):
         return (len(self.proof.classes or ()) - _REPAIR_SLACK) * int(self.graph.weights[0])
 
     @property
-    def long_delay(self) -> int:
+    def delay(self) -> int:
+        """Between two decays of the penalties."""
         return max(int(_PENALISED_SHARE * self.graph.vertex_count) // max(self._greedy_size, 1), 2)
-
-    @property
-    def short_delay(self) -> int:
-        return self.long_delay // _SHORT_DELAY_RATIO
 
     @functools.cached_property
     def _mean_conflicts(self) -> float:

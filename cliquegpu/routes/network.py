@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,15 +20,6 @@ from cliquegpu.system.errors import INT64_MAX
 from cliquegpu_kernels.layout import Array
 
 
-class Split(NamedTuple):
-    """Of the roots that the scan has left open."""
-
-    inner: Array
-    core: Array
-    """The vertices of all the inner roots' cliques."""
-    outer: Array
-
-
 class Network(Turns):
     stage = classify.Kind.NETWORK.value
 
@@ -37,7 +28,7 @@ class Network(Turns):
     ) -> None:
         """`start` gets the core, as a matrix."""
         super().__init__(job, techniques, details)
-        self.start_core, self.is_resumed = start, bool(job.saved)
+        self.start_core = start
         self.roots = Roots(job.problem.lists, job.problem.vertex_weights)
         self.best, self._was_past_core = Clique.of([], 0, "greedy"), False
         if job.saved:
@@ -49,13 +40,8 @@ class Network(Turns):
         return self._was_past_core or bool(self._core and self._core.is_proved)
 
     @functools.cached_property
-    def split(self) -> Split:
-        count, vertices = self.roots.covered_by(self._open_roots, classify.CORE_VERTICES)
-        return Split(self._open_roots[:count], vertices, self._open_roots[count:])
-
-    @functools.cached_property
-    def _open_roots(self) -> Array:
-        """After the scan. No other can open again."""
+    def open_roots(self) -> Array:
+        """Those that the scan has left, from the innermost outward."""
         return self.roots.above(self.incumbent)
 
     @property
@@ -64,18 +50,18 @@ class Network(Turns):
         return core if isinstance(core, Core) else None
 
     def turn_effort(self, name: str) -> int:
-        """A named heuristic's result must not depend on the length of turns."""
-        return super().turn_effort(name) if len(self.scheduler.shares) > 1 else INT64_MAX
+        """Each runs until it has finished."""
+        return INT64_MAX
 
     def follow_parts(self) -> None:
-        bounds = self.roots.bounds[self._open_roots if self.roots.is_scanned else slice(None)]
+        bounds = self.roots.bounds[self.open_roots if self.roots.is_scanned else slice(None)]
         self.upper_bound = min(self.upper_bound, int(bounds.max(initial=self.incumbent)))
         if core := self._core:
             self.details = core.details
 
     def route(self) -> list[str]:
         route = super().route() + (self._core.route() if self._core else [])
-        if any(self.scheduler.spent.get(name) for name in ("outer roots", "roots")):
+        if self.scheduler.spent.get("roots"):
             route.append("roots")
         return route
 
@@ -116,9 +102,9 @@ class Core(Reduced):
         if saved := job.saved:
             self._inner, vertices = saved["roots"], saved["vertices"]
         else:
-            known = [*network.best.members, *job.initial]
-            self._inner = network.split.inner
-            vertices = np.union1d(network.split.core, known).astype(np.int64)
+            count, vertices = network.roots.covered_by(network.open_roots, classify.CORE_VERTICES)
+            vertices = np.union1d(vertices, [*network.best.members, *job.initial]).astype(np.int64)
+            self._inner = network.open_roots[:count]
         self._vertices, self._bounds = vertices, network.roots.bounds
         problem = job.problem.restricted_to(vertices, network.roots.later.submatrix(vertices))
         steps = job.limits.steps and max(job.limits.steps - network.steps, 1)

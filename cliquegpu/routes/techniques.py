@@ -97,10 +97,6 @@ def _share_of_a_root(on: MatrixPortfolio | MatrixProof) -> float:
     return 0.5 if on.is_weighted else 0.04
 
 
-def _penalised_dls(delay: int) -> BatchStrategy:
-    return BatchStrategy(Dls(delay), f"dls with penalty_delay={delay}")
-
-
 ON_A_MATRIX: list[Technique[MatrixPortfolio]] = [
     Technique(
         "opening",
@@ -132,16 +128,10 @@ ON_A_MATRIX: list[Technique[MatrixPortfolio]] = [
     ),
     Technique("dls", start=lambda on, job: BatchStrategy(Dls()), share=Share.BY_RESULTS),
     Technique(
-        "dls with long penalties",
-        start=lambda on, job: _penalised_dls(on.long_delay),
+        "dls with penalties",
+        start=lambda on, job: BatchStrategy(Dls(on.delay), f"dls with penalty_delay={on.delay}"),
         share=Share.BY_RESULTS,
         takes=lambda on: not on.is_weighted,
-    ),
-    Technique(
-        "dls with short penalties",
-        start=lambda on, job: _penalised_dls(on.short_delay),
-        share=Share.BY_RESULTS,
-        takes=lambda on: not on.is_weighted and on.short_delay > 1,
     ),
     Technique(
         "kick",
@@ -274,14 +264,11 @@ def _branching_share(on: ListSearch, it: ComponentProofs) -> float:
 
 
 def _matrices_share(on: ListSearch, it: ComponentMatrices) -> float:
-    """They get what their proofs deserve, and what their walkers do beside those on lists."""
+    """They get the share of their proofs, and nearly all that is for their components' walkers."""
     if not on.job.may_walk:
         return 1
-    # Lists gain late, so a matrix that leads gets more only after the trials of the walkers.
-    by_standing = {"favoured": 0.95, "leading": 0.3 if on.cooling.is_trial else 0.6}
-    walkers = sum(by_standing.get(standing, 0.03) * part for standing, part in it.fractions())
     proofs = _share_of_proofs(on) if it.has_proofs else 0
-    return proofs + (1 - proofs) * walkers
+    return proofs + (1 - proofs) * 0.95 * it.claim
 
 
 def _combining_share(on: ListSearch, it: Combining) -> float:
@@ -329,7 +316,7 @@ ON_LISTS: list[Technique[ListSearch]] = [
         "anneal on the GPU",
         start=lambda on, job: GpuAnnealing(on.sets, job, on.cooling),
         share=Share.ON_THE_GPU,
-        takes=lambda on: _is_time_for_a_gpu(on) and not on.dense.are_dominant,
+        takes=lambda on: _is_time_for_a_gpu(on) and not on.is_mostly_matrices,
     ),
     Technique(
         "relaxation",
@@ -351,7 +338,7 @@ ON_LISTS: list[Technique[ListSearch]] = [
     ),
     Technique(
         "branch and reduce",
-        start=lambda on, job: ComponentProofs(on.sets, job, on.dense.is_provable, on.relaxation),
+        start=lambda on, job: ComponentProofs(on.sets, job, on.is_proved_as_a_matrix),
         share=_branching_share,
         takes=lambda on: on.job.may_prove,
     ),
@@ -359,7 +346,7 @@ ON_LISTS: list[Technique[ListSearch]] = [
         "component matrices",
         start=lambda on, job: ComponentMatrices(on, job, start_on_a_matrix),
         share=_matrices_share,
-        takes=lambda on: on.dense.gets_a_matrix.any(),
+        takes=lambda on: on.gets_a_matrix.any(),
     ),
     Technique(
         "combining",
@@ -390,18 +377,8 @@ DURING_PRESOLVE: list[Technique[WholeGraph]] = [
 
 # Cliques of a sparse graph. Its core gets the algorithm, and so `auto` the rows for a matrix.
 
-FIRST_LOOK_AT_A_ROOT = 10 * costs.MS  # so that a hard root does not hold up the easy ones
-
 ON_A_NETWORK: list[Technique[Network]] = [
     Technique("root scan", start=lambda on, job: RootScan(on.roots), share=_all),
-    Technique(  # not after a resume, or a run of short spells might never get past them
-        "outer roots",
-        start=lambda on, job: RootProofs(
-            job._replace(listing=None), on.roots, on.split.outer, FIRST_LOOK_AT_A_ROOT
-        ),
-        share=lambda on, it: 1 if on.is_past_core else 0.5,
-        takes=lambda on: on.job.may_prove and not on.is_resumed and len(on.split.outer),
-    ),
     Technique(
         "core",
         start=Core,
@@ -410,7 +387,7 @@ ON_A_NETWORK: list[Technique[Network]] = [
     ),
     Technique(
         "roots",
-        start=lambda on, job: RootProofs(job, on.roots, on.roots.above(on.incumbent)),
+        start=lambda on, job: RootProofs(job, on.roots, on.incumbent),
         share=_all,
         takes=lambda on: on.job.may_prove,
     ),
@@ -459,8 +436,12 @@ WITH_EDGE_WEIGHTS: list[Technique[EdgePortfolio]] = [
 RULES = (
     *MATRIX_RULES,
     *stages.SWITCHES,
-    *("pruning", "colour order", "recolouring", "MaxSAT reasoning", "root batches"),
-    *("odd cycles", "priced restarts", "matrix trials"),
+    "pruning",
+    "colour order",
+    "recolouring",
+    "MaxSAT reasoning",
+    "root batches",
+    "odd cycles",
 )
 """What can be switched off within the techniques."""
 _TABLES = (ON_A_MATRIX, PROOF_ON_A_MATRIX, DURING_PRESOLVE, ON_A_NETWORK, WITH_EDGE_WEIGHTS)

@@ -143,25 +143,27 @@ def _turns(
     return {"scheduler": scheduler, "parts": parts, "steps": steps, "bound": bound}
 
 
-def _names_of_penalties(runners: State) -> dict[str, str]:
-    """They were named by their delays, the longer one first."""
-    old = [name for name in runners if name.startswith("dls with")]
-    old.sort(key=lambda name: -int(name.rpartition("=")[2]))
-    return dict(zip(old, ("dls with long penalties", "dls with short penalties"), strict=False))
+def _strategies_of(runners: State) -> tuple[State, dict[str, str]]:
+    """Those that stay, and their new names. Of two with penalties, the longer delay stays."""
+    delays = {int(name.rpartition("=")[2]): name for name in runners if name.startswith("dls with")}
+    names = {delays[max(delays)]: "dls with penalties"} if delays else {}
+    gone = {*delays.values()} - names.keys()
+    return {name: state for name, state in runners.items() if name not in gone}, names
 
 
 def _gpu_as_turns(gpu: State | None, names: dict[str, str]) -> State | None:
     if not gpu:
         return None
-    names = names | _names_of_penalties(gpu["runners"])
-    return _turns(gpu["scheduler"], gpu["runners"], 0, INT64_MAX, names)
+    parts, penalties = _strategies_of(gpu["runners"])
+    return _turns(gpu["scheduler"], parts, 0, INT64_MAX, names | penalties)
 
 
 def _portfolio_as_turns(old: State) -> State:
     record, proof = old["record"], old["proof"]
-    parts = {"exact": proof, **old["runners"], "walkers on the GPU": _gpu_as_turns(old["gpu"], {})}
-    parts["branch and cut"] = proof and proof["relaxation"]
-    names = _names_of_penalties(old["runners"]) | {"exact": "branch and bound"}
+    parts, names = _strategies_of(old["runners"])
+    parts |= {"branch and bound": proof, "branch and cut": proof and proof["relaxation"]}
+    parts["walkers on the GPU"] = _gpu_as_turns(old["gpu"], {})
+    names["exact"] = "branch and bound"
     state = _turns(old["scheduler"], parts, old["steps"], record["bound"], names)
     state |= {key: record[key] for key in ("reduction", "members", "strategy")}
     return state | {"walkers": old["walkers"]}
@@ -197,7 +199,9 @@ def _lists_as_turns(record: State) -> State:
         size, batches = regions
         parts["regions"] = {"size": size, "batches": batches, "hit_rate": heuristics["region_hits"]}
     if old["matrices"]:
-        matrices = {f"matrix {one.pop('component')}": one for one in old["matrices"]}
+        matrices = {
+            f"matrix {one['component']}": {"search": one["search"]} for one in old["matrices"]
+        }
         parts["component matrices"] = _turns(None, matrices, 0, INT64_MAX, {})
     names = {"chains": "chains on lists", "kick": "kick on lists", "exact": "branch and reduce"}
     return _turns(old["scheduler"], parts, record["steps"], INT64_MAX, names) | {
@@ -205,7 +209,6 @@ def _lists_as_turns(record: State) -> State:
         "chosen": old["chosen"],
         "strategy": old["strategy"],
         "bounds": INT64_MAX if old["bounds"] is None else old["bounds"],
-        "walked": 0 if old["walked"] is None else old["walked"],
         "cooling": heuristics["cooling"],
     }
 
@@ -217,7 +220,7 @@ def _presolve_as_turns(old: State, content: State) -> State:
         chosen[content["best"]["members"]] = True
         state = _turns(None, {}, 0, INT64_MAX, {})
         state |= {"walkers": None, "chosen": chosen, "strategy": "greedy"}
-        state |= {"bounds": INT64_MAX, "walked": 0, "cooling": None}
+        state |= {"bounds": INT64_MAX, "cooling": None}
     return dict(state | {"parts": {"presolve": old["presolve"]} | state["parts"]})
 
 

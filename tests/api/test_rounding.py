@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cliquegpu import Graph, maximal_cliques, solve
-from cliquegpu.api import restriction
+from cliquegpu.presolve import restriction
 
 STAR = [("centre", "a"), ("centre", "b"), ("centre", "c"), ("a", "giant")]
 WEIGHTS = {"centre": 90.5, "a": 0.5, "b": 0.5, "c": 0.5, "giant": 1e20}

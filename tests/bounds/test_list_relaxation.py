@@ -74,7 +74,7 @@ def by_highs(weights, rows, is_whole):
 
 @every_weighting
 def test_every_row_bound_and_exclusion_is_true(weighting):
-    cycles = exclusions = 0
+    cycles = 0
     for seed in range(25):
         graph = small_graph(seed, weighting)[1]
         sets, relaxation = relaxation_of(graph)
@@ -95,11 +95,6 @@ def test_every_row_bound_and_exclusion_is_true(weighting):
             assert len(set(row)) == len(row)
             assert heaviest_set(inside)[0] <= limit
             cycles += limit > 1
-        sets.weights[:] = np.array(optima) - 1
-        is_out = relaxation.priced.ruled_out()
-        assert heaviest_set(graph._replace(weights=graph.weights * ~is_out))[0] == sum(optima)
-        exclusions += is_out.sum()
-    assert exclusions > 20
     assert cycles or weighting == "wide"
 
 
@@ -246,7 +241,6 @@ def test_every_interim_bound_of_a_run_brackets_the_optimum_of_highs(
     monkeypatch.setattr("cliquegpu.routes.classify.TIGHT_COVER", 0)
     if is_eager:
         monkeypatch.setattr("cliquegpu.routes.lists.PRICES_FROM", 0)
-        monkeypatch.setattr("cliquegpu.exact.components.NARROWING_TO_RESTART", 0)
         monkeypatch.setattr("cliquegpu.routes.techniques.WIDEST_GAP_TO_FOCUS", 1)
     network, random, seen = lattice(19, 1), np.random.default_rng(1), []
     units = WEIGHTS.get(weighting, lambda *_: random.integers(100, 1000, 361))(random, 361)

@@ -6,6 +6,7 @@ from cliquegpu_kernels.layout import EDGE_DEPTH_RATIO, JOLT_ODDS, LEAST_EDGE_DEP
 
 WEIGHT_KINDS = {
     "positive": lambda random, shape: random.integers(1, 200, shape),
+    "with a common factor": lambda random, shape: 30 * random.integers(-1, 9, shape),
     "zeros": lambda random, shape: random.integers(0, 2, shape),
     "signed": lambda random, shape: random.integers(-100, 100, shape),
     "negative": lambda random, shape: random.integers(-9, 0, shape),

@@ -26,7 +26,7 @@ def finished(stages):
 
 
 def small_graphs(count):
-    """Sparse and dense ones, with copies of vertices for twins and domination."""
+    """Sparse and dense ones, with copies of vertices for domination."""
     for seed in range(count):
         random = np.random.default_rng(seed)
         size = int(random.integers(1, 17))

@@ -24,9 +24,6 @@ def cases(count, most_vertices):
 @pytest.fixture(params=[1, 12, 4096])
 def _any_core(request, monkeypatch):
     monkeypatch.setattr("cliquegpu.routes.classify.CORE_VERTICES", request.param)
-    monkeypatch.setattr(
-        "cliquegpu.routes.techniques.FIRST_LOOK_AT_A_ROOT", 50 * (request.param - 1)
-    )
 
 
 @pytest.mark.usefixtures("_any_core")

@@ -15,7 +15,7 @@ from cliquegpu.run.limits import Limits
 from cliquegpu.run.loop import Loop
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.switches import switched_off
-from helpers import as_lists
+from helpers import as_lists, assert_same_state
 from oracles.independent_sets import as_conflicts, heaviest_set, weights_for
 
 
@@ -94,11 +94,11 @@ def test_a_run_with_matrices_repeats_on_any_threads(tmp_path):
     one, two = (solve(graph, threads=at, checkpoint=tmp_path / f"{at}", **options) for at in (1, 2))
     assert (one.clique, one.steps) == (two.clique, 600_000)
     first, second = (
-        [(one["weight"], one["effort"]) for one in parts["component matrices"]["parts"].values()]
+        [one["search"] for one in parts["component matrices"]["parts"].values()]
         for parts in (read_checkpoint(tmp_path / name)["state"]["part"]["parts"] for name in "12")
     )
-    assert first == second
-    assert [effort > 0 for _, effort in first] == [True, True]
+    assert_same_state(first, second)
+    assert [one["steps"] > 1000 for one in first] == [True, True]
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "exact"])

@@ -92,12 +92,12 @@ def test_batches_share_one_graph_and_one_budget_and_the_cores_keep_their_own(
     machine.cards = [card(multiprocessors=50, memory=(32 << 20) + 12_000_000)]
     used = []
     result = search_until(
-        lambda: used.append(machine.bytes_used[0]) or len(batches[GpuBackend]) == 5,
+        lambda: used.append(machine.bytes_used[0]) or len(batches[GpuBackend]) == 4,
         graph,
         threads=1,
     )
     assert uploads.count((4002, 128)) == 1
-    assert batches[GpuBackend] == [result.walkers] * 5
+    assert batches[GpuBackend] == [result.walkers] * 4
     assert 30 < result.walkers < 32 * 50
     assert max(used) < 2_100_000 + strategies.MEMORY_SHARE * 10_000_000
     assert set(batches[CpuBackend]) <= {4, 8}

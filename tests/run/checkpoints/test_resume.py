@@ -204,7 +204,6 @@ def test_auto_finishes_its_proof_over_several_stages(file):
 @pytest.mark.parametrize("complement", [False, True])
 def test_networks_in_many_stages(file, monkeypatch, algorithm, complement):
     monkeypatch.setattr("cliquegpu.routes.classify.CORE_VERTICES", 10)
-    monkeypatch.setattr("cliquegpu.routes.techniques.FIRST_LOOK_AT_A_ROOT", 50 * (1))
     monkeypatch.setattr("cliquegpu.exact.proof.LONGEST_ROUND", 50)
     cut = 0
     for seed in range(24):

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cliquegpu_kernels.cpu.exact import edge_layout as layout
-from cliquegpu_kernels.cpu.exact.edge_layout import EdgeStack, RootedGraph
+from cliquegpu_kernels.cpu.exact.edge_layout import EdgeStack, RootedGraph, matrix_start, row_words
 from cliquegpu_kernels.cpu.exact.stack import ARENA_USED, VIEW, WEIGHT, WORK
 from cliquegpu_kernels.cpu.exact.subgraph import line_of
 from cliquegpu_kernels.cpu.jit import helper, inline
@@ -23,7 +22,7 @@ from cliquegpu_kernels.cpu.primitives.signed import (
 from cliquegpu_kernels.cpu.primitives.simd import address_of, load, offset, store, words_at
 from cliquegpu_kernels.layout import TILE_WORDS, Numbers
 
-_matrix_start, _row_words = inline(layout.matrix_start), inline(layout.row_words)
+_matrix_start, _row_words = inline(matrix_start), inline(row_words)
 
 
 class Frame(NamedTuple):

@@ -16,13 +16,12 @@ RULES = (
     "neighbourhood",
     "simplicial",
     "domination",
-    "twin",
     "unconfined",
     "fold",
     "funnel",
     "struction",
 )
-NEIGHBOURHOOD, SIMPLICIAL, DOMINATION, TWIN, UNCONFINED, FOLD, FUNNEL, STRUCTION = range(len(RULES))
+NEIGHBOURHOOD, SIMPLICIAL, DOMINATION, UNCONFINED, FOLD, FUNNEL, STRUCTION = range(len(RULES))
 # Its other words. OFFSET is the weight set aside, and TOTAL that of the vertices that are left.
 TALLY_WORDS = len(RULES) + 10
 VERTICES, POOL_USED, POOL_WANTED, LOG_USED, OFFSET = range(len(RULES), len(RULES) + 5)

@@ -18,7 +18,6 @@ from cliquegpu_kernels.cpu.presolve.editable import (
     write,
 )
 from cliquegpu_kernels.cpu.presolve.editable_layout import (
-    BRINGS_ALL,
     DEGREE,
     DOMINATION,
     FIRST_WAITING,
@@ -38,7 +37,6 @@ from cliquegpu_kernels.cpu.presolve.editable_layout import (
     SIMPLICIAL,
     SPARE_LOG,
     STRUCTION,
-    TWIN,
     UNCONFINED,
     UNLESS_ANY,
     VERTICES,
@@ -55,7 +53,6 @@ from cliquegpu_kernels.cpu.presolve.struction import (
 from cliquegpu_kernels.cpu.primitives.simd import popcount
 
 _MOST_CONFINING = 6  # vertices; a longer chain seldom ends in a removal
-_MOST_FOR_TWINS = 8
 
 
 @kernel
@@ -118,8 +115,6 @@ def _reduce_at(graph: Editable, vertex: int, rules: int, edges_for_a_vertex: int
             and replace_by_sets(graph, vertex, count, edges_for_a_vertex)
         ):
             return rule
-    if rules >> TWIN & 1 and 0 < degree <= _MOST_FOR_TWINS and _merge_a_twin(graph, vertex):
-        return TWIN
     if rules >> UNCONFINED & 1 and _is_unconfined(graph, vertex):
         remove(graph, vertex)
         return UNCONFINED
@@ -149,29 +144,6 @@ def _transfer_weight(graph: Editable, vertex: int) -> None:
             add_weight(graph, other, -weight)
             write(graph, other)
     end_record(graph, start, vertex, UNLESS_ANY)
-
-
-@helper
-def _merge_a_twin(graph: Editable, vertex: int) -> bool:
-    """Two vertices with the same neighbours are both in a heaviest set, or neither."""
-    fields, stamp, poorest = graph.vertices, new_stamp(graph), -1
-    for other in neighbours_of(graph, vertex):
-        fields[other, MARK] = stamp
-        if poorest < 0 or fields[other, DEGREE] < fields[poorest, DEGREE]:
-            poorest = other
-    for twin in neighbours_of(graph, poorest)[:MOST_NEIGHBOURS]:
-        if twin == vertex or fields[twin, DEGREE] != fields[vertex, DEGREE]:
-            continue
-        for other in neighbours_of(graph, twin):
-            if fields[other, MARK] != stamp:
-                break
-        else:
-            write(graph, twin)
-            end_record(graph, graph.tally[LOG_USED] - 1, vertex, BRINGS_ALL)
-            remove(graph, twin)
-            add_weight(graph, vertex, fields[twin, WEIGHT])
-            return True
-    return False
 
 
 @helper
