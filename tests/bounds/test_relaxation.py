@@ -10,7 +10,11 @@ from cliquegpu import solve
 from cliquegpu.bounds import relaxation
 from cliquegpu.bounds.linear_program import LinearProgram
 from cliquegpu.bounds.relaxation import AT_THE_ROOT, BRANCHING, GIVEN_UP, Relaxation
+from cliquegpu.exact.branch_and_cut import BranchAndCut
 from cliquegpu.run.checkpoint_file import read_checkpoint
+from cliquegpu.run.job import Job
+from cliquegpu.run.limits import Limits
+from cliquegpu.run.problem import Problem
 from cliquegpu.run.search import Round
 from helpers import heaviest_clique_weight, packed_graph, random_matrix, to_graph
 from oracles.independent_sets import weights_for
@@ -79,6 +83,19 @@ def test_it_proves_the_optimum_and_never_bounds_below_it(is_noisy, monkeypatch):
         assert matrix[np.ix_(members, members)].sum() == len(members) * (len(members) - 1)
         assert sum(weights[members].tolist()) == optimum
     assert stages == {AT_THE_ROOT, BRANCHING}
+
+
+@pytest.mark.usefixtures("_always_branches")
+def test_as_a_technique_it_takes_weights_with_a_common_factor():
+    for seed in range(10):
+        matrix, weights = packing(22, 13, seed), 30 * np.random.default_rng(seed).integers(1, 9, 22)
+        problem = Problem(packed_graph(to_graph(matrix), weights), weights)
+        search = BranchAndCut(Job(problem, Limits(), seed), int(weights.sum()))
+        optimum = heaviest_clique_weight(matrix, weights)
+        while not search.is_finished:
+            search.advance(Round(effort=1))
+            assert search.best.weight <= optimum <= search.upper_bound
+        assert search.best.weight == search.upper_bound
 
 
 def test_it_leaves_a_random_graph_alone():
