@@ -56,7 +56,7 @@ class ComponentMatrices(Turns):
         component = int(name.removeprefix("matrix "))
         if component in self._waiting:
             self._waiting.remove(component)
-        return Matrix(self, component, job)
+        return ComponentSearch(self, component, job)
 
     def share_out(self) -> dict[str, float]:
         self._replace_solved()
@@ -70,9 +70,13 @@ class ComponentMatrices(Turns):
     def follow_parts(self) -> None:
         self.details = self.details._replace(device=self.gpu_of_parts() or "cpu")
 
-    def _matrices(self) -> dict[str, "Matrix"]:
+    def _matrices(self) -> dict[str, "ComponentSearch"]:
         parts = self.parts.items()
-        return {name: one for name, one in parts if isinstance(one, Matrix) and not one.is_finished}
+        return {
+            name: one
+            for name, one in parts
+            if isinstance(one, ComponentSearch) and not one.is_finished
+        }
 
     def _replace_solved(self) -> None:
         """The smallest that wait take their place, as far as memory allows."""
@@ -87,7 +91,7 @@ class ComponentMatrices(Turns):
                 self.part(f"matrix {component}")
 
 
-class Matrix(Search):
+class ComponentSearch(Search):
     """Its search is started at its first turn."""
 
     def __init__(self, among: ComponentMatrices, component: int, job: Job) -> None:

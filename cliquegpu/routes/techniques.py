@@ -223,6 +223,12 @@ def start_on_a_matrix(job: Job, new_proof: Callable[[Job, Plan], Proof] = ExactS
 WIDEST_GAP_TO_FOCUS = 0.004  # of the weight; with a wider one, nearly every place is a loss
 
 
+def _start_sweeps(on: ListSearch, job: Job) -> Search:
+    """In a run that must repeat, a card takes them over. Otherwise it has sweeps of its own."""
+    card = gpu_for_sweeps(job, on.graph, on.walkers) if job.must_repeat else None
+    return Sweeps(on.sets, job, on.cooling, on.walkers, job.saved, card)
+
+
 def _cover_share(on: ListSearch, it: Covers) -> float:
     """A quick bound comes first, as it may end the run. Beside a slow one, walkers find a set."""
     if it.is_quick or not on.job.may_walk:
@@ -232,8 +238,8 @@ def _cover_share(on: ListSearch, it: Covers) -> float:
 
 def _relaxation_share(on: ListSearch, it: ListRelaxation) -> float:
     share = 0.3 if on.is_relaxation_gaining else 0.02
-    can_beat_a_cover = it.effort > 0 or on.can_afford(100 / share)
-    return share if can_beat_a_cover else 0
+    effort_to_beat_a_cover = 100  # for an entry
+    return share if it.effort or on.can_afford(effort_to_beat_a_cover / share) else 0
 
 
 def _priced_share(on: ListSearch, it: PricedBranching) -> float:
@@ -287,10 +293,7 @@ ON_LISTS: list[Technique[ListSearch]] = [
     Technique("covers", start=lambda on, job: Covers(on.sets, job.saved), share=_cover_share),
     Technique(
         "anneal",
-        start=lambda on, job: Sweeps(
-            *(on.sets, job, on.cooling, on.walkers, job.saved),
-            card=gpu_for_sweeps(job, on.graph, on.walkers) if job.must_repeat else None,
-        ),
+        start=_start_sweeps,
         share=Share.BY_RESULTS,
         takes=lambda on: on.has_trials or (on.job.may_walk and on.suits_sweeps),
     ),
@@ -420,7 +423,7 @@ WITH_EDGE_WEIGHTS: list[Technique[EdgePortfolio]] = [
         "walkers on the GPU",
         start=strategies_on_gpu,
         share=Share.ON_THE_GPU,
-        takes=lambda on: on.strategies and _is_time_for_a_gpu(on),
+        takes=lambda on: on.has_gpu_beside and on.strategies and _is_time_for_a_gpu(on),
     ),
     Technique(
         EDGE_TREE,

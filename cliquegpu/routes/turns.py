@@ -19,7 +19,7 @@ from cliquegpu.system.errors import INT64_MAX
 FIRST_TURN = 2 * costs.MS  # so that every technique has a trial within hundredths of a second
 TURN_GROWTH = 8  # a turn grows by this part of the effort so far, so that changes cost little
 
-Stage_contra = TypeVar("Stage_contra", bound="Turns", contravariant=True)
+Stage = TypeVar("Stage", bound="Turns", contravariant=True)
 
 _log = logging.getLogger(__name__)
 
@@ -29,14 +29,14 @@ class Share(Enum):
     ON_THE_GPU = "it runs beside the cores, and takes none of their effort"
 
 
-class Technique(NamedTuple, Generic[Stage_contra]):
+class Technique(NamedTuple, Generic[Stage]):
     name: str
     """Of its switch, and of its state in a checkpoint."""
-    start: Callable[[Stage_contra, Job], Search]
+    start: Callable[[Stage, Job], Search]
     """The job holds its own saved state."""
-    share: Callable[[Stage_contra, Any], float] | Share
+    share: Callable[[Stage, Any], float] | Share
     """Of the effort that the techniques above it leave. It gets the stage and the technique."""
-    takes: Callable[[Stage_contra], object] = lambda _: True
+    takes: Callable[[Stage], object] = lambda _: True
     """Whether it takes the problem. Until it does, it is asked again before each turn."""
 
 
@@ -210,9 +210,8 @@ class Turns(Search):
     def _log_shares(self) -> None:
         """For those who ask to see how a search has spent its time."""
         whole = max(sum(self.scheduler.spent.values()), 1)
+        place = f"{self.stage}, on {self.job.problem.vertex_count} vertices"
         for name, effort in self.scheduler.spent.items():
             result = f"added {self.gains[name]}" if self.gains[name] else "found no better set"
-            _log.debug(
-                "%s, on %d vertices: %s had %.0f%% of the time, and %s",
-                *(self.stage, self.job.problem.vertex_count, name, 100 * effort / whole, result),
-            )
+            percent = 100 * effort / whole
+            _log.debug("%s: %s had %.0f%% of the time, and %s", place, name, percent, result)

@@ -7,7 +7,7 @@ import pytest
 from cliquegpu import Graph, read, solve, write
 from cliquegpu.graph.graph import storage_of
 from cliquegpu.presolve.stages import Budget
-from cliquegpu.routes.component_matrices import Matrix
+from cliquegpu.routes.component_matrices import ComponentSearch
 from cliquegpu.routes.router import Auto
 from cliquegpu.run.checkpoint_file import read_checkpoint
 from cliquegpu.run.job import Job
@@ -29,9 +29,11 @@ def union(parts, weights=None, seed=0):
 @pytest.fixture
 def started(monkeypatch, tiny_rounds):
     """The sizes of the components that became matrices. Small ones do too."""
-    sizes, start = [], Matrix._start_search
+    sizes, start = [], ComponentSearch._start_search
     monkeypatch.setattr(
-        Matrix, "_start_search", lambda self: sizes.append(len(self._vertices)) or start(self)
+        ComponentSearch,
+        "_start_search",
+        lambda self: sizes.append(len(self._vertices)) or start(self),
     )
     monkeypatch.setattr("cliquegpu.presolve.stages.FOR_A_PROOF", Budget((0,), 16))
     monkeypatch.setattr("cliquegpu.presolve.conflicts.DENSE_DEGREE", 5)

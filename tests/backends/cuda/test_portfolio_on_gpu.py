@@ -1,6 +1,7 @@
 """`auto` with a card beside the CPU."""
 
 import threading
+import time
 
 import networkx as nx
 import pytest
@@ -125,3 +126,10 @@ def test_the_hard_components_of_a_graph_get_the_card(machine, batches):
     assert result.route[-1] == "component matrices"
     assert result.stop_reason == "interrupted"
     assert (0, "anneal") not in machine.launches
+
+
+def test_tabu_with_edge_weights_has_one_batch_on_the_card_and_none_on_the_cores(machine, batches):
+    rounds = iter(range(20, -100, -1))
+    options = {"algorithm": "tabu", "edge_weights": "mod200", "device": "cuda", "walkers": 2}
+    search_until(lambda: time.sleep(0.05) or next(rounds) <= 0, **options)
+    assert batches == {GpuBackend: [2], CpuBackend: []}
