@@ -60,8 +60,9 @@ class Audit:
         self._hold(type(part).__name__, part.upper_bound, stage.optimum)
 
     def _hold_outcome(self, loop, _):
-        if loop._problem:
-            self._hold("the loop", loop._now.upper_bound, optimum_of(loop._problem))
+        if "optimum" not in vars(loop):
+            loop.optimum = loop._problem and optimum_of(loop._problem)
+        self._hold("the loop", loop._now.upper_bound, loop.optimum)
 
     def _hold_components(self, stage):
         self._hold_each(stage.graph, stage.sets.components, stage.sets.bounds, "a component")
@@ -175,12 +176,19 @@ def _heaviest(conflicts, weights):
 
     @functools.cache
     def among(left):
-        vertices = [vertex for vertex in range(left.bit_length()) if left >> vertex & 1]
-        vertex = max(vertices, key=lambda one: (conflicts[one] & left).bit_count(), default=None)
-        if vertex is None or not conflicts[vertex] & left:
-            return sum(max(weights[one], 0) for one in vertices)
-        left ^= 1 << vertex
-        return max(among(left), weights[vertex] + among(left & ~conflicts[vertex]))
+        """It branches on a vertex of the most conflicts, within the component of the last one."""
+        if not left:
+            return 0
+        component = waiting = 1 << left.bit_length() - 1
+        most, vertex = -1, 0
+        while waiting:
+            around = conflicts[one := waiting.bit_length() - 1] & left
+            most, vertex = max((most, vertex), (around.bit_count(), one))
+            waiting = waiting ^ 1 << one | around & ~component
+            component |= around
+        others = component ^ 1 << vertex
+        best = max(among(others), weights[vertex] + among(others & ~conflicts[vertex]))
+        return best + among(left ^ component)
 
     return among
 

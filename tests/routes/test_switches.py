@@ -7,10 +7,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from audit import optimum_of
 from cliquegpu import solve
 from cliquegpu.bounds.covers import Covers
+from cliquegpu.graph.graph import storage_of
 from cliquegpu.presolve.stages import Budget
 from cliquegpu.routes.techniques import SWITCHES
+from cliquegpu.run.problem import Problem
 from cliquegpu.run.switches import switched_off
 from helpers import as_lists, random_matrix, to_graph
 from oracles.edge_weights import WEIGHT_KINDS, best_weight
@@ -184,3 +187,13 @@ def test_the_audit_notices_a_false_bound_that_the_result_does_not_show(audit, mo
     faults, audit.faults = audit.faults, []
     assert (result.weight, result.upper_bound) == (4, 4)
     assert "Covers reports the bound 3, below the optimum 4" in faults
+
+
+def test_the_audit_knows_the_optimum():
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        conflicts = conflicts_for(random)
+        weights = random.integers(0, 9, len(conflicts))
+        problem = Problem(storage_of(to_graph(conflicts)), weights, complement=True)
+        optimum = solved(~conflicts & ~np.eye(len(conflicts), dtype=bool), weights).optimum
+        assert optimum_of(problem) == optimum_of(Problem(problem.pack())) == optimum
