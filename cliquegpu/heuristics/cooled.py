@@ -112,10 +112,8 @@ class Cooled(Search):
         return found
 
     def finish(self) -> None:
-        self._published_at, is_slow = (
-            self.effort,
-            self._sets.graph.cost > component_sets.MOST_ENTRIES_TO_MERGE,
-        )
+        self._published_at = self.effort
+        is_slow = self._sets.graph.cost > component_sets.MOST_ENTRIES_TO_MERGE
         negligible = is_slow * int(_NEGLIGIBLE_GAIN * max(self._published))
         for index, one in enumerate(self._walkers):
             if one.tally[layout.BEST_WEIGHT] > self._published[index] + negligible:

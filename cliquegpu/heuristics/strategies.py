@@ -26,7 +26,7 @@ WALK_DEPTH = 10  # a batch of w doubles once each has made this many steps times
 FIRST_ROUND_STEPS = 8  # of each walker; fewer would spend more time in Python than in the kernel
 MEMORY_SHARE = 0.5  # of what the graph leaves on a card, for all batches; other graphs may follow
 
-_FIRST_TURN = costs.MS // 2  # up to seven strategies are tried before a short proof can go on
+_FIRST_TURN = costs.MS // 2  # several strategies are tried before a short proof can go on
 _TURN_GROWTH = 100  # a turn grows by only this part of the effort, as a score counts whole turns
 # Steps of each walker in a turn. Fewer would not build a clique, and more would delay a choice.
 _FEWEST_STEPS, _MOST_STEPS = 32, 30_000

@@ -9,7 +9,7 @@ from cliquegpu.run import schema
 from cliquegpu.run.problem import Problem
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Clique
-from cliquegpu.run.switches import is_on
+from cliquegpu.run.switches import bits_that_are_on
 from cliquegpu_kernels.cpu.presolve.layout import GREEDY, KEPT, MATRIX_RULES, TAKEN
 from cliquegpu_kernels.layout import PackedGraph
 
@@ -20,7 +20,7 @@ def apply_rules(graph: PackedGraph) -> State:
     """The greedy clique, the vertices taken and those kept, in the form that a checkpoint holds."""
     costs = (graph.non_neighbour_counts + 1) / np.maximum(graph.vertex_weights, 1)
     verdicts = np.zeros(graph.vertex_count, np.uint8)
-    rules = sum(1 << bit for bit, rule in enumerate(MATRIX_RULES) if is_on(rule))
+    rules = bits_that_are_on(MATRIX_RULES)
     _reduce_graph(graph, costs.argsort(kind="stable"), rules, verdicts)
     greedy, taken, kept = ((verdicts & bit).nonzero()[0] for bit in (GREEDY, TAKEN, KEPT))
     return schema.DENSE_REDUCTION(greedy=greedy.tolist(), taken=taken.tolist(), kept=kept)

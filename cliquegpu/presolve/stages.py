@@ -14,7 +14,7 @@ from cliquegpu.presolve.flow import new_flow, take_by_flow
 from cliquegpu.run import costs, schema
 from cliquegpu.run.schema import State
 from cliquegpu.run.search import Round, Search
-from cliquegpu.run.switches import is_on
+from cliquegpu.run.switches import bits_that_are_on, is_on
 from cliquegpu_kernels.cpu.presolve import editable_layout as layout
 from cliquegpu_kernels.layout import Array
 
@@ -147,7 +147,8 @@ class Presolve(Search):
         while self._methods:
             name, number = self._methods[0]
             if name in RULE_SETS:
-                yield from self._editor.apply(RULE_SETS[name] & _rules_that_are_on(), number)
+                rules = RULE_SETS[name] & bits_that_are_on(layout.RULES)
+                yield from self._editor.apply(rules, number)
             elif name not in _SWITCHES or is_on(_SWITCHES[name]):
                 yield from others[name](number)
             del self._methods[0]
@@ -201,10 +202,6 @@ def presolve(graph: Conflicts, budget: Budget) -> Generator[int, None, ReducedGr
     yield from whole.stages
     assert whole.result
     return whole.result
-
-
-def _rules_that_are_on() -> int:
-    return sum(1 << bit for bit, rule in enumerate(layout.RULES) if is_on(rule))
 
 
 def _rules(budget: Budget) -> list[Method]:

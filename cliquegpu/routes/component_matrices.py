@@ -30,8 +30,7 @@ class ComponentMatrices(Turns):
         self.sets, self._suits_a_matrix, self.start_matrix = lists.sets, lists.gets_a_matrix, start
         waiting = np.flatnonzero(self._suits_a_matrix).tolist()
         self._waiting = sorted(waiting, key=self.sets.sizes.__getitem__, reverse=True)
-        for name in [*self.saved_parts]:
-            self.part(name)
+        self.start_saved_parts()
         self._replace_solved()
 
     @property

@@ -71,8 +71,7 @@ class Turns(Search):
         self.round = round = round._replace(goal=min(round.goal, self.upper_bound))
         scheduler, turn_steps = self.scheduler, self.turn_steps
         scheduler.note_time(round)
-        for name in [*self.saved_parts]:
-            self.part(name)
+        self.start_saved_parts()
         part = self.parts.get(scheduler.part)
         if scheduler.left <= 0 or not part or part.is_finished:
             if not (shares := self.share_out()):
@@ -96,6 +95,10 @@ class Turns(Search):
             self.saved_parts.pop(name, None)
             self._take_from(part)
         return self.parts[name]
+
+    def start_saved_parts(self) -> None:
+        for name in [*self.saved_parts]:
+            self.part(name)
 
     def start(self, name: str, job: Job) -> Search:
         technique = self.techniques[name]

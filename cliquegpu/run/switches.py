@@ -1,13 +1,18 @@
 """Lets tests and benchmarks leave out techniques and rules, by name, in the whole process."""
 
 import contextlib
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 
 _off: Container[str] = ()
 
 
 def is_on(name: str) -> bool:
     return name not in _off
+
+
+def bits_that_are_on(names: Sequence[str]) -> int:
+    """For a kernel that takes its rules as bits, in this order."""
+    return sum(1 << bit for bit, name in enumerate(names) if is_on(name))
 
 
 @contextlib.contextmanager
